@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+function(poldrift_missing what package)
+    message(FATAL_ERROR
+        "${what} was not found. On Debian or Ubuntu: sudo apt install ${package}")
+endfunction()
+
+find_package(hwy CONFIG QUIET)
+if(NOT hwy_FOUND)
+    poldrift_missing("Highway" libhwy-dev)
+endif()
+if(POLDRIFT_KERNELS_ONLY)
+    return()
+endif()
+
+if(ENABLE_PYTHON)
+    # The first python3 on PATH (pyenv, conda) often cannot import gnuradio.
+    if(PYTHON_EXECUTABLE)
+        set(ENV{PYTHON} "${PYTHON_EXECUTABLE}")
+    elseif(Python_EXECUTABLE)
+        set(ENV{PYTHON} "${Python_EXECUTABLE}")
+    endif()
+    execute_process(COMMAND sh "${PROJECT_SOURCE_DIR}/scripts/find-python"
+        OUTPUT_VARIABLE POLDRIFT_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE
+        ERROR_VARIABLE problem RESULT_VARIABLE failed)
+    if(failed)
+        message(FATAL_ERROR "${problem}")
+    endif()
+    set(Python_EXECUTABLE "${POLDRIFT_PYTHON}")
+    find_package(Python 3.8 QUIET COMPONENTS Interpreter Development.Module)
+    if(NOT Python_Development.Module_FOUND)
+        poldrift_missing("Python.h for ${POLDRIFT_PYTHON}" python3-dev)
+    endif()
+    message(STATUS "Building for ${POLDRIFT_PYTHON} (Python ${Python_VERSION})")
+
+    # It must be the pybind11 that GNU Radio was built with: the system's, never PyPI's.
+    find_package(pybind11 CONFIG QUIET NO_SYSTEM_ENVIRONMENT_PATH)
+    if(NOT pybind11_FOUND)
+        poldrift_missing("pybind11" pybind11-dev)
+    endif()
+endif()
+
+# With ENABLE_PYTHON, GNU Radio's package would start a search of its own for Python.
+set(wants_python ${ENABLE_PYTHON})
+set(ENABLE_PYTHON OFF)
+find_package(Gnuradio 3.10 QUIET)
+set(ENABLE_PYTHON ${wants_python})
+if(NOT Gnuradio_FOUND)
+    poldrift_missing("GNU Radio 3.10 with its headers" gnuradio-dev)
+endif()
+message(STATUS "Building against GNU Radio ${Gnuradio_VERSION}")

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/types.h>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+namespace gr::poldrift::kernel {
+
+/*!
+ * \brief Laser phase noise, polarization drift and additive noise, on arrays.
+ *
+ *     r[k] = exp(i phi[k]) J[k] u[k] + n[k]
+ *
+ * The output does not depend on how the stream is cut into calls. Bad arguments throw
+ * std::invalid_argument and change nothing. Use an object from one thread at a time.
+ */
+class POLDRIFT_API channel
+{
+public:
+    struct parameters {
+        double samp_rate;       //!< Hz
+        double laser_linewidth; //!< Hz, both lasers together
+        double pol_linewidth;   //!< Hz
+        double noise_voltage;   //!< complex RMS per stream
+    };
+
+    //! All that is needed to continue a stream bit for bit.
+    struct snapshot {
+        parameters params;
+        uint64_t seed;
+        bool random_start;
+        uint64_t sample_index;
+        uint64_t anchor_index; //!< the sample that saw the state below
+        double phase_turns;
+        std::array<double, 4> quaternion; //!< J = exp(2 pi i det_turns) (q0 - i q.sigma)
+        double det_turns;
+    };
+
+    explicit channel(double samp_rate,
+                     double laser_linewidth = 0.0,
+                     double pol_linewidth = 0.0,
+                     double noise_voltage = 0.0,
+                     uint64_t seed = 0,
+                     bool random_start = true);
+    explicit channel(const snapshot& saved);
+    channel(const channel& other);
+    channel(channel&& other) noexcept;
+    channel& operator=(const channel& other);
+    channel& operator=(channel&& other) noexcept;
+    ~channel();
+
+    /*!
+     * \brief Passes \p count samples, without allocating. An output may be its input.
+     *
+     * Where given, \p jones (4 values per sample, row-major) and \p phase receive the
+     * state that each sample saw.
+     */
+    void process(const sample* x_in,
+                 const sample* y_in,
+                 sample* x_out,
+                 sample* y_out,
+                 size_t count,
+                 sample* jones = nullptr,
+                 float* phase = nullptr);
+
+    //! Changes all four at once. The state that the next sample sees stays as it is.
+    void set_params(const parameters& params);
+    void set_samp_rate(double samp_rate);
+    void set_laser_linewidth(double laser_linewidth);
+    void set_pol_linewidth(double pol_linewidth);
+    void set_noise_voltage(double noise_voltage);
+
+    const parameters& params() const { return d_now.params; }
+    double samp_rate() const { return params().samp_rate; }
+    double laser_linewidth() const { return params().laser_linewidth; }
+    double pol_linewidth() const { return params().pol_linewidth; }
+    double noise_voltage() const { return params().noise_voltage; }
+
+    uint64_t seed() const { return d_now.seed; }
+    //! The number of samples since construction or reset().
+    uint64_t sample_index() const { return d_now.sample_index; }
+    //! Starts again from sample 0, with the present parameters.
+    void reset(uint64_t seed);
+
+    //! The phase that the next sample will see, in [-pi, pi].
+    double phase() const;
+    //! The Jones matrix that the next sample will see.
+    jones_matrix jones() const;
+    //! Moves the walk. \p jones must be unitary to 1e-5, and is then made exactly so.
+    void set_state(double phase, const jones_matrix& jones);
+
+    const snapshot& save() const { return d_now; }
+
+private:
+    class frame;
+
+    snapshot anchored_here() const;
+    void move_anchor(const snapshot& moved);
+
+    snapshot d_now;
+    std::unique_ptr<frame> d_frame; // a cache: d_now alone decides its contents
+};
+
+} // namespace gr::poldrift::kernel

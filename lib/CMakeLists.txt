@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+add_library(poldrift-kernels OBJECT
+    kernel/channel.cc
+    kernel/channel_frame.cc
+    kernel/channel_loops.cc
+    kernel/checks.cc
+    kernel/quaternion.cc
+    kernel/vector_target.cc)
+target_include_directories(poldrift-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(poldrift-kernels PUBLIC hwy::hwy)
+# Every target is built, the portable one too, except for those whose vectors have no
+# fixed size, and the AVX-512 variants that would add nothing here.
+set(unused_targets
+    HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV HWY_SSSE3 HWY_AVX3_DL)
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.2)
+    list(APPEND unused_targets HWY_AVX3_ZEN4 HWY_AVX3_SPR HWY_NEON_BF16)
+endif()
+list(JOIN unused_targets "|" unused_targets)
+target_compile_definitions(poldrift-kernels
+    PUBLIC HWY_COMPILE_ALL_ATTAINABLE "HWY_DISABLED_TARGETS=(${unused_targets})")
+# Only the fused multiply-adds that the source asks for, so that compilers and targets
+# give the same bits.
+target_compile_options(poldrift-kernels PRIVATE -ffp-contract=off -fno-math-errno)
+if(POLDRIFT_KERNELS_ONLY)
+    return()
+endif()
+
+add_library(gnuradio-poldrift SHARED
+    channel_impl.cc
+    command.cc
+    command_queue.cc)
+add_library(gnuradio::gnuradio-poldrift ALIAS gnuradio-poldrift)
+target_include_directories(gnuradio-poldrift PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-poldrift
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE poldrift-kernels)
+set_target_properties(gnuradio-poldrift PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+install(TARGETS gnuradio-poldrift)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

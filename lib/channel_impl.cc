@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/poldrift/channel.h>
+#include <gnuradio/poldrift/kernel/channel.h>
+
+#include "command_queue.h"
+#include "kernel/checks.h"
+#include "kernel_block.h"
+
+#include <gnuradio/io_signature.h>
+
+namespace gr::poldrift {
+namespace {
+
+class channel_impl final : public kernel_block<channel, kernel::channel>
+{
+    using engine = kernel::channel;
+
+public:
+    explicit channel_impl(engine kernel)
+        : gr::sync_block("channel",
+                         io_signature::make(2, 2, sizeof(sample)),
+                         io_signature::makev(2,
+                                             4,
+                                             { sizeof(sample),
+                                               sizeof(sample),
+                                               4 * sizeof(sample),
+                                               sizeof(float) })),
+          kernel_block(std::move(kernel)),
+          d_commands({ { "samp_rate", kernel::require_positive },
+                       { "laser_linewidth", kernel::require_non_negative },
+                       { "pol_linewidth", kernel::require_non_negative },
+                       { "noise_voltage", kernel::require_non_negative } },
+                     [this](const auto& values) { apply(values); },
+                     d_logger)
+    {
+        const pmt::pmt_t port = pmt::mp("cmd");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t& message) {
+            const auto guard = lock();
+            d_commands.receive(message, nitems_read(0));
+        });
+    }
+
+    void set_samp_rate(double hz) override { locked(&engine::set_samp_rate, hz); }
+    void set_laser_linewidth(double hz) override
+    {
+        locked(&engine::set_laser_linewidth, hz);
+    }
+    void set_pol_linewidth(double hz) override { locked(&engine::set_pol_linewidth, hz); }
+    void set_noise_voltage(double rms) override
+    {
+        locked(&engine::set_noise_voltage, rms);
+    }
+
+    double samp_rate() const override { return locked(&engine::samp_rate); }
+    double laser_linewidth() const override { return locked(&engine::laser_linewidth); }
+    double pol_linewidth() const override { return locked(&engine::pol_linewidth); }
+    double noise_voltage() const override { return locked(&engine::noise_voltage); }
+
+    uint64_t seed() const override { return locked(&engine::seed); }
+    uint64_t sample_index() const override { return locked(&engine::sample_index); }
+    void reset(uint64_t seed) override { locked(&engine::reset, seed); }
+
+    double phase() const override { return locked(&engine::phase); }
+    jones_matrix jones() const override { return locked(&engine::jones); }
+    void set_state(double phase, const jones_matrix& jones) override
+    {
+        locked(&engine::set_state, phase, jones);
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& inputs,
+             gr_vector_void_star& outputs) override
+    {
+        const auto count = static_cast<size_t>(noutput_items);
+        auto* const jones = output<sample>(outputs, 2);
+        auto* const phase = output<float>(outputs, 3);
+        forward_tags(count);
+
+        const auto guard = lock();
+        d_commands.run(nitems_read(0), count, [&](size_t done, size_t part) {
+            d_kernel.process(input<sample>(inputs, 0) + done,
+                             input<sample>(inputs, 1) + done,
+                             output<sample>(outputs, 0) + done,
+                             output<sample>(outputs, 1) + done,
+                             part,
+                             jones != nullptr ? jones + 4 * done : nullptr,
+                             phase != nullptr ? phase + done : nullptr);
+        });
+        return noutput_items;
+    }
+
+private:
+    void apply(const command::values_type& values)
+    {
+        d_kernel.set_params({ values[0].value_or(d_kernel.samp_rate()),
+                              values[1].value_or(d_kernel.laser_linewidth()),
+                              values[2].value_or(d_kernel.pol_linewidth()),
+                              values[3].value_or(d_kernel.noise_voltage()) });
+    }
+
+    command_queue d_commands;
+};
+
+} // namespace
+
+channel::sptr channel::make(double samp_rate,
+                            double laser_linewidth,
+                            double pol_linewidth,
+                            double noise_voltage,
+                            uint64_t seed,
+                            bool random_start)
+{
+    return gnuradio::make_block_sptr<channel_impl>(kernel::channel(
+        samp_rate, laser_linewidth, pol_linewidth, noise_voltage, seed, random_start));
+}
+
+} // namespace gr::poldrift

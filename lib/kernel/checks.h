@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <string>
+#include <string_view>
+
+// Argument checks. Each throws std::invalid_argument with the name and the value.
+namespace gr::poldrift::kernel {
+
+//! The shortest text that reads back as \p value.
+std::string to_text(double value);
+
+[[noreturn]] void reject(std::string_view name, std::string_view rule, double value);
+
+void require_finite(std::string_view name, double value);
+void require_positive(std::string_view name, double value);
+void require_non_negative(std::string_view name, double value);
+void require_between(std::string_view name, double value, double low, double high);
+
+} // namespace gr::poldrift::kernel

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Gaussians as a pure function of seed, purpose and sample index. The mapping is
+// frozen; docs/reproducibility.md defines it.
+
+#if defined(POLDRIFT_GAUSSIAN_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef POLDRIFT_GAUSSIAN_INL_H
+#undef POLDRIFT_GAUSSIAN_INL_H
+#else
+#define POLDRIFT_GAUSSIAN_INL_H
+#endif
+
+#include "../channel_loops.h"
+#include "phasor-inl.h"
+#include "philox-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::poldrift::kernel::HWY_NAMESPACE {
+
+//! SplitMix64's output function: neighbouring seeds give unrelated keys.
+HWY_INLINE uint64_t key_from_seed(uint64_t seed)
+{
+    uint64_t key = seed + 0x9E3779B97F4A7C15;
+    key = (key ^ (key >> 30)) * 0xBF58476D1CE4E5B9;
+    key = (key ^ (key >> 27)) * 0x94D049BB133111EB;
+    return key ^ (key >> 31);
+}
+
+//! -2 ln(|v| / 2^31), for |v| <= 2^31.
+HWY_INLINE floats squared_radius(floats v)
+{
+    // |v| = 2^exponent (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
+    constexpr int32_t sqrt_half_bits = 0x3F3504F3;
+    const auto origin = hn::Set(as_ints, sqrt_half_bits + (31 << 23));
+    const auto bits = hn::BitCast(as_ints, hn::Abs(v)) - origin;
+    const floats exponent = hn::ConvertTo(as_floats, hn::ShiftRight<23>(bits));
+    const auto mantissa =
+        (bits & hn::Set(as_ints, 0x007FFFFF)) + hn::Set(as_ints, sqrt_half_bits);
+    const floats f = hn::BitCast(as_floats, mantissa) - splat(1.0F);
+
+    // A minimax fit of -2 ln(1 + f) / f, within 2e-7 of its value.
+    const floats slope = polynomial(f, -1.9999998F, 1.00000734F, -0.666701169F, 0.499398161F, -0.398003317F, 0.345016622F, -0.324451605F, 0.202137822F);
+    return hn::MulAdd(slope, f, exponent * splat(-1.38629436F));
+}
+
+//! Box-Muller. Word a gives the radius and its sign, and b's low 23 bits an angle on a
+//! half circle. b's high bits refine a, which carries the tails from 6.5 to 7.4 sigma.
+HWY_INLINE complexes gaussian_pair(words a, words b)
+{
+    const floats v = hn::MulAdd(hn::ConvertTo(as_floats, hn::BitCast(as_ints, b)),
+                                splat(0x1p-32F),
+                                hn::ConvertTo(as_floats, hn::BitCast(as_ints, a)));
+    const words one_to_two = hn::OrAnd(splat_word(0x3F800000), b, splat_word(0x007FFFFF));
+    return half_circle(hn::CopySign(hn::Sqrt(squared_radius(v)), v),
+                       hn::BitCast(as_floats, one_to_two) - splat(1.5F));
+}
+
+//! Which sample of the frame each column of a table belongs to.
+struct alignas(64) column_order {
+    std::array<uint32_t, frame_length> sample_at;
+};
+
+inline void draw_gaussians(uint64_t seed,
+                           purpose use,
+                           uint64_t frame_start,
+                           const column_order& order,
+                           four_rows<frame_length>& gaussians)
+{
+    // Two short loops run faster than one long one, whose constants would spill.
+    alignas(64) std::array<std::array<uint32_t, frame_length>, 4> bits;
+    const uint64_t key = key_from_seed(seed);
+    const words start = splat_word(static_cast<uint32_t>(frame_start));
+    constexpr size_t side_by_side = 2;
+    for (size_t column = 0; column < frame_length; column += side_by_side * width) {
+        std::array<philox_block, side_by_side> blocks;
+        for (size_t i = 0; i < side_by_side; ++i) {
+            blocks[i] = { start + hn::Load(as_words, &order.sample_at[column + i * width]),
+                          splat_word(static_cast<uint32_t>(frame_start >> 32)),
+                          splat_word(static_cast<uint32_t>(use)),
+                          hn::Zero(as_words) };
+        }
+        philox(blocks, key);
+        for (size_t i = 0; i < side_by_side; ++i) {
+            for (size_t word = 0; word < 4; ++word) {
+                hn::Store(blocks[i][word], as_words, &bits[word][column + i * width]);
+            }
+        }
+    }
+    for (size_t row = 0; row < 4; row += 2) {
+        for (size_t column = 0; column < frame_length; column += width) {
+            const complexes pair =
+                gaussian_pair(hn::Load(as_words, &bits[row][column]),
+                              hn::Load(as_words, &bits[row + 1][column]));
+            store(pair.re, &gaussians.row[row][column]);
+            store(pair.im, &gaussians.row[row + 1][column]);
+        }
+    }
+}
+
+//! The order in which neighbouring columns belong to \p runs different runs.
+constexpr column_order interleaving(size_t runs)
+{
+    column_order order{};
+    for (size_t column = 0; column < frame_length; ++column) {
+        order.sample_at[column] =
+            static_cast<uint32_t>(column % runs * (frame_length / runs) + column / runs);
+    }
+    return order;
+}
+
+inline void draw_in_time_order(uint64_t seed,
+                               purpose use,
+                               uint64_t frame_start,
+                               four_rows<frame_length>& gaussians)
+{
+    static constexpr column_order time_order = interleaving(1);
+    draw_gaussians(seed, use, frame_start, time_order, gaussians);
+}
+
+} // namespace gr::poldrift::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

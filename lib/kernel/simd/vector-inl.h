@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Vector types, and arithmetic on complex numbers and quaternions, one per lane.
+
+#if defined(POLDRIFT_VECTOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef POLDRIFT_VECTOR_INL_H
+#undef POLDRIFT_VECTOR_INL_H
+#else
+#define POLDRIFT_VECTOR_INL_H
+#endif
+
+#include <gnuradio/poldrift/kernel/types.h>
+
+#include <hwy/highway.h>
+
+#include <array>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::poldrift::kernel::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::CappedTag<float, 16>;
+using word_tag = hn::RebindToUnsigned<float_tag>;
+using int_tag = hn::RebindToSigned<float_tag>;
+using floats = hn::Vec<float_tag>;
+using words = hn::Vec<word_tag>;
+
+constexpr float_tag as_floats;
+constexpr word_tag as_words;
+constexpr int_tag as_ints;
+constexpr size_t width = hn::MaxLanes(float_tag());
+
+HWY_INLINE floats splat(float value) { return hn::Set(as_floats, value); }
+HWY_INLINE words splat_word(uint32_t value) { return hn::Set(as_words, value); }
+HWY_INLINE floats load(const float* aligned) { return hn::Load(as_floats, aligned); }
+HWY_INLINE void store(floats v, float* aligned) { hn::Store(v, as_floats, aligned); }
+
+//! c0 + x (c1 + x (c2 + ...))
+template <typename... Higher>
+HWY_INLINE floats polynomial(floats x, float lowest, Higher... higher)
+{
+    if constexpr (sizeof...(higher) == 0) {
+        return splat(lowest);
+    } else {
+        return hn::MulAdd(polynomial(x, higher...), x, splat(lowest));
+    }
+}
+
+struct complexes {
+    floats re, im;
+};
+
+HWY_INLINE complexes load_samples(const sample* from)
+{
+    const auto* parts = reinterpret_cast<const float*>(from);
+    const floats low = hn::LoadU(as_floats, parts);
+    const floats high = hn::LoadU(as_floats, parts + width);
+#if HWY_TARGET == HWY_SCALAR
+    return { low, high };
+#else
+    return { hn::ConcatEven(as_floats, high, low), hn::ConcatOdd(as_floats, high, low) };
+#endif
+}
+
+HWY_INLINE void store_samples(const complexes& z, sample* to)
+{
+    hn::StoreInterleaved2(z.re, z.im, as_floats, reinterpret_cast<float*>(to));
+}
+
+HWY_INLINE complexes multiply(const complexes& a, const complexes& b)
+{
+    return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
+             hn::MulAdd(a.im, b.re, a.re * b.im) };
+}
+
+//! As kernel::quaternion.
+struct quaternions {
+    floats q0, q1, q2, q3;
+};
+
+HWY_INLINE quaternions multiply(const quaternions& a, const quaternions& b)
+{
+    using hn::MulAdd;
+    using hn::NegMulAdd;
+    // The small terms are summed first, so that tiny steps survive the rounding.
+    return {
+        hn::MulSub(a.q0, b.q0, MulAdd(a.q1, b.q1, MulAdd(a.q2, b.q2, a.q3 * b.q3))),
+        MulAdd(a.q0, b.q1, MulAdd(a.q1, b.q0, NegMulAdd(a.q3, b.q2, a.q2 * b.q3))),
+        MulAdd(a.q0, b.q2, MulAdd(a.q2, b.q0, NegMulAdd(a.q1, b.q3, a.q3 * b.q1))),
+        MulAdd(a.q0, b.q3, MulAdd(a.q3, b.q0, NegMulAdd(a.q2, b.q1, a.q1 * b.q2))),
+    };
+}
+
+//! 1 / |q| by one Newton step: right to float precision while |q| is within 2e-4 of 1.
+HWY_INLINE floats inverse_length(const quaternions& q)
+{
+    const floats squared = hn::MulAdd(q.q0, q.q0, q.q1 * q.q1) +
+                           hn::MulAdd(q.q2, q.q2, q.q3 * q.q3);
+    return hn::NegMulAdd(splat(0.5F), squared, splat(1.5F));
+}
+
+struct jones_vectors {
+    complexes x, y;
+};
+
+HWY_INLINE jones_vectors rotate(const quaternions& q, const jones_vectors& u)
+{
+    using hn::MulAdd;
+    using hn::NegMulAdd;
+    const auto& [x, y] = u;
+    return {
+        { NegMulAdd(q.q3, y.re, MulAdd(q.q2, y.im, MulAdd(q.q1, x.im, q.q0 * x.re))),
+          NegMulAdd(
+              q.q3, y.im, NegMulAdd(q.q2, y.re, NegMulAdd(q.q1, x.re, q.q0 * x.im))) },
+        { MulAdd(q.q3, x.re, MulAdd(q.q2, x.im, NegMulAdd(q.q1, y.im, q.q0 * y.re))),
+          MulAdd(q.q3, x.im, NegMulAdd(q.q2, x.re, MulAdd(q.q1, y.re, q.q0 * y.im))) },
+    };
+}
+
+} // namespace gr::poldrift::kernel::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

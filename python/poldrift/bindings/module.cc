@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/poldrift/kernel/vector_target.h>
+
+#include <pybind11/stl.h>
+
+PYBIND11_MODULE(_native, blocks)
+{
+    using namespace gr::poldrift;
+    using namespace gr::poldrift::bindings;
+
+    py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    py::module_ kernels = blocks.def_submodule("kernel");
+
+    bind_channel(blocks, kernels);
+
+    kernels.def("vector_targets",
+                &kernel::vector_targets,
+                "The instruction sets that this CPU runs, fastest first.");
+    kernels.def("vector_target",
+                &kernel::vector_target,
+                "The instruction set that new kernels and blocks use.");
+    kernels.def("set_vector_target",
+                &kernel::set_vector_target,
+                py::arg("name"),
+                "Choose one of vector_targets(). Existing kernels and blocks keep theirs.");
+}
