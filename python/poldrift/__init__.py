@@ -4,8 +4,8 @@
 The blocks are here, and `kernel` has the same engines for plain arrays.
 """
 
-from . import kernel
+from . import kernel, model
 from ._native import channel
 from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
 
-__all__ = ["channel", "kernel", "noise_voltage_from_osnr", "noise_voltage_from_snr"]
+__all__ = ["channel", "kernel", "model", "noise_voltage_from_osnr", "noise_voltage_from_snr"]

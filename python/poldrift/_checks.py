@@ -2,8 +2,41 @@
 """Argument checks, worded as the C++ ones are."""
 
 import math
+import operator
+from typing import Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
 
 
 def require_positive(name: str, value: float) -> None:
     if not (math.isfinite(value) and value > 0):
         raise ValueError(f"{name} must be finite and positive, got {value}")
+
+
+def require_non_negative(name: str, value: float) -> None:
+    if not (math.isfinite(value) and value >= 0):
+        raise ValueError(f"{name} must be finite and not negative, got {value}")
+
+
+def whole_number(name: str, value: SupportsIndex, low: int = 0, high: int = 2**64 - 1) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, got {value!r}") from None
+    if not low <= number <= high:
+        raise ValueError(f"{name} must be between {low} and {high}, got {number}")
+    return number
+
+
+def with_shape(name: str, value: ArrayLike, tail: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """`value` as an array whose last axes are `tail`."""
+    array = np.asarray(value)
+    if not np.can_cast(array.dtype, dtype, "same_kind"):
+        raise TypeError(f"{name} must hold {np.dtype(dtype)} values, got {array.dtype}")
+    if array.shape[max(array.ndim - len(tail), 0) :] != tail:
+        expected = ", ".join(["...", *map(str, tail)])
+        raise ValueError(f"{name} must have shape ({expected}), got {array.shape}")
+    return array.astype(dtype, copy=False)

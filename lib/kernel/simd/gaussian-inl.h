@@ -42,15 +42,21 @@ HWY_INLINE floats squared_radius(floats v)
     return hn::MulAdd(slope, f, exponent * splat(-1.38629436F));
 }
 
-//! Box-Muller. Word a gives the radius and its sign, and b's low 23 bits an angle on a
-//! half circle. b's high bits refine a, which carries the tails from 6.5 to 7.4 sigma.
-HWY_INLINE complexes gaussian_pair(words a, words b)
+//! Box-Muller, first half. Word a gives the radius and its sign. The high bits of b
+//! refine a, which carries the tails from 6.5 to 7.4 sigma.
+HWY_INLINE floats signed_squared_radius(words a, words b)
 {
     const floats v = hn::MulAdd(hn::ConvertTo(as_floats, hn::BitCast(as_ints, b)),
                                 splat(0x1p-32F),
                                 hn::ConvertTo(as_floats, hn::BitCast(as_ints, a)));
+    return hn::CopySign(squared_radius(v), v);
+}
+
+//! Second half. The low 23 bits of b give an angle on a half circle.
+HWY_INLINE complexes gaussian_pair(floats signed_squared, words b)
+{
     const words one_to_two = hn::OrAnd(splat_word(0x3F800000), b, splat_word(0x007FFFFF));
-    return half_circle(hn::CopySign(hn::Sqrt(squared_radius(v)), v),
+    return half_circle(hn::CopySignToAbs(hn::Sqrt(hn::Abs(signed_squared)), signed_squared),
                        hn::BitCast(as_floats, one_to_two) - splat(1.5F));
 }
 
@@ -65,15 +71,15 @@ inline void draw_gaussians(uint64_t seed,
                            const column_order& order,
                            four_rows<frame_length>& gaussians)
 {
-    // Two short loops run faster than one long one, whose constants would spill.
+    // Short loops run faster than one long one, whose constants would spill.
     alignas(64) std::array<std::array<uint32_t, frame_length>, 4> bits;
     const uint64_t key = key_from_seed(seed);
     const words start = splat_word(static_cast<uint32_t>(frame_start));
-    constexpr size_t side_by_side = 2;
+    constexpr size_t side_by_side = 4;
     for (size_t column = 0; column < frame_length; column += side_by_side * width) {
         std::array<philox_block, side_by_side> blocks;
         for (size_t i = 0; i < side_by_side; ++i) {
-            blocks[i] = { start + hn::Load(as_words, &order.sample_at[column + i * width]),
+            blocks[i] = { start + load(&order.sample_at[column + i * width]),
                           splat_word(static_cast<uint32_t>(frame_start >> 32)),
                           splat_word(static_cast<uint32_t>(use)),
                           hn::Zero(as_words) };
@@ -86,12 +92,16 @@ inline void draw_gaussians(uint64_t seed,
         }
     }
     for (size_t row = 0; row < 4; row += 2) {
-        for (size_t column = 0; column < frame_length; column += width) {
-            const complexes pair =
-                gaussian_pair(hn::Load(as_words, &bits[row][column]),
-                              hn::Load(as_words, &bits[row + 1][column]));
-            store(pair.re, &gaussians.row[row][column]);
-            store(pair.im, &gaussians.row[row + 1][column]);
+        const auto& a = bits[row];
+        const auto& b = bits[row + 1];
+        auto& first = gaussians.row[row];
+        for (size_t i = 0; i < frame_length; i += width) {
+            store(signed_squared_radius(load(&a[i]), load(&b[i])), &first[i]);
+        }
+        for (size_t i = 0; i < frame_length; i += width) {
+            const complexes pair = gaussian_pair(load(&first[i]), load(&b[i]));
+            store(pair.re, &first[i]);
+            store(pair.im, &gaussians.row[row + 1][i]);
         }
     }
 }

@@ -33,6 +33,7 @@ constexpr size_t width = hn::MaxLanes(float_tag());
 HWY_INLINE floats splat(float value) { return hn::Set(as_floats, value); }
 HWY_INLINE words splat_word(uint32_t value) { return hn::Set(as_words, value); }
 HWY_INLINE floats load(const float* aligned) { return hn::Load(as_floats, aligned); }
+HWY_INLINE words load(const uint32_t* aligned) { return hn::Load(as_words, aligned); }
 HWY_INLINE void store(floats v, float* aligned) { hn::Store(v, as_floats, aligned); }
 
 //! c0 + x (c1 + x (c2 + ...))

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One rotation, given by the vector alpha, as a Jones, Mueller or real 4D matrix.
+
+Every function broadcasts over leading axes.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, with_shape
+
+PAULI = np.array([[[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
+
+
+def _half_angle_terms(alpha: ArrayLike) -> tuple[Array, Array]:
+    """cos(theta) and a sin(theta), where alpha = theta a."""
+    vector = with_shape("alpha", alpha, (3,), float)
+    theta = np.linalg.norm(vector, axis=-1, keepdims=True)
+    scale = np.divide(np.sin(theta), theta, out=np.ones_like(theta), where=theta > 0)
+    return np.cos(theta), vector * scale
+
+
+def _combine(weights: Array, basis: Array) -> Array:
+    return np.tensordot(weights, basis, axes=1)
+
+
+def jones(alpha: ArrayLike) -> Array:
+    """exp(-i alpha.sigma): shape (..., 3) to (..., 2, 2). It turns the sphere by 2|alpha|."""
+    cosine, vector = _half_angle_terms(alpha)
+    return cosine[..., None] * np.eye(2) - 1j * _combine(vector, PAULI)
+
+
+def stokes(x: ArrayLike, y: ArrayLike) -> Array:
+    """The Stokes vector of the field (x, y), with s1, s2, s3 on the last axis."""
+    ex, ey = with_shape("x", x, (), complex), with_shape("y", y, (), complex)
+    cross = 2 * ex * ey.conj()
+    return np.stack([abs(ex) ** 2 - abs(ey) ** 2, cross.real, -cross.imag], axis=-1)
+
+
+def alpha_from_quaternion(cosine: Array, vector: Array) -> Array:
+    """alpha = theta a, from any positive multiple of (cos(theta), a sin(theta))."""
+    sine = np.linalg.norm(vector, axis=-1, keepdims=True)
+    # At theta = pi every axis gives -I; take the first.
+    any_axis = np.zeros_like(vector) + np.array([1.0, 0.0, 0.0])
+    axis = np.divide(vector, sine, out=any_axis, where=sine > 0)
+    return np.asarray(np.arctan2(sine, cosine[..., None]) * axis)

@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channel in plain float64. For one seed it gives what the block gives."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array, require_non_negative, require_positive, whole_number, with_shape
+from .draws import Purpose, gaussians
+from .formalisms import alpha_from_quaternion, jones
+
+
+class Angles(NamedTuple):
+    """A phase, shape (...), and a rotation vector, shape (..., 3)."""
+
+    phase: Array
+    alpha: Array
+
+
+def step_variance(linewidth: float, samp_rate: float, name: str = "linewidth") -> float:
+    """2 pi linewidth T: the variance of the phase's step, or of one component of alpha's."""
+    require_positive("samp_rate", samp_rate)
+    require_non_negative(name, linewidth)
+    return 2 * math.pi * linewidth / samp_rate
+
+
+def uniform_start(seed: ArrayLike = 0) -> Angles:
+    """The uniform phase and Haar-uniform rotation that each seed starts from."""
+    seeds = np.asarray(seed, dtype=object)
+    draws = [gaussians(one, Purpose.START, 2) for one in seeds.flat]
+    g = np.reshape(draws, (*seeds.shape, 2, 4))
+    return Angles(
+        np.arctan2(g[..., 1, 1], g[..., 1, 0]), alpha_from_quaternion(g[..., 0, 0], g[..., 0, 1:])
+    )
+
+
+def innovations(
+    count: int,
+    samp_rate: float,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    seed: int = 0,
+    first: int = 0,
+) -> Angles:
+    """The steps taken after each of `count` samples, from sample `first` on."""
+    phase_variance = step_variance(laser_linewidth, samp_rate, "laser_linewidth")
+    alpha_variance = step_variance(pol_linewidth, samp_rate, "pol_linewidth")
+    g = gaussians(seed, Purpose.WALK, count, first)
+    return Angles(math.sqrt(phase_variance) * g[:, 0], math.sqrt(alpha_variance) * g[:, 1:])
+
+
+def additive_noise(count: int, noise_voltage: float, seed: int = 0, first: int = 0) -> Array:
+    """The noise added to x and y: shape (count, 2)."""
+    require_non_negative("noise_voltage", noise_voltage)
+    return gaussians(seed, Purpose.NOISE, count, first).view(complex) * (noise_voltage / 2**0.5)
+
+
+def accumulate(matrices: Array) -> Array:
+    """M[0], M[1] M[0], M[2] M[1] M[0], ...: the walk's recursion, along the first axis."""
+    products = matrices.copy()
+    if len(matrices) > 1:
+        # Pairing neighbours halves the problem, and leaves NumPy whole arrays to work on.
+        products[1::2] = accumulate(matrices[1::2] @ matrices[:-1:2])
+        products[2::2] = matrices[2::2] @ products[1:-1:2]
+    return products
+
+
+def _start_and_steps(
+    count: int,
+    samp_rate: float,
+    laser_linewidth: float,
+    pol_linewidth: float,
+    seed: int,
+    random_start: bool,
+) -> Angles:
+    count = whole_number("count", count)
+    start = uniform_start(seed) if random_start else Angles(np.zeros(()), np.zeros(3))
+    steps = innovations(count, samp_rate, laser_linewidth, pol_linewidth, seed)
+    return Angles(np.append(start.phase, steps.phase)[:-1], np.vstack([start.alpha, steps.alpha])[:-1])
+
+
+def jones_walk(
+    count: int,
+    samp_rate: float,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
+) -> tuple[Array, Array]:
+    """The Jones matrix, shape (count, 2, 2), and the unwrapped phase of each sample."""
+    steps = _start_and_steps(count, samp_rate, laser_linewidth, pol_linewidth, seed, random_start)
+    return accumulate(jones(steps.alpha)), np.cumsum(steps.phase)
+
+
+def _stream(name: str, value: ArrayLike, size: int, dtype: type) -> Array:
+    vectors = with_shape(name, value, (size,), dtype)
+    if vectors.ndim < 2:
+        raise ValueError(f"{name} must have shape (..., samples, {size}), got {vectors.shape}")
+    return vectors
+
+
+def _transform(matrices: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("kij,...kj->...ki", matrices, vectors))
+
+
+def jones_channel(
+    field: ArrayLike,
+    samp_rate: float,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    noise_voltage: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
+) -> Array:
+    """The channel on Jones vectors (x, y): shape (..., samples, 2)."""
+    sent = _stream("field", field, 2, complex)
+    count = sent.shape[-2]
+    matrices, phase = jones_walk(
+        count, samp_rate, laser_linewidth, pol_linewidth, seed, random_start
+    )
+    turned = np.exp(1j * phase)[:, None] * _transform(matrices, sent)
+    return np.asarray(turned + additive_noise(count, noise_voltage, seed))

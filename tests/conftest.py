@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+from pathlib import Path
+
+import pytest
+from gnuradio import poldrift
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture(params=poldrift.kernel.vector_targets())
+def target(request):
+    """Repeats a test on every instruction set that this CPU runs."""
+    before = poldrift.kernel.vector_target()
+    poldrift.kernel.set_vector_target(request.param)
+    yield request.param
+    poldrift.kernel.set_vector_target(before)
+
+
+@pytest.fixture(scope="session")
+def build_dir():
+    return Path(os.environ["POLDRIFT_BUILD_DIR"])

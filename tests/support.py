@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the tests share."""
+
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+ROOT = Path(__file__).parents[1]
+
+# The suite makes about 2,000 comparisons. A right engine fails one at this many standard
+# errors for about one choice of seeds in a thousand.
+Z_LIMIT = 5.0
+
+
+def assert_mean(samples, expected):
+    """Independent samples, along the first axis, have the expected mean."""
+    samples = np.asarray(samples)
+    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    np.testing.assert_array_less(abs(samples.mean(axis=0) - expected), Z_LIMIT * error)
+
+
+def assert_plausible(test_result):
+    """A SciPy test passes at the level of Z_LIMIT."""
+    assert test_result.pvalue > 5.7e-7
+
+
+def assert_same_bits(actual, expected):
+    assert len(actual) == len(expected)
+    for one, other in zip(actual, expected, strict=True):
+        assert one.dtype == other.dtype
+        np.testing.assert_array_equal(
+            np.ascontiguousarray(one).ravel().view(np.uint32),
+            np.ascontiguousarray(other).ravel().view(np.uint32),
+        )
+
+
+def random_field(count, seed=0):
+    """x and y, at unit total power in every sample."""
+    field = np.random.default_rng(seed).standard_normal((count, 4)).view(complex)
+    return np.array((field / np.linalg.norm(field, axis=1, keepdims=True)).T, np.complex64, order="C")
+
+
+def wrapped(angle):
+    return np.angle(np.exp(1j * np.asarray(angle, float)))
+
+
+def in_chunks(process, streams, cuts):
+    """The outputs of `process`, fed the streams in the pieces between `cuts`."""
+    pieces = zip(*(np.split(stream, cuts) for stream in streams), strict=True)
+    results = [process(*piece) for piece in pieces]
+    return [np.concatenate(output) for output in zip(*results, strict=True)]
+
+
+def tag(offset, key, value=0):
+    return gr.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.intern("test")))
+
+
+def tags_of(sink):
+    return sorted((t.offset, str(t.key), pmt.to_python(t.value)) for t in sink.tags())
+
+
+class Harness:
+    """A block between vector sources and sinks. `outputs` gives each sink's type."""
+
+    def __init__(self, block, inputs, outputs=("c", "c"), tags=None, repeat=False):
+        self.block = block
+        self.top = gr.top_block()
+        self.outputs = [(kind[0], int(kind[1:] or 1)) for kind in outputs]
+        self.sinks = []
+        for port, stream in enumerate(inputs):
+            stream = np.asarray(stream)
+            make = blocks.vector_source_c if np.iscomplexobj(stream) else blocks.vector_source_f
+            length = int(np.prod(stream.shape[1:]))
+            source = make(stream.ravel(), repeat, length, tags[port] if tags else [])
+            self.top.connect(source, (block, port))
+        for port, (kind, length) in enumerate(self.outputs):
+            if repeat:
+                self.sinks.append(blocks.null_sink({"c": 8, "f": 4}[kind] * length))
+            else:
+                self.sinks.append(getattr(blocks, f"vector_sink_{kind}")(length))
+            self.top.connect((block, port), self.sinks[-1])
+
+    def run(self, max_items=100_000_000):
+        self.top.run(max_items)
+        results = []
+        for sink, (kind, length) in zip(self.sinks, self.outputs, strict=True):
+            data = np.array(sink.data(), {"c": np.complex64, "f": np.float32}[kind])
+            results.append(data.reshape(-1, length) if length > 1 else data)
+        return results
+
+    def __enter__(self):
+        self.top.start()
+        return self
+
+    def __exit__(self, *_):
+        self.top.stop()
+        self.top.wait()
+
+
+def post(block, message):
+    """Sends a Python dict, or any PMT, to the block's cmd port."""
+    block._post(pmt.intern("cmd"), pmt.to_pmt(message) if isinstance(message, dict) else message)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def run(*command, env=None, cwd=None):
+    """Runs a command, which must succeed, and returns what it printed."""
+    done = subprocess.run(
+        [str(part) for part in command],
+        env={**os.environ, **{name: str(value) for name, value in (env or {}).items()}},
+        cwd=cwd,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        check=False,
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
