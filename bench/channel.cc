@@ -39,12 +39,14 @@ struct timed_case {
 template <typename Channel, typename... Truth>
 timed_case make_case(const std::string& name, Channel channel, Truth... truth)
 {
-    return { name,
-             [=](buffers& b) mutable {
-                 channel.process(
-                     b.x.data(), b.y.data(), b.x_out.data(), b.y_out.data(), chunk, truth...);
-             },
-             {} };
+    return {
+        name,
+        [=](buffers& b) mutable {
+            channel.process(
+                b.x.data(), b.y.data(), b.x_out.data(), b.y_out.data(), chunk, truth...);
+        },
+        {}
+    };
 }
 
 double rate_of(timed_case& timed, buffers& b)

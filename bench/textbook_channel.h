@@ -22,8 +22,11 @@ public:
     {
     }
 
-    void process(
-        const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count)
+    void process(const sample* x_in,
+                 const sample* y_in,
+                 sample* x_out,
+                 sample* y_out,
+                 size_t count)
     {
         for (size_t k = 0; k < count; ++k) {
             const complex carrier = std::polar(1.0, d_phase);

@@ -17,21 +17,21 @@ class channel_impl final : public kernel_block<channel, kernel::channel>
 
 public:
     explicit channel_impl(engine kernel)
-        : gr::sync_block("channel",
-                         io_signature::make(2, 2, sizeof(sample)),
-                         io_signature::makev(2,
-                                             4,
-                                             { sizeof(sample),
-                                               sizeof(sample),
-                                               4 * sizeof(sample),
-                                               sizeof(float) })),
+        : gr::sync_block(
+              "channel",
+              io_signature::make(2, 2, sizeof(sample)),
+              io_signature::makev(
+                  2,
+                  4,
+                  { sizeof(sample), sizeof(sample), 4 * sizeof(sample), sizeof(float) })),
           kernel_block(std::move(kernel)),
-          d_commands({ { "samp_rate", kernel::require_positive },
-                       { "laser_linewidth", kernel::require_non_negative },
-                       { "pol_linewidth", kernel::require_non_negative },
-                       { "noise_voltage", kernel::require_non_negative } },
-                     [this](const auto& values) { apply(values); },
-                     d_logger)
+          d_commands(
+              { { "samp_rate", kernel::require_positive },
+                { "laser_linewidth", kernel::require_non_negative },
+                { "pol_linewidth", kernel::require_non_negative },
+                { "noise_voltage", kernel::require_non_negative } },
+              [this](const auto& values) { apply(values); },
+              d_logger)
     {
         const pmt::pmt_t port = pmt::mp("cmd");
         message_port_register_in(port);

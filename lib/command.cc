@@ -32,7 +32,8 @@ std::vector<pmt::pmt_t> entries_of(const pmt::pmt_t& message)
     // A dict is a list of pairs.
     std::vector<pmt::pmt_t> entries;
     pmt::pmt_t rest = message;
-    for (; rest && pmt::is_pair(rest) && is_entry(pmt::car(rest)); rest = pmt::cdr(rest)) {
+    for (; rest && pmt::is_pair(rest) && is_entry(pmt::car(rest));
+         rest = pmt::cdr(rest)) {
         entries.push_back(pmt::car(rest));
     }
     if (!rest || !pmt::is_null(rest)) {

@@ -10,7 +10,9 @@ namespace gr::poldrift {
 command_queue::command_queue(std::vector<command_key> keys,
                              apply_function apply,
                              gr::logger_ptr logger)
-    : d_keys(std::move(keys)), d_apply(std::move(apply)), d_logger(std::move(logger))
+    : d_keys(std::move(keys)),
+      d_apply(std::move(apply)),
+      d_logger(std::move(logger))
 {
 }
 

@@ -47,7 +47,8 @@ protected:
         }
     }
 
-    void forward_tags(unsigned input, unsigned output, uint64_t count, uint64_t decimation)
+    void
+    forward_tags(unsigned input, unsigned output, uint64_t count, uint64_t decimation)
     {
         const uint64_t first = this->nitems_read(input);
         this->get_tags_in_range(d_tags, input, first, first + count);

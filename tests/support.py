@@ -42,7 +42,9 @@ def assert_same_bits(actual, expected):
 def random_field(count, seed=0):
     """x and y, at unit total power in every sample."""
     field = np.random.default_rng(seed).standard_normal((count, 4)).view(complex)
-    return np.array((field / np.linalg.norm(field, axis=1, keepdims=True)).T, np.complex64, order="C")
+    return np.array(
+        (field / np.linalg.norm(field, axis=1, keepdims=True)).T, np.complex64, order="C"
+    )
 
 
 def wrapped(angle):

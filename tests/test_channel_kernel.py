@@ -181,7 +181,12 @@ def test_bad_seed(make, seed, error):
 @pytest.mark.parametrize(
     ("name", "value"),
     [(name, value) for name in SETTINGS for value in (-1.5, np.nan, np.inf)]
-    + [("samp_rate", 0), ("laser_linewidth", 2e19), ("pol_linewidth", 2e19), ("noise_voltage", 1e38)],
+    + [
+        ("samp_rate", 0),
+        ("laser_linewidth", 2e19),
+        ("pol_linewidth", 2e19),
+        ("noise_voltage", 1e38),
+    ],
 )
 def test_bad_parameter_is_named_and_changes_nothing(make, name, value):
     message = f"{name}.*got {value}".replace("+", r"\+")
@@ -216,7 +221,9 @@ def test_bad_call_leaves_the_stream_as_it_was(method, arguments, error, message)
     disturbed.process(*field[:, :300])
     with pytest.raises(error, match=message):
         getattr(disturbed, method)(*arguments)
-    assert_same_bits(disturbed.process(*field[:, 300:]), np.array(channel().process(*field))[:, 300:])
+    assert_same_bits(
+        disturbed.process(*field[:, 300:]), np.array(channel().process(*field))[:, 300:]
+    )
 
 
 def test_unknown_vector_target():

@@ -155,7 +155,9 @@ def test_start_is_uniform():
         for component in model.stokes(*(jones @ field).T).T:
             assert_plausible(scipy.stats.kstest(component, "uniform", (-1, 2)))
 
-    parts = np.c_[2 * jones[:, 0].copy().view(float), np.sqrt(2) * np.c_[np.cos(phase), np.sin(phase)]]
+    parts = np.c_[
+        2 * jones[:, 0].copy().view(float), np.sqrt(2) * np.c_[np.cos(phase), np.sin(phase)]
+    ]
     assert_uncorrelated(parts, parts, np.eye(6))
     assert_uncorrelated(parts[1:], parts[:-1])
 

@@ -68,7 +68,8 @@ channel::channel(double samp_rate,
                  double noise_voltage,
                  uint64_t seed,
                  bool random_start)
-    : d_now{}, d_frame(std::make_unique<frame>())
+    : d_now{},
+      d_frame(std::make_unique<frame>())
 {
     d_now.params = { samp_rate, laser_linewidth, pol_linewidth, noise_voltage };
     d_now.random_start = random_start;
@@ -82,7 +83,8 @@ channel::channel(const snapshot& saved) : d_now(saved), d_frame(std::make_unique
 }
 
 channel::channel(const channel& other)
-    : d_now(other.d_now), d_frame(std::make_unique<frame>(*other.d_frame))
+    : d_now(other.d_now),
+      d_frame(std::make_unique<frame>(*other.d_frame))
 {
 }
 

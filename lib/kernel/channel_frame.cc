@@ -108,7 +108,8 @@ void channel::frame::ensure_walk(const snapshot& now)
     for (size_t run = 0; run < runs_per_frame; ++run) {
         d_run_start[run] = here;
         for (size_t i = 0; i < 4; ++i) {
-            d_tables.run_start.rotation.row[i][run] = static_cast<float>(here.rotation[i]);
+            d_tables.run_start.rotation.row[i][run] =
+                static_cast<float>(here.rotation[i]);
         }
         d_tables.run_start.phase_turns[run] =
             static_cast<float>(wrap_turns(here.phase_turns));

@@ -15,7 +15,10 @@ namespace {
 
 struct outputs {
     explicit outputs(size_t count)
-        : x(count, { 0.6F, 0.0F }), y(count, { 0.0F, 0.8F }), jones(4 * count), phase(count)
+        : x(count, { 0.6F, 0.0F }),
+          y(count, { 0.0F, 0.8F }),
+          jones(4 * count),
+          phase(count)
     {
     }
 
@@ -33,7 +36,8 @@ struct outputs {
 
     bool operator==(const outputs& other) const
     {
-        return x == other.x && y == other.y && jones == other.jones && phase == other.phase;
+        return x == other.x && y == other.y && jones == other.jones &&
+               phase == other.phase;
     }
 
     std::vector<sample> x, y, jones;
@@ -91,8 +95,9 @@ TEST_CASE("every target gives the portable one's walk")
         const outputs fast = walk();
         float worst = 0.0F;
         for (size_t k = 0; k < plain.x.size(); ++k) {
-            worst = std::max(
-                { worst, std::abs(fast.x[k] - plain.x[k]), std::abs(fast.y[k] - plain.y[k]) });
+            worst = std::max({ worst,
+                               std::abs(fast.x[k] - plain.x[k]),
+                               std::abs(fast.y[k] - plain.y[k]) });
         }
         CHECK(worst < 1e-5F);
     });
@@ -123,7 +128,8 @@ TEST_CASE("over 1e9 samples J stays unitary, and the tails are Gaussian" *
     std::vector<sample> noise(2 * chunk);
     const auto* const parts = reinterpret_cast<const float*>(noise.data());
     for (size_t i = 0; i < chunks; ++i) {
-        channel.process(silence.data(), silence.data(), noise.data(), &noise[chunk], chunk);
+        channel.process(
+            silence.data(), silence.data(), noise.data(), &noise[chunk], chunk);
         // Counting first is a loop that vectorises, and most pieces have nothing.
         for (const float* piece = parts; piece < parts + 4 * chunk; piece += 160) {
             int large = 0;
@@ -131,8 +137,10 @@ TEST_CASE("over 1e9 samples J stays unitary, and the tails are Gaussian" *
                 large += std::abs(piece[k]) > sigmas[0] ? 1 : 0;
             }
             for (size_t s = 0; large > 0 && s < sigmas.size(); ++s) {
-                beyond[s] += static_cast<double>(std::count_if(
-                    piece, piece + 160, [&](float z) { return std::abs(z) > sigmas[s]; }));
+                beyond[s] +=
+                    static_cast<double>(std::count_if(piece, piece + 160, [&](float z) {
+                        return std::abs(z) > sigmas[s];
+                    }));
             }
         }
     }

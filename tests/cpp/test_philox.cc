@@ -16,7 +16,8 @@ std::pair<double, double> box_muller(uint32_t a, uint32_t b)
 {
     const float v = static_cast<float>(static_cast<int32_t>(a)) +
                     static_cast<float>(static_cast<int32_t>(b)) * 0x1p-32F;
-    const double radius = std::copysign(std::sqrt(-2 * std::log(std::abs(v) / 0x1p31)), v);
+    const double radius =
+        std::copysign(std::sqrt(-2 * std::log(std::abs(v) / 0x1p31)), v);
     const double angle = M_PI * ((b & 0x7FFFFFU) / 0x1p23 - 0.5);
     return { radius * std::cos(angle), radius * std::sin(angle) };
 }
@@ -37,9 +38,9 @@ double worst_error(purpose use, uint64_t start)
         const philox4x32_ctr_t words = philox4x32_R(7, counter, key);
         for (size_t row = 0; row < 4; row += 2) {
             const auto [first, second] = box_muller(words.v[row], words.v[row + 1]);
-            worst = std::max(worst,
-                             std::hypot(drawn.row[row][k] - first,
-                                        drawn.row[row + 1][k] - second));
+            worst = std::max(
+                worst,
+                std::hypot(drawn.row[row][k] - first, drawn.row[row + 1][k] - second));
         }
     }
     return worst;

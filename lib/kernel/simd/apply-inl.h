@@ -53,8 +53,8 @@ HWY_NOINLINE void apply_whole_vectors(const frame_tables& tables,
         const quaternions q = rotations_at(tables, column);
         const complexes carrier =
             phasor(inverse_length(q), phase_turns_at(tables, column) + det_turns);
-        const jones_vectors turned = rotate(
-            q, { load_samples(streams.x_in + i), load_samples(streams.y_in + i) });
+        const jones_vectors turned =
+            rotate(q, { load_samples(streams.x_in + i), load_samples(streams.y_in + i) });
         complexes x = multiply(carrier, turned.x);
         complexes y = multiply(carrier, turned.y);
         if constexpr (Noisy) {
@@ -133,7 +133,8 @@ inline void write_phase(const frame_tables& tables, frame_span span, float* phas
     alignas(64) std::array<float, frame_length> radians;
     for (size_t column = span.first - span.first % width; column < span.last;
          column += width) {
-        const floats angle = wrap_turns(phase_turns_at(tables, column)) * radians_per_turn;
+        const floats angle =
+            wrap_turns(phase_turns_at(tables, column)) * radians_per_turn;
         store(hn::Max(hn::Min(angle, below_pi), hn::Neg(below_pi)), &radians[column]);
     }
     std::copy(radians.begin() + span.first, radians.begin() + span.last, phase);

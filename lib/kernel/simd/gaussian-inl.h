@@ -38,7 +38,15 @@ HWY_INLINE floats squared_radius(floats v)
     const floats f = hn::BitCast(as_floats, mantissa) - splat(1.0F);
 
     // A minimax fit of -2 ln(1 + f) / f, within 2e-7 of its value.
-    const floats slope = polynomial(f, -1.9999998F, 1.00000734F, -0.666701169F, 0.499398161F, -0.398003317F, 0.345016622F, -0.324451605F, 0.202137822F);
+    const floats slope = polynomial(f,
+                                    -1.9999998F,
+                                    1.00000734F,
+                                    -0.666701169F,
+                                    0.499398161F,
+                                    -0.398003317F,
+                                    0.345016622F,
+                                    -0.324451605F,
+                                    0.202137822F);
     return hn::MulAdd(slope, f, exponent * splat(-1.38629436F));
 }
 
@@ -56,8 +64,9 @@ HWY_INLINE floats signed_squared_radius(words a, words b)
 HWY_INLINE complexes gaussian_pair(floats signed_squared, words b)
 {
     const words one_to_two = hn::OrAnd(splat_word(0x3F800000), b, splat_word(0x007FFFFF));
-    return half_circle(hn::CopySignToAbs(hn::Sqrt(hn::Abs(signed_squared)), signed_squared),
-                       hn::BitCast(as_floats, one_to_two) - splat(1.5F));
+    return half_circle(
+        hn::CopySignToAbs(hn::Sqrt(hn::Abs(signed_squared)), signed_squared),
+        hn::BitCast(as_floats, one_to_two) - splat(1.5F));
 }
 
 //! Which sample of the frame each column of a table belongs to.

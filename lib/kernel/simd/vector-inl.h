@@ -95,8 +95,8 @@ HWY_INLINE quaternions multiply(const quaternions& a, const quaternions& b)
 //! 1 / |q| by one Newton step: right to float precision while |q| is within 2e-4 of 1.
 HWY_INLINE floats inverse_length(const quaternions& q)
 {
-    const floats squared = hn::MulAdd(q.q0, q.q0, q.q1 * q.q1) +
-                           hn::MulAdd(q.q2, q.q2, q.q3 * q.q3);
+    const floats squared =
+        hn::MulAdd(q.q0, q.q0, q.q1 * q.q1) + hn::MulAdd(q.q2, q.q2, q.q3 * q.q3);
     return hn::NegMulAdd(splat(0.5F), squared, splat(1.5F));
 }
 

@@ -29,11 +29,8 @@ HWY_INLINE quaternions rotation_step(float deviation, floats g1, floats g2, floa
     if constexpr (Small) {
         const floats angle2 = squared * splat(deviation * deviation);
         cosine = polynomial(angle2, 1.0F, -1.0F / 2, 1.0F / 24, -1.0F / 720);
-        scale = polynomial(angle2,
-                           deviation,
-                           deviation / -6,
-                           deviation / 120,
-                           deviation / -5040);
+        scale = polynomial(
+            angle2, deviation, deviation / -6, deviation / 120, deviation / -5040);
     } else {
         const floats norm = hn::Sqrt(squared);
         const complexes angle =
@@ -57,9 +54,8 @@ store_state(const quaternions& q, floats phase_turns, states<N>& to, size_t colu
 
 //! Replaces the Gaussians in the rotation's rows by the product of the earlier steps.
 template <bool Small>
-HWY_INLINE void multiply_up(step_sizes sizes,
-                            states<frame_length>& table,
-                            states<runs_per_frame>& totals)
+HWY_INLINE void
+multiply_up(step_sizes sizes, states<frame_length>& table, states<runs_per_frame>& totals)
 {
     const auto& gaussian = table.rotation.row;
     for (size_t run = 0; run < runs_per_frame; run += width) {

@@ -38,7 +38,8 @@ dense_array<sample> to_stream(const py::object& value, const std::string& name)
 } // namespace
 
 input_streams::input_streams(const py::object& x_like, const py::object& y_like)
-    : x(to_stream(x_like, "x")), y(to_stream(y_like, "y"))
+    : x(to_stream(x_like, "x")),
+      y(to_stream(y_like, "y"))
 {
     if (x.size() != y.size()) {
         throw py::value_error("x and y must have the same length, got " +

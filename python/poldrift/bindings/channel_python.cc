@@ -47,8 +47,10 @@ void bind_controls(Class& cls, Make make)
         .def("set_laser_linewidth",
              method<Self>(&Api::set_laser_linewidth),
              "laser_linewidth"_a)
-        .def("set_pol_linewidth", method<Self>(&Api::set_pol_linewidth), "pol_linewidth"_a)
-        .def("set_noise_voltage", method<Self>(&Api::set_noise_voltage), "noise_voltage"_a)
+        .def(
+            "set_pol_linewidth", method<Self>(&Api::set_pol_linewidth), "pol_linewidth"_a)
+        .def(
+            "set_noise_voltage", method<Self>(&Api::set_noise_voltage), "noise_voltage"_a)
         .def("samp_rate", method<Self>(&Api::samp_rate))
         .def("laser_linewidth", method<Self>(&Api::laser_linewidth))
         .def("pol_linewidth", method<Self>(&Api::pol_linewidth))
@@ -60,7 +62,7 @@ void bind_controls(Class& cls, Make make)
         .def(
             "reset",
             [](Self& self, const py::object& seed) {
-                method<Self>(&Api::reset)(self, to_seed(seed));
+                method<Self> (&Api::reset)(self, to_seed(seed));
             },
             "seed"_a,
             "Start the walk again, with the present parameters. None draws a seed.")
@@ -74,7 +76,7 @@ void bind_controls(Class& cls, Make make)
         .def(
             "set_state",
             [](Self& self, double phase, const py::object& jones) {
-                method<Self>(&Api::set_state)(self, phase, to_matrix(jones, "jones"));
+                method<Self> (&Api::set_state)(self, phase, to_matrix(jones, "jones"));
             },
             "phase"_a,
             "jones"_a,
@@ -150,7 +152,8 @@ It keeps its state between calls, and can be pickled or copied at any point.)");
             "jones has shape (n, 2, 2).")
         .def(py::pickle(
             [](guarded_channel& self) {
-                return to_saved_state(method<guarded_channel>(&kernel::channel::save)(self));
+                return to_saved_state(
+                    method<guarded_channel>(&kernel::channel::save)(self));
             },
             [](const py::dict& saved) {
                 return std::make_unique<guarded_channel>(

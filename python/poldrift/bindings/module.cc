@@ -21,8 +21,9 @@ PYBIND11_MODULE(_native, blocks)
     kernels.def("vector_target",
                 &kernel::vector_target,
                 "The instruction set that new kernels and blocks use.");
-    kernels.def("set_vector_target",
-                &kernel::set_vector_target,
-                py::arg("name"),
-                "Choose one of vector_targets(). Existing kernels and blocks keep theirs.");
+    kernels.def(
+        "set_vector_target",
+        &kernel::set_vector_target,
+        py::arg("name"),
+        "Choose one of vector_targets(). Existing kernels and blocks keep theirs.");
 }

@@ -43,7 +43,8 @@ template <typename Self, typename Class, typename Result, typename... Args>
 auto method(Result (Class::*member)(Args...))
 {
     return [member](Self& self, Args... args) {
-        return without_gil(self, [&](Class& object) { return (object.*member)(args...); });
+        return without_gil(self,
+                           [&](Class& object) { return (object.*member)(args...); });
     };
 }
 

@@ -54,7 +54,8 @@ def innovations(
 def additive_noise(count: int, noise_voltage: float, seed: int = 0, first: int = 0) -> Array:
     """The noise added to x and y: shape (count, 2)."""
     require_non_negative("noise_voltage", noise_voltage)
-    return gaussians(seed, Purpose.NOISE, count, first).view(complex) * (noise_voltage / 2**0.5)
+    pairs = gaussians(seed, Purpose.NOISE, count, first).view(complex)
+    return pairs * noise_voltage / math.sqrt(2)
 
 
 def accumulate(matrices: Array) -> Array:
@@ -78,7 +79,9 @@ def _start_and_steps(
     count = whole_number("count", count)
     start = uniform_start(seed) if random_start else Angles(np.zeros(()), np.zeros(3))
     steps = innovations(count, samp_rate, laser_linewidth, pol_linewidth, seed)
-    return Angles(np.append(start.phase, steps.phase)[:-1], np.vstack([start.alpha, steps.alpha])[:-1])
+    return Angles(
+        np.append(start.phase, steps.phase)[:-1], np.vstack([start.alpha, steps.alpha])[:-1]
+    )
 
 
 def jones_walk(

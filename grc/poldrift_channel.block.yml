@@ -1,0 +1,135 @@
+id: poldrift_channel
+label: Polarization Drift Channel
+category: '[Polarization Drift]'
+flags: [python, cpp]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: laser_linewidth
+    label: Laser Linewidth (Hz)
+    dtype: real
+    default: '0.05'
+-   id: pol_linewidth
+    label: Polarization Linewidth (Hz)
+    dtype: real
+    default: '0.02'
+-   id: noise_voltage
+    label: Noise Voltage (RMS)
+    dtype: real
+    default: '0.0'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+-   id: random_start
+    label: Start
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Random, Identity]
+    hide: part
+-   id: truth
+    label: Truth Outputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   id: cmd
+    domain: message
+    optional: true
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   label: jones
+    domain: stream
+    dtype: complex
+    vlen: 4
+    hide: ${ not truth }
+-   label: phase
+    domain: stream
+    dtype: float
+    optional: true
+    hide: ${ not truth }
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ 0 <= laser_linewidth <= 1000 * samp_rate }
+- ${ 0 <= pol_linewidth <= 1000 * samp_rate }
+- ${ 0 <= noise_voltage <= 1e30 }
+- ${ 0 <= seed < 2**64 }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.channel(
+            samp_rate=${samp_rate},
+            laser_linewidth=${laser_linewidth},
+            pol_linewidth=${pol_linewidth},
+            noise_voltage=${noise_voltage},
+            seed=${seed},
+            random_start=${random_start})
+    callbacks: &callbacks
+    - set_samp_rate(${samp_rate})
+    - set_laser_linewidth(${laser_linewidth})
+    - set_pol_linewidth(${pol_linewidth})
+    - set_noise_voltage(${noise_voltage})
+    - reset(${seed})
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/channel.h>']
+    declarations: poldrift::channel::sptr ${id};
+    make: |-
+        this->${id} = poldrift::channel::make(
+            ${samp_rate},
+            ${laser_linewidth},
+            ${pol_linewidth},
+            ${noise_voltage},
+            ${seed},
+            ${random_start});
+    callbacks: *callbacks
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    A fibre between two lasers. At every sample the carrier's phase and the fibre's Jones matrix each take a random step, and white Gaussian noise is added:
+
+        r = exp(i phase) J u + n
+
+    The defaults drift over a few seconds, slowly enough to watch. A real link at 32 GBd has a laser linewidth of 100 kHz to 10 MHz; buried fibre has a polarization linewidth near 60 nHz, and shaken fibre far more.
+
+    Input:
+        x, y: the two polarizations. Tags stay on their own stream.
+        cmd: a dict or pair with samp_rate, laser_linewidth, pol_linewidth or noise_voltage. Add "offset" to the dict to make the change at that sample.
+
+    Output:
+        x, y: what the receiver sees, with no delay.
+        jones, phase: with Truth Outputs on, the matrix (row by row) and the phase in radians that each sample saw. To use the phase alone, connect jones to a Null Sink.
+
+    Parameters:
+        Laser Linewidth: the sum for both lasers.
+        Polarization Linewidth: the speed of the drift. The state of polarization decorrelates in 1 / (8 pi linewidth) seconds.
+        Noise Voltage: complex RMS per stream, as in Channel Model. poldrift.noise_voltage_from_snr(snr_db) converts.
+        Seed: the same seed gives the same walk, 0 included. Changing it starts the walk again.
+        Start: a uniformly random phase and matrix, or phase 0 and the identity.
+
+file_format: 1

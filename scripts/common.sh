@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# shellcheck shell=bash
+# What the scripts share: installing, building, and running the build.
+
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build_dir=${POLDRIFT_BUILD_DIR:-$root/build}
+
+# Installs those of the named Debian packages that are missing.
+install_missing() {
+    local package missing=() as_root=()
+    if [[ -n ${POLDRIFT_NO_INSTALL:-} ]] || ! command -v apt-get >/dev/null; then
+        echo "Installing nothing. This needs the equivalents of: $*"
+        return
+    fi
+    for package in "$@"; do
+        if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+            missing+=("$package")
+        fi
+    done
+    ((${#missing[@]})) || return 0
+
+    echo "Installing with apt-get: ${missing[*]}"
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "There is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+            exit 1
+        fi
+        as_root=(sudo)
+    fi
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq
+        -o DPkg::Lock::Timeout=300 -o Acquire::Retries=3)
+    # One broken source should not stop an install that the others can serve.
+    "${apt[@]}" update || true
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Installs what building needs, and the named packages too.
+install_for_build() {
+    install_missing g++ make cmake pkgconf gnuradio gnuradio-dev pybind11-dev libhwy-dev \
+        python3-dev python3-numpy python3-scipy python3-matplotlib "$@"
+}
+
+install_for_development() {
+    install_for_build doctest-dev librandom123-dev "$@"
+}
+
+# Runs a command, and shows what it printed only if it fails.
+quietly() {
+    local output
+    if ! output=$("$@" 2>&1); then
+        echo "$output" >&2
+        exit 1
+    fi
+}
+
+configure() {
+    quietly cmake -S "$root" -B "$build_dir" "$@"
+}
+
+build() {
+    echo "Building in $build_dir"
+    configure "$@"
+    quietly cmake --build "$build_dir" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
+}
+
+# Makes Python and the Companion find the build, and sets $python.
+use_build() {
+    # shellcheck disable=SC2034
+    python=$(sh "$root/scripts/find-python")
+    export POLDRIFT_BUILD_DIR=$build_dir
+    export PYTHONPATH=$build_dir/python${PYTHONPATH:+:$PYTHONPATH}
+    export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Companion's block descriptions, and the example flowgraphs."""
+
+import json
+import sys
+
+import pytest
+import yaml
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+from support import ROOT, run
+
+BLOCKS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
+        made = Platform(version=gr.version(), prefs=gr.prefs())
+        made.build_library()
+        yield made
+
+
+def placed(platform, key, **parameters):
+    """A block as it is when dropped into a new flowgraph."""
+    graph = platform.make_flow_graph()
+    graph.import_data(platform.parse_flow_graph(""))
+    block = graph.new_block(key)
+    for name, value in {"id": "placed", **parameters}.items():
+        block.params[name].set_value(value)
+    graph.rewrite()
+    graph.validate()
+    return block
+
+
+def complaints(block):
+    return [text for _, text in block.iter_error_messages() if "not connected" not in text]
+
+
+@pytest.mark.parametrize("key", BLOCKS)
+def test_defaults_are_valid_and_the_help_is_complete(platform, key):
+    block = placed(platform, key)
+    assert complaints(block) == []
+    description = yaml.safe_load((ROOT / f"grc/{key}.block.yml").read_text())
+    assert "Input:" in description["documentation"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("samp_rate", "0"), ("laser_linewidth", "-1"), ("pol_linewidth", "1e9"), ("seed", "-1")],
+)
+def test_channel_asserts(platform, name, value):
+    assert name in "".join(complaints(placed(platform, "poldrift_channel", **{name: value})))
+
+
+@pytest.mark.parametrize(("truth", "ports"), [("False", 2), ("True", 4)])
+def test_truth_switch(platform, truth, ports):
+    assert len(placed(platform, "poldrift_channel", truth=truth).active_sources) == ports
+
+
+def run_example(name, directory, sliders, readings):
+    """Compiles and runs an example, moves its sliders, and reads from its blocks."""
+    env = {"HOME": directory, "QT_QPA_PLATFORM": "offscreen"}
+    run("grcc", "-o", directory, ROOT / f"examples/{name}.grc", env=env)
+    driver = ROOT / "tests/drive_example.py"
+    output = run(
+        sys.executable, driver, directory / f"{name}.py", json.dumps(sliders), *readings, env=env
+    )
+    return json.loads(output.partition("readings:")[2].splitlines()[0])
+
+
+def test_drifting_qpsk(tmp_path):
+    sliders = {"laser_linewidth": 1.5, "pol_linewidth": 0.25, "snr_db": 20}
+    readings = [f"channel.{name}" for name in ("laser_linewidth", "pol_linewidth", "noise_voltage")]
+    assert run_example("drifting_qpsk", tmp_path, sliders, readings) == pytest.approx(
+        [1.5, 0.25, 0.1]
+    )

@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every later release must keep. These values are never updated."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from gnuradio.poldrift import kernel
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ROOT, assert_same_bits, random_field
+
+pytestmark = pytest.mark.kernel
+
+SETTINGS = (1e6, 300.0, 50.0, 0.1)
+# Seed, sample, x and y, for the input (1, 0). From the float64 reference.
+PINNED = [
+    (0, 0, -0.776010 - 0.521170j, -0.413383 - 0.052817j),
+    (0, 1, -0.782666 - 0.405958j, -0.489301 + 0.007347j),
+    (0, 512, -0.400927 - 0.794809j, -0.748935 - 0.029330j),
+    (0, 100_000, -0.483133 - 0.816776j, -0.309987 + 0.305191j),
+    (1, 0, 0.230697 + 0.891672j, 0.333423 + 0.535150j),
+    (1, 100_000, -0.810047 + 0.293420j, -0.408082 - 0.500057j),
+    (2**64 - 1, 1, -0.416043 + 0.267013j, -0.724689 + 0.246741j),
+    (2**64 - 1, 100_000, 0.254476 + 0.832648j, 0.324439 + 0.550675j),
+]
+
+
+def test_a_seed_keeps_its_walk(target):
+    for seed, index, *expected in PINNED:
+        x, y = kernel.channel(*SETTINGS, seed).process(np.ones(index + 1), np.zeros(index + 1))
+        assert [x[-1], y[-1]] == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_channel_saved_in_format_1_continues(target):
+    channel = pickle.loads((ROOT / "tests/data/channel-format-1.pickle").read_bytes())
+    assert (channel.seed(), channel.sample_index()) == (2**64 - 1, 700)
+    rates = channel.samp_rate(), channel.laser_linewidth(), channel.pol_linewidth()
+    assert (*rates, channel.noise_voltage()) == SETTINGS
+    x, y = channel.process(np.ones(1000), np.zeros(1000))
+    assert [x[0], y[0]] == pytest.approx([-0.006316 - 0.063636j, 0.919310 - 0.313937j], abs=1e-5)
+    assert [x[-1], y[-1]] == pytest.approx([-0.763799 - 0.077587j, 0.502707 - 0.509823j], abs=1e-5)
+
+
+@given(st.integers(0, 700), st.integers(0, 700), st.integers(0, pickle.HIGHEST_PROTOCOL))
+def test_pickling_mid_stream_changes_no_bit(before, after, protocol):
+    channel = kernel.channel(*SETTINGS, seed=8, random_start=False)
+    channel.process(*random_field(before))
+    channel.set_pol_linewidth(900.0)
+    channel.process(*random_field(after))
+    copies = [pickle.loads(pickle.dumps(channel, protocol)), copy.copy(channel)]
+    field = random_field(1000)
+    expected = channel.process_with_state(*field)
+    for restored in copies:
+        assert_same_bits(restored.process_with_state(*field), expected)
+        restored.reset(1)
+        assert restored.phase() == 0
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ({"format": 2}, "format 2"),
+        ({"seed": None}, "has no seed"),
+        ({"seed": -1}, "bad seed: -1"),
+        ({"quaternion": [1, 0]}, "bad quaternion"),
+        ({"quaternion": [1, 1, 1, 1]}, "quaternion.*got 2"),
+        ({"phase_turns": np.nan}, "phase_turns.*nan"),
+        ({"pol_linewidth": -1}, "pol_linewidth.*-1"),
+        ({"sample_index": 512}, "anchor_index.*got 0"),
+        ({"anchor_index": 1}, "anchor_index.*got 1"),
+    ],
+)
+def test_a_damaged_state_is_refused(damage, message):
+    saved = {**kernel.channel(*SETTINGS).__getstate__(), **damage}
+    with pytest.raises(ValueError, match=message):
+        kernel.channel.__new__(kernel.channel).__setstate__(
+            {key: value for key, value in saved.items() if value is not None}
+        )
