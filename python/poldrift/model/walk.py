@@ -55,7 +55,7 @@ def additive_noise(count: int, noise_voltage: float, seed: int = 0, first: int =
     """The noise added to x and y: shape (count, 2)."""
     require_non_negative("noise_voltage", noise_voltage)
     pairs = gaussians(seed, Purpose.NOISE, count, first).view(complex)
-    return pairs * noise_voltage / math.sqrt(2)
+    return np.asarray(pairs * noise_voltage / math.sqrt(2))
 
 
 def accumulate(matrices: Array) -> Array:
