@@ -37,7 +37,6 @@ def main() -> None:
         venv.create(OPTICOMMPY_VENV, with_pip=True)
         pip = [OPTICOMMPY_VENV / "bin/python", "-E", "-m", "pip"]
         subprocess.run([*map(str, pip), "install", "--quiet", "OptiCommPy"], check=True)
-    gr.logging().set_default_level(gr.log_levels.warn)
     print(describe_machine(), end="\n\n")
     for name, benchmark in BENCHMARKS.items():
         if name in arguments.only:
