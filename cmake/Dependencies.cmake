@@ -43,7 +43,7 @@ endif()
 # With ENABLE_PYTHON, GNU Radio's package would start a search of its own for Python.
 set(wants_python ${ENABLE_PYTHON})
 set(ENABLE_PYTHON OFF)
-find_package(Gnuradio 3.10 QUIET)
+find_package(Gnuradio 3.10 QUIET COMPONENTS blocks fft filter analog digital)
 set(ENABLE_PYTHON ${wants_python})
 if(NOT Gnuradio_FOUND)
     poldrift_missing("GNU Radio 3.10 with its headers" gnuradio-dev)

@@ -1,11 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 add_library(poldrift-kernels OBJECT
+    kernel/acquisition.cc
+    kernel/alphabet.cc
+    kernel/butterfly.cc
     kernel/channel.cc
     kernel/channel_frame.cc
     kernel/channel_loops.cc
     kernel/checks.cc
+    kernel/convergence.cc
+    kernel/delay_search.cc
+    kernel/equalizer.cc
+    kernel/error_counter.cc
+    kernel/inverse_channel.cc
     kernel/quaternion.cc
+    kernel/slip_follower.cc
+    kernel/tracker.cc
+    kernel/tracker_engine.cc
+    kernel/training.cc
     kernel/vector_target.cc)
 target_include_directories(poldrift-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(poldrift-kernels PUBLIC hwy::hwy)
@@ -22,6 +34,12 @@ target_compile_definitions(poldrift-kernels
 # Only the fused multiply-adds that the source asks for, so that compilers and targets
 # give the same bits.
 target_compile_options(poldrift-kernels PRIVATE -ffp-contract=off -fno-math-errno)
+# Complex products without a check for infinities after each.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-fcx-limited-range HAS_CX_LIMITED_RANGE)
+if(HAS_CX_LIMITED_RANGE)
+    target_compile_options(poldrift-kernels PRIVATE -fcx-limited-range)
+endif()
 if(POLDRIFT_KERNELS_ONLY)
     return()
 endif()
@@ -29,13 +47,18 @@ endif()
 add_library(gnuradio-poldrift SHARED
     channel_impl.cc
     command.cc
-    command_queue.cc)
+    command_queue.cc
+    constellation.cc
+    equalizer_impl.cc
+    error_counter_impl.cc
+    inverse_channel_impl.cc
+    tracker_impl.cc)
 add_library(gnuradio::gnuradio-poldrift ALIAS gnuradio-poldrift)
 target_include_directories(gnuradio-poldrift PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-poldrift
-    PUBLIC gnuradio::gnuradio-runtime
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
     PRIVATE poldrift-kernels)
 set_target_properties(gnuradio-poldrift PROPERTIES
     VERSION ${PROJECT_VERSION}

@@ -6,8 +6,6 @@
 #include "kernel/checks.h"
 #include "kernel_block.h"
 
-#include <gnuradio/io_signature.h>
-
 namespace gr::poldrift {
 namespace {
 
@@ -41,31 +39,31 @@ public:
         });
     }
 
-    void set_samp_rate(double hz) override { locked(&engine::set_samp_rate, hz); }
+    void set_samp_rate(double hz) override { call(&engine::set_samp_rate, hz); }
     void set_laser_linewidth(double hz) override
     {
-        locked(&engine::set_laser_linewidth, hz);
+        call(&engine::set_laser_linewidth, hz);
     }
-    void set_pol_linewidth(double hz) override { locked(&engine::set_pol_linewidth, hz); }
+    void set_pol_linewidth(double hz) override { call(&engine::set_pol_linewidth, hz); }
     void set_noise_voltage(double rms) override
     {
-        locked(&engine::set_noise_voltage, rms);
+        call(&engine::set_noise_voltage, rms);
     }
 
-    double samp_rate() const override { return locked(&engine::samp_rate); }
-    double laser_linewidth() const override { return locked(&engine::laser_linewidth); }
-    double pol_linewidth() const override { return locked(&engine::pol_linewidth); }
-    double noise_voltage() const override { return locked(&engine::noise_voltage); }
+    double samp_rate() const override { return call(&engine::samp_rate); }
+    double laser_linewidth() const override { return call(&engine::laser_linewidth); }
+    double pol_linewidth() const override { return call(&engine::pol_linewidth); }
+    double noise_voltage() const override { return call(&engine::noise_voltage); }
 
-    uint64_t seed() const override { return locked(&engine::seed); }
-    uint64_t sample_index() const override { return locked(&engine::sample_index); }
-    void reset(uint64_t seed) override { locked(&engine::reset, seed); }
+    uint64_t seed() const override { return call(&engine::seed); }
+    uint64_t sample_index() const override { return call(&engine::sample_index); }
+    void reset(uint64_t seed) override { call(&engine::reset, seed); }
 
-    double phase() const override { return locked(&engine::phase); }
-    jones_matrix jones() const override { return locked(&engine::jones); }
+    double phase() const override { return call(&engine::phase); }
+    jones_matrix jones() const override { return call(&engine::jones); }
     void set_state(double phase, const jones_matrix& jones) override
     {
-        locked(&engine::set_state, phase, jones);
+        call(&engine::set_state, phase, jones);
     }
 
     int work(int noutput_items,

@@ -14,7 +14,7 @@ namespace {
     constexpr size_t longest = 100;
     std::string text = found ? pmt::write_string(found) : "a null pointer";
     if (text.size() > longest) {
-        text.replace(longest, std::string::npos, "...");
+        text = text.substr(0, longest) + "...";
     }
     throw std::invalid_argument(rule + ", got " + text);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
 
 #include <functional>
 #include <utility>
@@ -25,14 +26,14 @@ protected:
 
     //! Calls a method of the kernel, between two calls of work().
     template <typename Method, typename... Args>
-    auto locked(Method method, const Args&... args)
+    auto call(Method method, const Args&... args)
     {
         const auto guard = lock();
         return std::invoke(method, d_kernel, args...);
     }
 
     template <typename Method>
-    auto locked(Method method) const
+    auto call(Method method) const
     {
         const auto guard = lock();
         return std::invoke(method, d_kernel);
@@ -64,6 +65,18 @@ private:
     gr::thread::mutex& d_mutex = this->d_setlock; // so that const getters can lock too
     std::vector<gr::tag_t> d_tags;
 };
+
+inline gr::io_signature::sptr streams(int count)
+{
+    return gr::io_signature::make(count, count, sizeof(gr_complex));
+}
+
+//! x and y, a matrix and a float; of which the first \p required must be connected.
+inline gr::io_signature::sptr streams_and_state(int required)
+{
+    constexpr int size = sizeof(gr_complex);
+    return gr::io_signature::makev(required, 4, { size, size, 4 * size, sizeof(float) });
+}
 
 //! Output \p port, or nullptr if it is optional and not connected.
 template <typename Item>

@@ -3,8 +3,13 @@
 Python_add_library(_native MODULE WITH_SOABI
     poldrift/bindings/arguments.cc
     poldrift/bindings/channel_python.cc
+    poldrift/bindings/constellation_python.cc
+    poldrift/bindings/equalizer_python.cc
+    poldrift/bindings/error_counter_python.cc
+    poldrift/bindings/inverse_channel_python.cc
     poldrift/bindings/module.cc
-    poldrift/bindings/saved_state.cc)
+    poldrift/bindings/saved_state.cc
+    poldrift/bindings/tracker_python.cc)
 target_link_libraries(_native PRIVATE gnuradio-poldrift pybind11::headers)
 
 # With PYTHONPATH=<build>/python, the build is imported in place of any installed copy:

@@ -53,13 +53,6 @@ void check(const channel::snapshot& saved)
     }
 }
 
-channel::parameters
-with(channel::parameters params, double channel::parameters::* field, double value)
-{
-    params.*field = value;
-    return params;
-}
-
 } // namespace
 
 channel::channel(double samp_rate,

@@ -13,7 +13,7 @@
 
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
 
-const channel_loops& loops()
+static const channel_loops& loops()
 {
     static constexpr channel_loops table{
         draw_in_time_order, walk_runs, apply_span, write_jones, write_phase

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/types.h>
+#include "stream_pair.h"
 
 #include <array>
 #include <cstddef>
@@ -17,7 +17,7 @@ constexpr size_t run_length = 32;
 constexpr size_t frame_length = runs_per_frame * run_length;
 
 //! Word 2 of the generator's counter. Frozen: a seed keeps its walk.
-enum class purpose : uint32_t { walk = 0, noise = 1, start = 2 };
+enum class purpose : uint8_t { walk = 0, noise = 1, start = 2 };
 
 //! Four rows of N values: Gaussians, or the components of N quaternions.
 template <size_t N>
@@ -43,18 +43,6 @@ struct frame_tables {
     states<runs_per_frame> run_start; //!< the state that each run's first sample sees
     four_rows<frame_length> noise;    //!< unit Gaussians: Re x, Im x, Re y, Im y
     float det_turns;
-};
-
-struct stream_pair {
-    const sample* x_in;
-    const sample* y_in;
-    sample* x_out;
-    sample* y_out;
-
-    stream_pair after(size_t count) const
-    {
-        return { x_in + count, y_in + count, x_out + count, y_out + count };
-    }
 };
 
 //! Samples [first, last) of a frame.

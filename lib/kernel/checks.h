@@ -17,4 +17,12 @@ void require_positive(std::string_view name, double value);
 void require_non_negative(std::string_view name, double value);
 void require_between(std::string_view name, double value, double low, double high);
 
+//! A copy with one field changed, to be checked as a whole before it is taken.
+template <typename Settings, typename Value>
+Settings with(Settings settings, Value Settings::* field, const Value& value)
+{
+    settings.*field = value;
+    return settings;
+}
+
 } // namespace gr::poldrift::kernel

@@ -1,11 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Polarization drift and laser phase noise for GNU Radio.
+"""Polarization drift and laser phase noise for GNU Radio, and a receiver to undo them.
 
-The blocks are here, and `kernel` has the same engines for plain arrays.
+The blocks are here. `kernel` has the same engines for plain arrays, `model` has the
+mathematics in NumPy, and `theory` the error rates in additive noise.
 """
 
-from . import kernel, model
-from ._native import channel
+from . import kernel, model, theory
+from ._native import (
+    channel,
+    constellation_points,
+    equalizer,
+    error_counter,
+    error_counts,
+    inverse_channel,
+    tracker,
+)
+from .constellations import gray_points
 from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
+from .report import ErrorReport, Interval, error_report
 
-__all__ = ["channel", "kernel", "model", "noise_voltage_from_osnr", "noise_voltage_from_snr"]
+__all__ = [
+    "ErrorReport",
+    "Interval",
+    "channel",
+    "constellation_points",
+    "equalizer",
+    "error_counter",
+    "error_counts",
+    "error_report",
+    "gray_points",
+    "inverse_channel",
+    "kernel",
+    "model",
+    "noise_voltage_from_osnr",
+    "noise_voltage_from_snr",
+    "theory",
+    "tracker",
+]

@@ -6,6 +6,5 @@ add_executable(test_poldrift allocations.cc main.cc test_channel.cc test_philox.
 target_link_libraries(test_poldrift PRIVATE poldrift-kernels doctest::doctest)
 if(NOT POLDRIFT_KERNELS_ONLY)
     target_sources(test_poldrift PRIVATE test_blocks.cc)
-    find_library(GNURADIO_BLOCKS gnuradio-blocks HINTS ${Gnuradio_DIR}/../.. REQUIRED)
-    target_link_libraries(test_poldrift PRIVATE gnuradio-poldrift ${GNURADIO_BLOCKS})
+    target_link_libraries(test_poldrift PRIVATE gnuradio-poldrift gnuradio::gnuradio-blocks)
 endif()

@@ -57,7 +57,7 @@ HWY_NOINLINE void apply_whole_vectors(const frame_tables& tables,
             rotate(q, { load_samples(streams.x_in + i), load_samples(streams.y_in + i) });
         complexes x = multiply(carrier, turned.x);
         complexes y = multiply(carrier, turned.y);
-        if constexpr (Noisy) {
+        if (Noisy) {
             const auto& noise = tables.noise.row;
             x.re = hn::MulAdd(scale, load(&noise[0][column]), x.re);
             x.im = hn::MulAdd(scale, load(&noise[1][column]), x.im);

@@ -51,9 +51,8 @@ struct complexes {
     floats re, im;
 };
 
-HWY_INLINE complexes load_samples(const sample* from)
+HWY_INLINE complexes load_even_and_odd(const float* parts)
 {
-    const auto* parts = reinterpret_cast<const float*>(from);
     const floats low = hn::LoadU(as_floats, parts);
     const floats high = hn::LoadU(as_floats, parts + width);
 #if HWY_TARGET == HWY_SCALAR
@@ -61,6 +60,11 @@ HWY_INLINE complexes load_samples(const sample* from)
 #else
     return { hn::ConcatEven(as_floats, high, low), hn::ConcatOdd(as_floats, high, low) };
 #endif
+}
+
+HWY_INLINE complexes load_samples(const sample* from)
+{
+    return load_even_and_odd(reinterpret_cast<const float*>(from));
 }
 
 HWY_INLINE void store_samples(const complexes& z, sample* to)

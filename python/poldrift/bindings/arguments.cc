@@ -5,7 +5,6 @@
 #include <string_view>
 
 namespace gr::poldrift::bindings {
-namespace {
 
 // A plain cast would also read None as NaN, and text as numbers.
 py::array to_numbers(const py::object& value, const std::string& name)
@@ -19,7 +18,7 @@ py::array to_numbers(const py::object& value, const std::string& name)
     return array;
 }
 
-[[noreturn]] void
+void
 reject_shape(const py::array& array, const std::string& name, const std::string& rule)
 {
     throw py::value_error(name + " must be " + rule + ", got shape " +
@@ -35,17 +34,29 @@ dense_array<sample> to_stream(const py::object& value, const std::string& name)
     return array;
 }
 
-} // namespace
+std::vector<sample> to_vector(const dense_array<sample>& array)
+{
+    return { array.data(), array.data() + array.size() };
+}
 
-input_streams::input_streams(const py::object& x_like, const py::object& y_like)
-    : x(to_stream(x_like, "x")),
-      y(to_stream(y_like, "y"))
+input_streams::input_streams(const py::object& x_like, const py::object& y_like, const std::string& prefix)
+    : x(to_stream(x_like, prefix + "x")),
+      y(to_stream(y_like, prefix + "y"))
 {
     if (x.size() != y.size()) {
-        throw py::value_error("x and y must have the same length, got " +
+        throw py::value_error(prefix + "x and " + prefix + "y must have the same length, got " +
                               std::to_string(x.size()) + " and " +
                               std::to_string(y.size()));
     }
+}
+
+output_streams::output_streams(size_t count)
+{
+    py::array_t<sample> x_array(static_cast<py::ssize_t>(count));
+    py::array_t<sample> y_array(static_cast<py::ssize_t>(count));
+    x = x_array.mutable_data();
+    y = y_array.mutable_data();
+    arrays = py::make_tuple(x_array, y_array);
 }
 
 std::string describe(const py::handle& value)

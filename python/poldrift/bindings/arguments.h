@@ -21,13 +21,29 @@ using dense_array = py::array_t<Item,
                                     py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 struct input_streams {
-    input_streams(const py::object& x_like, const py::object& y_like);
+    //! \p prefix goes before x and y in errors.
+    input_streams(const py::object& x_like, const py::object& y_like, const std::string& prefix = "");
 
     size_t count() const { return static_cast<size_t>(x.size()); }
 
     dense_array<sample> x;
     dense_array<sample> y;
 };
+
+struct output_streams {
+    explicit output_streams(size_t count);
+
+    py::tuple arrays;
+    sample* x;
+    sample* y;
+};
+
+py::array to_numbers(const py::object& value, const std::string& name);
+dense_array<sample> to_stream(const py::object& value, const std::string& name);
+std::vector<sample> to_vector(const dense_array<sample>& array);
+
+[[noreturn]] void
+reject_shape(const py::array& array, const std::string& name, const std::string& rule);
 
 std::string describe(const py::handle& value);
 

@@ -9,5 +9,9 @@ namespace py = pybind11;
 
 // Each binds a block into `blocks`, and its kernel into `kernels`.
 void bind_channel(py::module_& blocks, py::module_& kernels);
+void bind_equalizer(py::module_& blocks, py::module_& kernels);
+void bind_error_counter(py::module_& blocks, py::module_& kernels);
+void bind_inverse_channel(py::module_& blocks, py::module_& kernels);
+void bind_tracker(py::module_& blocks, py::module_& kernels);
 
 } // namespace gr::poldrift::bindings

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arguments.h"
+#include "process.h"
 #include "saved_state.h"
-#include "threads.h"
 
 #include <gnuradio/poldrift/channel.h>
 #include <gnuradio/poldrift/kernel/channel.h>
@@ -83,34 +82,11 @@ void bind_controls(Class& cls, Make make)
             "Move the walk. jones must be unitary to 1e-5, and is then made exactly so.");
 }
 
-py::tuple process(guarded_channel& self,
-                  const input_streams& in,
-                  sample* jones = nullptr,
-                  float* phase = nullptr)
-{
-    py::array_t<sample> x(in.x.size());
-    py::array_t<sample> y(in.x.size());
-    sample* const x_out = x.mutable_data();
-    sample* const y_out = y.mutable_data();
-    without_gil(self, [&](kernel::channel& kernel) {
-        kernel.process(in.x.data(), in.y.data(), x_out, y_out, in.count(), jones, phase);
-    });
-    return py::make_tuple(x, y);
-}
-
-py::tuple process_with_state(guarded_channel& self, const input_streams& in)
-{
-    py::array_t<sample> jones({ in.x.size(), py::ssize_t{ 2 }, py::ssize_t{ 2 } });
-    py::array_t<float> phase(in.x.size());
-    const py::tuple out = process(self, in, jones.mutable_data(), phase.mutable_data());
-    return py::make_tuple(out[0], out[1], jones, phase);
-}
-
 } // namespace
 
 void bind_channel(py::module_& blocks, py::module_& kernels)
 {
-    py::class_<channel, gr::sync_block, gr::block, gr::basic_block, channel::sptr> block(
+    block_class<channel> block(
         blocks,
         "channel",
         R"(Laser phase noise, polarization drift and additive noise on two streams.
@@ -121,43 +97,24 @@ The "cmd" port takes a dict or a pair of the first four parameters, with an opti
 "offset". Every method may be called while the flowgraph runs.)");
     bind_controls<channel>(block, &channel::make);
 
-    py::class_<guarded_channel> engine(
+    auto engine = kernel_class<kernel::channel>(
         kernels,
         "channel",
         R"(The channel block's engine, on arrays, and equal to it bit for bit.
 
 It keeps its state between calls, and can be pickled or copied at any point.)");
-    // Pickles hold this name, so it must be the public one.
-    engine.attr("__module__") = "gnuradio.poldrift.kernel";
-    bind_controls<kernel::channel>(engine, [](auto... arguments) {
-        return std::make_unique<guarded_channel>(kernel::channel(arguments...));
-    });
-    engine
-        .def(
-            "process",
-            [](guarded_channel& self, const py::object& x, const py::object& y) {
-                return process(self, { x, y });
-            },
-            "x"_a,
-            "y"_a,
-            "Pass the next samples. Returns (x, y) as complex64.")
-        .def(
-            "process_with_state",
-            [](guarded_channel& self, const py::object& x, const py::object& y) {
-                return process_with_state(self, { x, y });
-            },
-            "x"_a,
-            "y"_a,
-            "As process(), with what each sample saw: (x, y, jones, phase).\n"
-            "jones has shape (n, 2, 2).")
-        .def(py::pickle(
+    bind_controls<kernel::channel>(engine, make_kernel<kernel::channel>);
+    bind_process(engine, "Pass the next samples. Returns (x, y) as complex64.");
+    bind_process_with_state(engine,
+                            "As process(), with what each sample saw: (x, y, jones, phase).\n"
+                            "jones has shape (n, 2, 2).");
+    engine.def(py::pickle(
             [](guarded_channel& self) {
                 return to_saved_state(
                     method<guarded_channel>(&kernel::channel::save)(self));
             },
             [](const py::dict& saved) {
-                return std::make_unique<guarded_channel>(
-                    kernel::channel(from_saved_state(saved)));
+                return make_kernel<kernel::channel>(from_saved_state(saved));
             }))
         // Without this, pickle's protocols 0 and 1 abort inside pybind11.
         .def("__reduce__", [](const py::object& self) {

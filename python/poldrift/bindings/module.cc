@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "constellation_python.h"
 
 #include <gnuradio/poldrift/kernel/vector_target.h>
 
@@ -14,6 +14,11 @@ PYBIND11_MODULE(_native, blocks)
     py::module_ kernels = blocks.def_submodule("kernel");
 
     bind_channel(blocks, kernels);
+    bind_equalizer(blocks, kernels);
+    bind_error_counter(blocks, kernels);
+    bind_inverse_channel(blocks, kernels);
+    bind_tracker(blocks, kernels);
+    bind_constellation_points(blocks);
 
     kernels.def("vector_targets",
                 &kernel::vector_targets,

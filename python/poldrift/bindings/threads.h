@@ -3,7 +3,7 @@
 
 #include "bindings.h"
 
-#include <gnuradio/block.h>
+#include <gnuradio/sync_block.h>
 
 #include <mutex>
 #include <type_traits>
@@ -55,5 +55,24 @@ auto method(Result (Class::*member)() const)
         return without_gil(self, [&](Class& object) { return (object.*member)(); });
     };
 }
+
+template <typename Block, typename Base = gr::sync_block>
+using block_class =
+    py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <typename Kernel>
+py::class_<guarded<Kernel>> kernel_class(py::module_& kernels, const char* name, const char* doc)
+{
+    py::class_<guarded<Kernel>> cls(kernels, name, doc);
+    // Pickles hold this name, so it must be the public one.
+    cls.attr("__module__") = "gnuradio.poldrift.kernel";
+    return cls;
+}
+
+//! Makes a kernel as Block::make makes a block.
+template <typename Kernel>
+constexpr auto make_kernel = [](const auto&... arguments) {
+    return std::make_unique<guarded<Kernel>>(Kernel(arguments...));
+};
 
 } // namespace gr::poldrift::bindings

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <complex>
+#include <vector>
 
 namespace gr::poldrift {
 
@@ -11,5 +12,8 @@ using sample = std::complex<float>;
 
 //! A 2x2 matrix, row-major: { xx, xy, yx, yy }.
 using jones_matrix = std::array<std::complex<double>, 4>;
+
+//! A constellation's points. Each point's index is the bits that it carries.
+using point_list = std::vector<sample>;
 
 } // namespace gr::poldrift

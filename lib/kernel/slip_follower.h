@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "alphabet.h"
+#include "delay_search.h"
+
+namespace gr::poldrift::kernel {
+
+//! Signed, since a slip takes back the errors that it seemed to cause.
+struct tally {
+    int64_t symbols = 0;
+    int64_t symbol_errors = 0;
+    int64_t bit_errors = 0;
+    double error_energy = 0.0;
+
+    tally& add(const tally& other, int sign = 1)
+    {
+        symbols += sign * other.symbols;
+        symbol_errors += sign * other.symbol_errors;
+        bit_errors += sign * other.bit_errors;
+        error_energy += sign * other.error_energy;
+        return *this;
+    }
+};
+
+//! Received symbols at unit power, with the labels of the sent x and y for each of them.
+struct comparison {
+    std::array<sample, 2> received;
+    std::array<int, 2> label; //!< -1 if unknown
+};
+
+/*!
+ * Scores symbols under one reading of the streams: which is which, and how each is turned.
+ * Every other reading is a rival from the symbol where it starts to do better, and takes
+ * over once it leads by enough: Page's cumulative sum test.
+ */
+class slip_follower
+{
+public:
+    struct reading {
+        bool swapped = false;
+        std::array<size_t, 2> turn{}; //!< which of the alphabet's symmetries
+    };
+
+    explicit slip_follower(const alphabet& points);
+
+    const reading& current() const { return d_rivals[d_current].way; }
+
+    //! Adds the symbols to \p total. Returns whether the reading changed.
+    bool score(const comparison& symbols, tally& total);
+
+    //! To choose a reading afresh: forget(), audition() some symbols, then take_best().
+    void forget();
+    void audition(const comparison& symbols);
+    tally take_best();
+
+private:
+    struct rival {
+        reading way;
+        tally lead; // what the current reading has scored beyond this one
+    };
+
+    tally score_stream(sample received, int label, size_t turn) const;
+    void update_rivals(const comparison& symbols, const tally& scored);
+
+    const alphabet& d_points;
+    std::vector<rival> d_rivals;
+    std::vector<tally> d_scores; // for each stream, source and turn
+    size_t d_current = 0;
+    bool d_contested = false;
+};
+
+} // namespace gr::poldrift::kernel
