@@ -7,6 +7,7 @@ import subprocess
 import venv
 
 import channel
+import receiver
 from gnuradio import gr, poldrift
 from measure import OPTICOMMPY_VENV
 
@@ -14,6 +15,7 @@ BENCHMARKS = {
     "long-run": channel.long_run,
     "kernel": channel.kernel_speed,
     "block": channel.block_speed,
+    "receiver": receiver.speed,
 }
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sends dual-polarization QPSK through the channel block, and compares it with theory."""
+"""A coherent link with no display: error rates with no receiver, ours, and a perfect one."""
 
 import argparse
 import time
@@ -7,98 +7,143 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr, poldrift
+from gnuradio import blocks, filter, gr, poldrift
 from gnuradio.poldrift import model
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Pair = list[Any]  # the ports of x and y
 
 SYMBOL_RATE = 32e9
-LASER_LINEWIDTH = 1e6
-POL_LINEWIDTH = 200e3
-SNR_DB = 20.0
-COUNT = 4_000_000
-LAGS = np.arange(0, 16_001, 1000)
+SPS = 2
+LASER_LINEWIDTH = 500e3
+POL_LINEWIDTH = 10e3
+SYMBOLS = 2_000_000
+SETTLING = 30_000
+DRAWN = 3000
+TRUTH_STRIDE = 500  # samples between the states that are kept
+LAGS = np.array([2000, 10_000, 30_000])  # samples
+SNR_DB = {"qpsk": 10.0, "16qam": 17.0}
+
+COMPLEX = gr.sizeof_gr_complex
+PULSE = np.array(filter.firdes.root_raised_cosine(SPS, SPS, 1, 0.35, 61))
 
 
-def make_channel() -> Any:
-    noise_voltage = poldrift.noise_voltage_from_snr(SNR_DB)
-    return poldrift.channel(SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, noise_voltage, seed=1)
+class Link(gr.top_block):  # type: ignore[misc]
+    def __init__(self, points: Array, snr_db: float) -> None:
+        super().__init__("demo")
+        self.points = points
+        self.counters: dict[str, Any] = {}
+        self.drawn: dict[str, Any] = {}
+        data = np.random.default_rng(0).choice(points, (2, SYMBOLS))
+        self.sent = [blocks.vector_source_c(stream) for stream in data]
+
+        noise_voltage = poldrift.noise_voltage_from_snr(snr_db, sps=SPS)
+        channel = poldrift.channel(SPS * SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, noise_voltage)
+        shaped = self.each(self.sent, filter.interp_fir_filter_ccf, SPS, PULSE)
+        received = self.both(shaped, channel)
+
+        self.measure("no receiver", self.each(received, filter.fir_filter_ccf, SPS, PULSE / SPS))
+
+        matched = self.each(received, filter.fir_filter_ccf, 1, PULSE / SPS)
+        equalized = self.both(matched, poldrift.equalizer(points, sps=SPS))
+        tracker = poldrift.tracker(points, SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, snr_db)
+        self.measure("equalizer and tracker", self.both(equalized, tracker))
+
+        undone = self.both([(channel, port) for port in range(4)], poldrift.inverse_channel())
+        self.measure("perfect receiver", self.each(undone, filter.fir_filter_ccf, SPS, PULSE / SPS))
+
+        self.jones, self.phase = blocks.vector_sink_c(4), blocks.vector_sink_f()
+        self.connect((channel, 2), blocks.keep_one_in_n(4 * COMPLEX, TRUTH_STRIDE), self.jones)
+        self.connect((channel, 3), blocks.keep_one_in_n(gr.sizeof_float, TRUTH_STRIDE), self.phase)
+
+    def each(self, ports: Pair, make: Any, *arguments: object) -> Pair:
+        """One new block on each stream."""
+        made = [make(*arguments) for _ in ports]
+        for port, block in zip(ports, made, strict=True):
+            self.connect(port, block)
+        return made
+
+    def both(self, ports: Pair, block: Any) -> Pair:
+        """One block on all the streams."""
+        for index, port in enumerate(ports):
+            self.connect(port, (block, index))
+        return [(block, 0), (block, 1)]
+
+    def measure(self, name: str, symbols: Pair) -> None:
+        self.counters[name] = poldrift.error_counter(self.points, skip=SETTLING)
+        self.both(symbols + self.sent, self.counters[name])
+        self.drawn[name] = blocks.vector_sink_c()
+        thin = blocks.keep_one_in_n(COMPLEX, SYMBOLS // DRAWN)
+        self.connect(symbols[0], blocks.skiphead(COMPLEX, SETTLING), thin, self.drawn[name])
 
 
-def transmit(sent: Array) -> list[Array]:
-    """x, y, the Jones matrices and the phases."""
-    top, channel = gr.top_block(), make_channel()
-    sinks = [blocks.vector_sink_c(), blocks.vector_sink_c()]
-    for port in range(2):
-        top.connect(
-            blocks.vector_source_c(sent[port], True), blocks.head(8, COUNT), (channel, port)
-        )
-        top.connect((channel, port), blocks.keep_m_in_n(8, 1, 1000, 0), sinks[port])
-    for port, size, sink in [(2, 32, blocks.vector_sink_c(4)), (3, 4, blocks.vector_sink_f())]:
-        top.connect((channel, port), blocks.keep_one_in_n(size, 100), sink)
-        sinks.append(sink)
-    top.run()
-    return [np.array(sink.data()) for sink in sinks]
+def print_error_rates(link: Link, snr_db: float) -> None:
+    print(f"\n{'Bit error rate':24}(95% interval)")
+    for name, counter in link.counters.items():
+        report = poldrift.error_report(counter, snr_db)
+        print(f"  {name:22}{report.ber}, {report.counts.slips} slips")
+    print(f"  {'theory':22}{report.theory_ber:.2e}")
 
 
-def throughput(count: int = 100_000_000) -> float:
-    top, channel = gr.top_block(), make_channel()
-    for port in range(2):
-        top.connect(blocks.null_source(8), blocks.head(8, count), (channel, port))
-        top.connect((channel, port), blocks.null_sink(8))
+def print_autocorrelations(link: Link) -> None:
+    rate = SPS * SYMBOL_RATE
+    field = np.reshape(link.jones.data(), (-1, 2, 2))[:, :, 0]
+    carrier = np.exp(1j * np.array(link.phase.data()))[:, None]
+    print(f"\n{'Autocorrelation at lag':24}", *(f"{lag:<16}" for lag in LAGS), "(theory)", sep="")
+    for name, vectors, theory in [
+        ("phase", carrier, model.phase_autocorrelation(LAGS, rate, LASER_LINEWIDTH)),
+        ("Jones", field, model.jones_autocorrelation(LAGS, rate, POL_LINEWIDTH)),
+        ("Stokes", model.stokes(*field.T), model.stokes_autocorrelation(LAGS, rate, POL_LINEWIDTH)),
+    ]:
+        measured = [
+            np.vdot(vectors[:-step], vectors[step:]).real / (len(vectors) - step)
+            for step in LAGS // TRUTH_STRIDE
+        ]
+        print(f"  {name:21}", *(f"{m:.3f} ({t:.3f})  " for m, t in zip(measured, theory, strict=True)))
+
+
+def print_throughput(count: int = 10_000_000) -> None:
+    channel = poldrift.kernel.channel(SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, 0.1)
+    piece = np.ones(5000, np.complex64)
     start = time.perf_counter()
-    top.run()
-    return count / (time.perf_counter() - start)
+    while channel.sample_index() < count:
+        channel.process(piece, piece)
+    rate = count / (time.perf_counter() - start)
+    print(f"\nThe channel alone: {rate / 1e6:.0f} MS/s with {poldrift.kernel.vector_target()}")
 
 
-def autocorrelation(vectors: Array) -> Array:
-    products = (vectors[: len(vectors) - lag].conj() * vectors[lag:] for lag in LAGS // 100)
-    return np.array([product.sum(axis=1).real.mean() for product in products])
+def draw(link: Link, path: Path) -> None:
+    figure = Figure(figsize=(10, 4.1), layout="constrained")
+    for index, (name, sink) in enumerate(link.drawn.items()):
+        axes, x = figure.add_subplot(1, 3, index + 1), np.array(sink.data())
+        ber = poldrift.error_report(link.counters[name]).ber.value
+        axes.plot(x.real, x.imag, ".", markersize=2)
+        axes.set(title=f"{name.capitalize()}\nBER {ber:.1e}", aspect="equal")
+        axes.set(xlim=(-2, 2), ylim=(-2, 2), xlabel="In-phase", ylabel="Quadrature")
+        axes.label_outer()
+    figure.savefig(path)
+    print(f"Constellations: {path}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--modulation", choices=SNR_DB, default="qpsk")
     parser.add_argument("--picture", type=Path, default=Path("demo.png"))
-    picture = parser.parse_args().picture
-
-    sent = np.exp(0.5j * np.pi * (np.random.default_rng(0).integers(4, size=(2, 300)) + 0.5))
-    x, y, jones, phase = transmit(sent)
-    field = jones.reshape(-1, 2, 2)[:, :, 0]
-    curves = {
-        "phase": (
-            autocorrelation(np.exp(1j * phase)[:, None]),
-            model.phase_autocorrelation(LAGS, SYMBOL_RATE, LASER_LINEWIDTH),
-        ),
-        "Jones": (
-            autocorrelation(field),
-            model.jones_autocorrelation(LAGS, SYMBOL_RATE, POL_LINEWIDTH),
-        ),
-        "Stokes": (
-            autocorrelation(model.stokes(*field.T)),
-            model.stokes_autocorrelation(LAGS, SYMBOL_RATE, POL_LINEWIDTH),
-        ),
-    }
-    print("Autocorrelation, measured (theory)")
-    print("   lag", *(f"{name:>15}" for name in curves))
-    for row in (1, 2, 4, 8):
-        print(f"{LAGS[row]:6}", *(f"  {m[row]:.3f} ({t[row]:.3f})" for m, t in curves.values()))
-    print(f"Throughput: {throughput() / 1e6:.0f} MS/s with {poldrift.kernel.vector_target()}")
-
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    scatter, decay = figure.add_subplot(121), figure.add_subplot(122)
-    for name, stream in ("x", x), ("y", y):
-        scatter.plot(stream.real, stream.imag, ".", label=name)
-    scatter.set(title="Received QPSK", xlabel="In-phase", ylabel="Quadrature", aspect="equal")
-    scatter.legend()
-    for name, (measured, theory) in curves.items():
-        (line,) = decay.plot(LAGS, theory, label=name)
-        decay.plot(LAGS, measured, "o", color=line.get_color())
-    decay.set(title="Autocorrelation: measured (dots) and theory", xlabel="Lag (symbols)")
-    decay.legend()
-    figure.savefig(picture)
-    print(f"Picture: {picture}")
+    arguments = parser.parse_args()
+    snr_db = SNR_DB[arguments.modulation]
+    print(
+        f"Dual-polarization {arguments.modulation.upper()} at {SYMBOL_RATE / 1e9:g} GBd and "
+        f"{snr_db:g} dB SNR, {SYMBOLS:,} symbols\nLinewidths: {LASER_LINEWIDTH / 1e3:g} kHz of "
+        f"the lasers, {POL_LINEWIDTH / 1e3:g} kHz of the polarization"
+    )
+    link = Link(poldrift.gray_points(arguments.modulation), snr_db)
+    link.run()
+    print_error_rates(link, snr_db)
+    print_autocorrelations(link)
+    print_throughput()
+    draw(link, arguments.picture)
 
 
 if __name__ == "__main__":

@@ -5,10 +5,18 @@ import json
 import runpy
 import sys
 import time
-from operator import attrgetter
 from pathlib import Path
 
 from PyQt5 import QtWidgets
+
+
+def read(value, path):
+    for name in path.split("."):
+        value = getattr(value, name)
+        if callable(value) and not hasattr(value, "to_basic_block"):
+            value = value()
+    return value
+
 
 path, sliders, *readings = sys.argv[1:]
 application = QtWidgets.QApplication([])
@@ -17,9 +25,9 @@ top.start()
 top.show()
 for name, value in json.loads(sliders).items():
     getattr(top, f"set_{name}")(value)
-while top.channel.sample_index() < 60_000:
+while top.channel.sample_index() < 1.5 * top.channel.samp_rate():
     application.processEvents()
     time.sleep(0.01)
-print("readings:", json.dumps([attrgetter(reading)(top)() for reading in readings]), flush=True)
+print("readings:", json.dumps([read(top, reading) for reading in readings]), flush=True)
 top.stop()
 top.wait()

@@ -2,13 +2,14 @@
 """The Companion's block descriptions, and the example flowgraphs."""
 
 import json
+import re
 import sys
 
 import pytest
 import yaml
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
-from support import ROOT, run
+from support import ROOT, Z_LIMIT, run
 
 BLOCKS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
 
@@ -76,3 +77,32 @@ def test_drifting_qpsk(tmp_path):
     assert run_example("drifting_qpsk", tmp_path, sliders, readings) == pytest.approx(
         [1.5, 0.25, 0.1]
     )
+
+
+def test_coherent_link(tmp_path):
+    sliders = {"laser_linewidth": 4.0, "pol_linewidth": 0.05, "snr_db": 21}
+    readings = ["tracker.snr_db", "tracker.locked", "equalizer.converged", "counter.counts.symbols"]
+    readings += ["counter.counts.bit_errors"]
+    *states, symbols, bit_errors = run_example("coherent_link", tmp_path, sliders, readings)
+    assert states == [21, True, True]
+    assert bit_errors < 1e-3 * symbols
+
+
+@pytest.mark.parametrize("pol_linewidth", [0, 0.5])
+def test_stock_blocks_follow_the_phase_but_not_the_drift(tmp_path, pol_linewidth):
+    readings = [f"{counter}.counts.bit_errors" for counter in ("stock_counter", "counter")]
+    stock, ours = run_example("stock_receiver", tmp_path, {"pol_linewidth": pol_linewidth}, readings)
+    assert ours < 100
+    assert stock > 10_000 if pol_linewidth else stock < 100
+
+
+def test_demo(tmp_path):
+    output = run(sys.executable, ROOT / "examples/demo.py", "--picture", tmp_path / "demo.png")
+    none, ours, perfect, theory = (
+        float(re.search(rf"  {name} +(\S+)", output)[1])
+        for name in ("no receiver", "equalizer and tracker", "perfect receiver", "theory")
+    )
+    assert none > 0.1
+    assert perfect < ours < 2 * theory
+    assert perfect == pytest.approx(theory, abs=Z_LIMIT * (theory / 7.8e6) ** 0.5)
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

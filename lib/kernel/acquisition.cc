@@ -4,7 +4,6 @@
 #include "quaternion.h"
 
 #include <algorithm>
-#include <limits>
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -17,7 +16,7 @@ constexpr size_t middle = window_length / 2;
 constexpr size_t phase_window = 32;
 constexpr size_t settling = 16;
 
-double dot(const vector3& a, const vector3& b)
+double inner(const vector3& a, const vector3& b)
 {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
@@ -37,15 +36,15 @@ vector3 flattest_axis(const matrix3& covariance)
         const matrix3 root = power;
         for (size_t i = 0; i < 3; ++i) {
             for (size_t j = 0; j < 3; ++j) {
-                power[i][j] = dot(root[i], root[j]) / (trace(root) * trace(root));
+                power[i][j] = inner(root[i], root[j]) / (trace(root) * trace(root));
             }
         }
     }
     const vector3& row =
         *std::max_element(power.begin(), power.end(), [](const auto& a, const auto& b) {
-            return dot(a, a) < dot(b, b);
+            return inner(a, a) < inner(b, b);
         });
-    const double length = std::copysign(std::sqrt(dot(row, row)), row[0]);
+    const double length = std::copysign(std::sqrt(inner(row, row)), row[0]);
     return { row[0] / length, row[1] / length, row[2] / length };
 }
 
@@ -54,7 +53,9 @@ vector3 flattest_axis(const matrix3& covariance)
 unitary demultiplexer(const symbol_window& received)
 {
     matrix3 covariance{};
-    for (const auto& [x, y] : received) {
+    for (const symbol_pair& pair : received) {
+        const sample x = pair.x();
+        const sample y = pair.y();
         const sample cross = 2.0F * std::conj(x) * y;
         const vector3 stokes{ std::norm(x) - std::norm(y), cross.real(), cross.imag() };
         for (size_t i = 0; i < 3; ++i) {
@@ -64,28 +65,34 @@ unitary demultiplexer(const symbol_window& received)
         }
     }
     const auto [s1, s2, s3] = flattest_axis(covariance);
-    return nearest_unitary({ 1 + s1, complex(s2, -s3), complex(-s2, -s3), 1 + s1 });
+    return unitary(jones_matrix{ 1 + s1, complex(s2, -s3), complex(-s2, -s3), 1 + s1 });
 }
 
-//! Blind phase search: the rotation that lays \p stream closest to the points.
-complex best_rotation(const std::array<sample, phase_window>& stream, const alphabet& points)
+//! Blind phase search: the rotations that lay x and y closest to the points.
+std::array<sample, 2> best_rotations(const std::array<symbol_pair, phase_window>& parted,
+                                     const alphabet& points)
 {
-    // Steps that move a typical point by a third of the way to its neighbour, or less.
+    // Steps that move a typical point by a fifth of the way to its neighbour.
     const double sector = two_pi / static_cast<double>(points.symmetries().size());
     const int trials = static_cast<int>(
         std::clamp(5 * sector / std::sqrt(points.min_distance_squared()), 6.0, 64.0));
     const sample step(std::polar(1.0, sector / trials));
 
     sample rotation = 1.0F;
-    sample best = rotation;
-    float least = std::numeric_limits<float>::max();
+    std::array<sample, 2> best{ rotation, rotation };
+    std::array<float, 2> least{ INFINITY, INFINITY };
     for (int trial = 0; trial < trials; ++trial, rotation *= step) {
-        float distance = 0.0F;
-        for (const sample z : stream) {
-            distance += std::norm(z * rotation - points.nearest(z * rotation));
+        quad squares{};
+        for (const symbol_pair& pair : parted) {
+            const symbol_pair turned(pair.parts * rotation.real() + times_i(pair.parts) * rotation.imag());
+            const quad error = turned.parts - points.nearest(turned).parts;
+            squares += error * error;
         }
-        best = distance < least ? rotation : best;
-        least = std::min(least, distance);
+        for (size_t stream = 0; stream < 2; ++stream) {
+            const float distance = squares[2 * stream] + squares[2 * stream + 1];
+            best[stream] = distance < least[stream] ? rotation : best[stream];
+            least[stream] = std::min(least[stream], distance);
+        }
     }
     return best;
 }
@@ -100,22 +107,19 @@ jones_matrix with_rows_turned(const jones_matrix& m, complex x, complex y)
 candidate
 acquire(const symbol_window& received, const alphabet& points, gradient_steps steps)
 {
-    const unitary parted = demultiplexer(received);
-    std::array<sample, phase_window> x;
-    std::array<sample, phase_window> y;
+    const unitary parting = demultiplexer(received);
+    std::array<symbol_pair, phase_window> parted;
     for (size_t k = 0; k < phase_window; ++k) {
-        const symbol_pair got = parted * received[middle - phase_window / 2 + k];
-        x[k] = got.x;
-        y[k] = got.y;
+        parted[k] = parting * received[middle - phase_window / 2 + k];
     }
-    unitary estimate = nearest_unitary(with_rows_turned(
-        parted.matrix(), best_rotation(x, points), best_rotation(y, points)));
+    const auto [x_turn, y_turn] = best_rotations(parted, points);
+    unitary estimate(with_rows_turned(parting.matrix(), x_turn, y_turn));
 
     // That estimate is for the window's middle: track from there to the present.
     decision_error error(points);
     for (size_t k = middle; k < window_length; ++k) {
         const symbol_pair got = estimate * received[k];
-        const symbol_pair decided{ points.nearest(got.x), points.nearest(got.y) };
+        const symbol_pair decided = points.nearest(got);
         estimate.step(got, decided, steps);
         if (k >= middle + settling) {
             error.add(got, decided);
@@ -143,7 +147,7 @@ nearest_equivalent(const unitary& estimate, const unitary& previous, const alpha
             return (a * along).real() < (b * along).real();
         });
     };
-    return nearest_unitary(with_rows_turned(m, best_turn(0), best_turn(1)));
+    return unitary(with_rows_turned(m, best_turn(0), best_turn(1)));
 }
 
 } // namespace gr::poldrift::kernel

@@ -4,6 +4,7 @@
 #include "alphabet.h"
 #include "unitary.h"
 
+#include <algorithm>
 #include <array>
 
 // Blind acquisition. A decision-directed loop alone has false locks, so the tracker is
@@ -25,20 +26,19 @@ public:
 
     void add(const symbol_pair& got, const symbol_pair& decided)
     {
-        d_x += capped(std::norm(got.x - decided.x));
-        d_y += capped(std::norm(got.y - decided.y));
+        const quad error = got.parts - decided.parts;
+        const quad squared = error * error + pick<1, 0, 3, 2>(error * error);
+        // Capped at a cell's corner, so that outliers weigh no more than a wrong decision.
+        const quad cap = quad{} + d_unit / 2;
+        d_sums += squared < cap ? squared : cap;
         d_count += 1.0F;
     }
 
-    float mean() const { return (d_x > d_y ? d_x : d_y) / (d_count * d_unit); }
+    float mean() const { return std::max(d_sums[0], d_sums[2]) / (d_count * d_unit); }
 
 private:
-    // At a cell's corner, so that outliers weigh no more than a wrong decision.
-    float capped(float squared) const { return squared < d_unit / 2 ? squared : d_unit / 2; }
-
     float d_unit;
-    float d_x = 0.0F;
-    float d_y = 0.0F;
+    quad d_sums{};
     float d_count = 0.0F;
 };
 

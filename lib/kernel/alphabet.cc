@@ -26,6 +26,26 @@ float rms_of(const point_list& points)
     return static_cast<float>(rms);
 }
 
+//! Evenly spaced levels.
+struct axis {
+    int count;
+    float first;
+    float spacing;
+
+    float at(int level) const { return first + spacing * static_cast<float>(level); }
+};
+
+axis axis_through(std::vector<float> values)
+{
+    std::sort(values.begin(), values.end());
+    int gaps = 0;
+    for (size_t i = 1; i < values.size(); ++i) {
+        gaps += values[i] - values[i - 1] > tolerance ? 1 : 0;
+    }
+    const float span = values.back() - values.front();
+    return { gaps + 1, values.front(), gaps > 0 ? span / static_cast<float>(gaps) : 1.0F };
+}
+
 } // namespace
 
 alphabet::alphabet(const point_list& points)
@@ -50,15 +70,6 @@ alphabet::alphabet(const point_list& points)
     find_symmetries();
 }
 
-std::optional<size_t> alphabet::index_of(sample z) const
-{
-    const size_t index = nearest_index(z);
-    if (std::norm(z - d_points[index]) < 0.01F * d_min_distance_squared) {
-        return index;
-    }
-    return std::nullopt;
-}
-
 size_t alphabet::search(sample z) const
 {
     size_t best = 0;
@@ -71,20 +82,6 @@ size_t alphabet::search(sample z) const
     return best;
 }
 
-alphabet::axis alphabet::axis_through(std::vector<float> values)
-{
-    std::sort(values.begin(), values.end());
-    axis levels{ 1.0F, values.front() };
-    for (size_t i = 1; i < values.size(); ++i) {
-        levels.count += values[i] - values[i - 1] > tolerance ? 1.0F : 0.0F;
-    }
-    if (levels.count > 1.0F) {
-        levels.spacing = (values.back() - values.front()) / (levels.count - 1.0F);
-        levels.inverse_spacing = 1.0F / levels.spacing;
-    }
-    return levels;
-}
-
 void alphabet::find_grid()
 {
     std::vector<float> across;
@@ -93,23 +90,27 @@ void alphabet::find_grid()
         across.push_back(point.real());
         up.push_back(point.imag());
     }
-    d_columns = axis_through(across);
-    d_rows = axis_through(up);
-    if (d_columns.count * d_rows.count != static_cast<float>(d_points.size())) {
+    const axis columns = axis_through(across);
+    const axis rows = axis_through(up);
+    if (columns.count * rows.count != static_cast<int>(d_points.size())) {
         return;
     }
-    std::vector<size_t> grid;
-    for (int row = 0; row < static_cast<int>(d_rows.count); ++row) {
-        for (int column = 0; column < static_cast<int>(d_columns.count); ++column) {
-            const sample node{ d_columns.first +
-                                   d_columns.spacing * static_cast<float>(column),
-                               d_rows.first + d_rows.spacing * static_cast<float>(row) };
-            grid.push_back(search(node));
-            if (std::abs(node - d_points[grid.back()]) > tolerance / 10) {
+    std::vector<int> grid;
+    for (int row = 0; row < rows.count; ++row) {
+        for (int column = 0; column < columns.count; ++column) {
+            const sample node{ columns.at(column), rows.at(row) };
+            const size_t index = search(node);
+            if (std::abs(node - d_points[index]) > tolerance / 10) {
                 return;
             }
+            grid.push_back(static_cast<int>(index));
         }
     }
+    const auto twice = [](float column, float row) { return quad{ column, row, column, row }; };
+    d_first = twice(columns.first, rows.first);
+    d_spacing = twice(columns.spacing, rows.spacing);
+    d_inverse_spacing = 1.0F / d_spacing;
+    d_last_level = twice(static_cast<float>(columns.count), static_cast<float>(rows.count)) - 1.0F;
     d_grid = grid;
 }
 
@@ -121,7 +122,7 @@ void alphabet::find_symmetries()
     };
     const auto is_symmetry = [this](sample rotation) {
         return std::all_of(d_points.begin(), d_points.end(), [&](sample point) {
-            return index_of(point * rotation).has_value();
+            return indices_of({ point * rotation, {} })[0] >= 0;
         });
     };
     // The order divides the number of points, or of those away from the origin.

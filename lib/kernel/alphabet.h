@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/types.h>
+#include "symbol_pair.h"
 
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 namespace gr::poldrift::kernel {
@@ -23,46 +22,47 @@ public:
     //! The rotations that map the points onto themselves, from 1 on: 4 for QAM.
     const std::vector<sample>& symmetries() const { return d_symmetries; }
 
-    //! Any \p z gives a valid index, NaN included.
-    size_t nearest_index(sample z) const
+    sample point_or_zero(int index) const { return index < 0 ? sample{} : d_points[index]; }
+
+    symbol_pair nearest(const symbol_pair& z) const
     {
         if (d_grid.empty()) {
-            return search(z);
+            return { d_points[search(z.x())], d_points[search(z.y())] };
         }
-        return d_grid[static_cast<size_t>(d_rows.level(z.imag()) * d_columns.count +
-                                          d_columns.level(z.real()))];
+        return symbol_pair(d_first + d_spacing * levels(z.parts));
     }
 
-    sample nearest(sample z) const
+    //! Any value gives a valid index, NaN included.
+    std::array<int, 2> nearest_indices(const symbol_pair& z) const
     {
         if (d_grid.empty()) {
-            return d_points[search(z)];
+            return { static_cast<int>(search(z.x())), static_cast<int>(search(z.y())) };
         }
-        return { d_columns.snap(z.real()), d_rows.snap(z.imag()) };
+        const quad level = levels(z.parts);
+        const quad cell = level + pick<1, 1, 3, 3>(level) * (d_last_level + 1.0F);
+        return { d_grid[static_cast<int>(cell[0])], d_grid[static_cast<int>(cell[2])] };
     }
 
-    //! The index of the point that \p z is, give or take a tenth of their distance.
-    std::optional<size_t> index_of(sample z) const;
+    //! Of the points that x and y are, give or take a tenth of their distance; else -1.
+    std::array<int, 2> indices_of(const symbol_pair& z) const
+    {
+        const auto [x, y] = nearest_indices(z);
+        const quad error = z.parts - symbol_pair(d_points[x], d_points[y]).parts;
+        const quad squared = error * error;
+        const float limit = 0.01F * d_min_distance_squared;
+        return { squared[0] + squared[1] < limit ? x : -1, squared[2] + squared[3] < limit ? y : -1 };
+    }
 
 private:
-    //! Evenly spaced levels.
-    struct axis {
-        float count = 1.0F;
-        float first = 0.0F;
-        float spacing = 0.0F;
-        float inverse_spacing = 0.0F;
+    //! The column and row of the grid, for x and for y.
+    quad levels(quad z) const
+    {
+        quad position = (z - d_first) * d_inverse_spacing;
+        position = position > 0.0F ? position : quad{};
+        position = position < d_last_level ? position : d_last_level;
+        return (position + 0x1p23F) - 0x1p23F; // rounds, without a call to libm
+    }
 
-        float level(float value) const
-        {
-            float position = (value - first) * inverse_spacing;
-            position = position > 0.0F ? position : 0.0F;
-            position = position < count - 1.0F ? position : count - 1.0F;
-            return (position + 0x1p23F) - 0x1p23F; // rounds, without a call to libm
-        }
-        float snap(float value) const { return first + spacing * level(value); }
-    };
-
-    static axis axis_through(std::vector<float> values);
     size_t search(sample z) const;
     void find_grid();
     void find_symmetries();
@@ -71,9 +71,11 @@ private:
     float d_scale;
     float d_min_distance_squared;
     std::vector<sample> d_symmetries;
-    axis d_columns;
-    axis d_rows;
-    std::vector<size_t> d_grid; // row by row; empty unless the points fill a grid
+    quad d_first{};
+    quad d_spacing{};
+    quad d_inverse_spacing{};
+    quad d_last_level{};
+    std::vector<int> d_grid; // row by row; empty unless the points fill a grid
 };
 
 } // namespace gr::poldrift::kernel

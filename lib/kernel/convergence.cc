@@ -44,6 +44,8 @@ ring_set radii(const alphabet& points)
 convergence_monitor::convergence_monitor(const alphabet& points, size_t max_lag)
     : d_constant_modulus(constant_modulus(points)),
       d_radii(radii(points)),
+      // Close rings pull in slowly from afar, so they wait for a cleaner start.
+      d_patience(std::min(2 + static_cast<int>(d_radii.stairs.size()), 8)),
       d_max_lag(max_lag)
 {
     const size_t blocks = (compared_symbols + max_lag + block_symbols - 1) / block_symbols;
@@ -91,8 +93,11 @@ convergence_monitor::verdict convergence_monitor::review()
         const float clean = d_constant_modulus.innermost;
         const float kurtosis = d_now.sums[out].fourth / count / (power * power);
         const float blur = (kurtosis - clean) / (2.0F - clean);
+        // Several rings also hold an output at the wrong gain, which one modulus cannot.
+        const bool wrong_gain = !d_radii.stairs.empty() && std::abs(power - 1.0F) > 0.1F;
+        const bool open = is_open(out) ? blur < 0.35F && !wrong_gain : blur < 0.25F;
         int& open_windows = d_now.open_windows[out];
-        open_windows = blur < (is_open(out) ? 0.35F : 0.25F) ? std::min(open_windows + 1, 2) : 0;
+        open_windows = open ? std::min(open_windows + 1, d_patience) : 0;
     }
     d_now.blocks = 0;
     d_now.sums = {};

@@ -29,15 +29,16 @@ private:
         size_t blocks = 0;
         size_t windows = 0;
         std::array<modulus_sums, 2> sums{};
-        std::array<int, 2> open_windows{}; // in a row, up to 2
+        std::array<int, 2> open_windows{}; // in a row, up to d_patience
     };
 
-    bool is_open(size_t output) const { return d_now.open_windows[output] == 2; }
+    bool is_open(size_t output) const { return d_now.open_windows[output] == d_patience; }
     bool outputs_are_alike() const;
     verdict review();
 
     ring_set d_constant_modulus;
     ring_set d_radii;
+    int d_patience; // windows of an open eye, before the radii take over
     size_t d_max_lag;
     progress d_now;
     std::array<std::vector<sample>, 2> d_latest; // the outputs at the window's end

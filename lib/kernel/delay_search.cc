@@ -22,7 +22,7 @@ struct evidence {
     double total() const { return share[0] + share[1]; }
 };
 
-evidence evidence_at(const symbol_history& history, int delay)
+evidence evidence_at(const symbol_history& history, const alphabet& points, int delay)
 {
     using complex = std::complex<double>;
     std::array<double, 2> explained{};
@@ -33,12 +33,12 @@ evidence evidence_at(const symbol_history& history, int delay)
     for (int64_t start = end - search_length; start < end; start += segment) {
         std::array<std::array<complex, 2>, 2> sums{};
         std::array<double, 2> energy{};
-        for (int64_t k = start; k < start + segment; ++k) {
-            const complex x = history[k].received[0];
-            const complex y = history[k].received[1];
+        for (int64_t k = std::max<int64_t>(start, 0); k < start + segment; ++k) {
+            const complex x = history[k].received.x();
+            const complex y = history[k].received.y();
             received_energy += std::norm(x) + std::norm(y);
             for (size_t source = 0; source < 2; ++source) {
-                const complex sent = std::conj(history[k - delay].sent[source]);
+                const complex sent = std::conj(points.point_or_zero(history[k - delay].label[source]));
                 sums[source][0] += x * sent;
                 sums[source][1] += y * sent;
                 energy[source] += std::norm(sent);
@@ -73,7 +73,7 @@ symbol_history::symbol_history(size_t at_least)
     d_ring.assign(size, nothing);
 }
 
-std::optional<delay_match> find_delays(const symbol_history& history, int max_delay)
+std::optional<delay_match> find_delays(const symbol_history& history, const alphabet& points, int max_delay)
 {
     evidence common;
     std::array<evidence, 2> own;
@@ -81,7 +81,7 @@ std::optional<delay_match> find_delays(const symbol_history& history, int max_de
     // matches, the nearest wins.
     constexpr double clearly = 1.2;
     for (int step = 0; step <= 2 * max_delay; ++step) {
-        const evidence here = evidence_at(history, step % 2 == 0 ? -step / 2 : (step + 1) / 2);
+        const evidence here = evidence_at(history, points, step % 2 == 0 ? -step / 2 : (step + 1) / 2);
         common = here.total() > clearly * common.total() ? here : common;
         for (size_t source = 0; source < 2; ++source) {
             if (here.share[source] > clearly * own[source].share[source]) {
@@ -105,7 +105,8 @@ std::optional<delay_match> find_delays(const symbol_history& history, int max_de
             sources += 1.0;
         }
     }
-    if (sources == 0.0) {
+    // One stream alone is an answer only once the other has had time to show.
+    if (sources < (history.end() < max_delay + search_length ? 2.0 : 1.0)) {
         return std::nullopt;
     }
     match.gain = static_cast<float>(std::sqrt(sources / power));

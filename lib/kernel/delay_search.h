@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/types.h>
+#include "alphabet.h"
 
 #include <array>
 #include <cstdint>
@@ -15,9 +15,8 @@ class symbol_history
 {
 public:
     struct entry {
-        std::array<sample, 2> received;
-        std::array<sample, 2> sent; //!< at unit power; 0 if it was not a point
-        std::array<int, 2> label;   //!< -1 if it was not a point
+        symbol_pair received;
+        std::array<int, 2> label; //!< of the sent symbols; -1 if one was not a point
     };
 
     explicit symbol_history(size_t at_least);
@@ -33,7 +32,7 @@ public:
     }
 
 private:
-    static constexpr entry nothing{ {}, {}, { -1, -1 } };
+    static inline const entry nothing{ {}, { -1, -1 } };
 
     size_t mask(int64_t index) const
     {
@@ -53,6 +52,6 @@ struct delay_match {
 };
 
 //! Looks for the sent streams in the received ones, through any mixing and slow drift.
-std::optional<delay_match> find_delays(const symbol_history& history, int max_delay);
+std::optional<delay_match> find_delays(const symbol_history& history, const alphabet& points, int max_delay);
 
 } // namespace gr::poldrift::kernel

@@ -2,6 +2,7 @@
 #include <gnuradio/poldrift/kernel/error_counter.h>
 
 #include "checks.h"
+#include "delay_search.h"
 #include "slip_follower.h"
 
 #include <algorithm>
@@ -43,9 +44,10 @@ int checked_max_delay(int max_delay)
     return max_delay;
 }
 
-sample finite_or_zero(sample z)
+symbol_pair finite_or_zero(const symbol_pair& z)
 {
-    return std::isfinite(z.real()) && std::isfinite(z.imag()) ? z : sample{};
+    const quad nan_if_bad = z.parts * 0.0F;
+    return symbol_pair(nan_if_bad + pick<1, 0, 3, 2>(nan_if_bad) == 0.0F ? z.parts : quad{});
 }
 
 } // namespace
@@ -66,16 +68,9 @@ public:
     {
     }
 
-    void take(const std::array<sample, 2>& received, const std::array<sample, 2>& sent)
+    void take(const symbol_pair& received, const symbol_pair& sent)
     {
-        symbol_history::entry latest{};
-        for (size_t stream = 0; stream < 2; ++stream) {
-            const auto index = d_points.index_of(sent[stream] * (1 / d_points.scale()));
-            latest.received[stream] = finite_or_zero(received[stream]);
-            latest.sent[stream] = index ? d_points.points()[*index] : sample{};
-            latest.label[stream] = index ? static_cast<int>(*index) : -1;
-        }
-        d_history.push(latest);
+        d_history.push({ finite_or_zero(received), d_points.indices_of(sent * (1 / d_points.scale())) });
         if (!d_healthy && d_history.end() >= d_next_search) {
             search();
         }
@@ -149,8 +144,7 @@ private:
 
     comparison compared(int64_t k) const
     {
-        const auto& [x, y] = d_history[k].received;
-        return { { x * d_gain, y * d_gain },
+        return { d_history[k].received * d_gain,
                  { d_history[k - d_delay[0]].label[0], d_history[k - d_delay[1]].label[1] } };
     }
 
@@ -158,7 +152,7 @@ private:
     {
         d_next_search = d_history.end() + d_search_interval;
         d_search_interval = std::min(2 * d_search_interval, longest_search_interval);
-        const std::optional<delay_match> found = find_delays(d_history, d_max_delay);
+        const std::optional<delay_match> found = find_delays(d_history, d_points, d_max_delay);
         if (!found) {
             return;
         }
@@ -190,22 +184,14 @@ private:
     //! Least squares on the batch before \p end, if it is the constellation at all.
     void fit_gain(int64_t end)
     {
-        const slip_follower::reading& way = d_follower.current();
         float along = 0.0F;
         float sent_energy = 0.0F;
         float received_energy = 0.0F;
         for (int64_t k = end - batch_length; k < end; ++k) {
-            const comparison symbols = compared(k);
-            for (size_t stream = 0; stream < 2; ++stream) {
-                const int label = symbols.label[way.swapped ? 1 - stream : stream];
-                if (label >= 0) {
-                    const sample sent = d_points.points()[static_cast<size_t>(label)] *
-                                        d_points.symmetries()[way.turn[stream]];
-                    along += (symbols.received[stream] * std::conj(sent)).real();
-                    sent_energy += std::norm(sent);
-                    received_energy += std::norm(symbols.received[stream]);
-                }
-            }
+            const auto [received, sent, label] = d_follower.lined_up(compared(k));
+            along += dot(received.parts, sent.parts)[0];
+            sent_energy += power(sent);
+            received_energy += power(received);
         }
         const float match = along / std::sqrt(sent_energy * received_energy);
         d_healthy = match > 0.8F;

@@ -14,7 +14,7 @@ constexpr int64_t decisive_lead = 16;
 } // namespace
 
 slip_follower::slip_follower(const alphabet& points)
-    : d_points(points), d_scores(4 * points.symmetries().size())
+    : d_points(points), d_scores(2 * points.symmetries().size())
 {
     const size_t turns = points.symmetries().size();
     for (size_t i = 0; i < 2 * turns * turns; ++i) {
@@ -22,46 +22,63 @@ slip_follower::slip_follower(const alphabet& points)
     }
 }
 
-tally slip_follower::score_stream(sample received, int label, size_t turn) const
+slip_follower::lined_up_symbols slip_follower::lined_up(const comparison& symbols,
+                                                        const reading& way) const
 {
-    if (label < 0) {
-        return {};
+    const int x = symbols.label[way.swapped ? 1 : 0];
+    const int y = symbols.label[way.swapped ? 0 : 1];
+    const quad turn = symbol_pair(x < 0 ? sample{} : d_points.symmetries()[way.turn[0]],
+                                  y < 0 ? sample{} : d_points.symmetries()[way.turn[1]]).parts;
+    const quad received = symbols.received.parts;
+    return { symbol_pair(received * pick<0, 0, 2, 2>(turn) - times_i(received) * pick<1, 1, 3, 3>(turn)),
+             { d_points.point_or_zero(x), d_points.point_or_zero(y) },
+             { x, y } };
+}
+
+std::array<tally, 2> slip_follower::score_streams(const comparison& symbols,
+                                                  const reading& way) const
+{
+    const auto [received, sent, label] = lined_up(symbols, way);
+    const std::array<int, 2> decided = d_points.nearest_indices(received);
+    const quad error = received.parts - sent.parts;
+    const quad squared = error * error;
+
+    std::array<tally, 2> scores{};
+    for (size_t stream = 0; stream < 2; ++stream) {
+        if (label[stream] < 0) {
+            continue;
+        }
+        const float energy = squared[2 * stream] + squared[2 * stream + 1];
+        scores[stream] = { 1, 0, 0, energy };
+        // A sample that was lost is stored as 0, and must not pass for a right guess.
+        const bool lost = received.parts[2 * stream] == 0 && received.parts[2 * stream + 1] == 0 && energy > 0;
+        if (decided[stream] != label[stream] || lost) {
+            const std::bitset<16> wrong(decided[stream] ^ label[stream]);
+            scores[stream].symbol_errors = 1;
+            scores[stream].bit_errors = std::max<int64_t>(static_cast<int64_t>(wrong.count()), 1);
+        }
     }
-    const auto sent = static_cast<size_t>(label);
-    const sample upright = received * std::conj(d_points.symmetries()[turn]);
-    const double energy = std::norm(std::complex<double>(upright - d_points.points()[sent]));
-    // A sample that was lost is stored as 0. It must not pass for a right guess.
-    const size_t decided = received == sample{} && d_points.points()[sent] != sample{}
-                               ? sent ^ 1U
-                               : d_points.nearest_index(upright);
-    if (decided == sent) {
-        return { 1, 0, 0, energy };
-    }
-    return { 1, 1, static_cast<int64_t>(std::bitset<16>(decided ^ sent).count()), energy };
+    return scores;
 }
 
 void slip_follower::update_rivals(const comparison& symbols, const tally& scored)
 {
     const size_t turns = d_points.symmetries().size();
     for (size_t i = 0; i < d_scores.size(); ++i) {
-        d_scores[i] = score_stream(
-            symbols.received[i / turns / 2], symbols.label[i / turns % 2], i % turns);
+        d_scores[i] = score_streams(symbols, { i >= turns, { i % turns, i % turns } });
     }
     for (auto& [way, lead] : d_rivals) {
+        const size_t order = way.swapped ? turns : 0;
         lead.add(scored)
-            .add(d_scores[(way.swapped ? 1 : 0) * turns + way.turn[0]], -1)
-            .add(d_scores[(way.swapped ? 2 : 3) * turns + way.turn[1]], -1);
+            .add(d_scores[order + way.turn[0]][0], -1)
+            .add(d_scores[order + way.turn[1]][1], -1);
     }
 }
 
 bool slip_follower::score(const comparison& symbols, tally& total)
 {
-    const reading& way = current();
-    tally scored =
-        score_stream(symbols.received[0], symbols.label[way.swapped ? 1 : 0], way.turn[0]);
-    scored.add(
-        score_stream(symbols.received[1], symbols.label[way.swapped ? 0 : 1], way.turn[1]));
-    total.add(scored);
+    auto [scored, on_y] = score_streams(symbols, current());
+    total.add(scored.add(on_y));
     if (scored.symbol_errors == 0 && !d_contested) {
         return false;
     }

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "alphabet.h"
-#include "delay_search.h"
+
+#include <cstdint>
 
 namespace gr::poldrift::kernel {
 
@@ -25,7 +26,7 @@ struct tally {
 
 //! Received symbols at unit power, with the labels of the sent x and y for each of them.
 struct comparison {
-    std::array<sample, 2> received;
+    symbol_pair received;
     std::array<int, 2> label; //!< -1 if unknown
 };
 
@@ -46,6 +47,14 @@ public:
 
     const reading& current() const { return d_rivals[d_current].way; }
 
+    struct lined_up_symbols {
+        symbol_pair received; //!< turned upright; 0 where the label is unknown
+        symbol_pair sent;     //!< in the order of the received ones
+        std::array<int, 2> label;
+    };
+
+    lined_up_symbols lined_up(const comparison& symbols) const { return lined_up(symbols, current()); }
+
     //! Adds the symbols to \p total. Returns whether the reading changed.
     bool score(const comparison& symbols, tally& total);
 
@@ -60,12 +69,13 @@ private:
         tally lead; // what the current reading has scored beyond this one
     };
 
-    tally score_stream(sample received, int label, size_t turn) const;
+    lined_up_symbols lined_up(const comparison& symbols, const reading& way) const;
+    std::array<tally, 2> score_streams(const comparison& symbols, const reading& way) const;
     void update_rivals(const comparison& symbols, const tally& scored);
 
     const alphabet& d_points;
     std::vector<rival> d_rivals;
-    std::vector<tally> d_scores; // for each stream, source and turn
+    std::vector<std::array<tally, 2>> d_scores; // of x and y, for each order and turn
     size_t d_current = 0;
     bool d_contested = false;
 };

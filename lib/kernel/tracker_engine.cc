@@ -21,7 +21,7 @@ double derived_step(double linewidth_times_t, double noise_power)
     const double measurement = noise_power / 4; // one quadrature, two symbols' power
     const double predicted = (walk + std::sqrt(walk * (walk + 4 * measurement))) / 2;
     // The filter assumes right decisions; wrong ones favour a smaller step.
-    const double caution = std::getenv("CAUTION") ? std::atof(std::getenv("CAUTION")) : 0.85;
+    constexpr double caution = 0.9;
     return std::max(caution * predicted / (predicted + measurement) / 2, min_derived_step);
 }
 
@@ -38,20 +38,23 @@ void check(const tracker_settings& settings)
 double energy_of(const symbol_pair& pair)
 {
     const double energy =
-        std::norm(std::complex<double>(pair.x)) + std::norm(std::complex<double>(pair.y));
+        std::norm(std::complex<double>(pair.x())) + std::norm(std::complex<double>(pair.y()));
     return std::isfinite(energy) ? energy : 0.0;
 }
 
 //! Decisions on a carrier, or on one polarization alone, can be clean, but are alike.
 bool are_two_streams(const symbol_window& decided)
 {
-    sample overlap = 0.0F;
-    float energy = 0.0F;
+    quad in_phase{};
+    quad quadrature{};
+    quad energy{};
     for (const symbol_pair& pair : decided) {
-        overlap += pair.x * std::conj(pair.y);
-        energy += pair.power();
+        in_phase += pair.parts * pick<2, 3, 0, 1>(pair.parts);
+        quadrature += pair.parts * pick<3, 2, 1, 0>(pair.parts);
+        energy += pair.parts * pair.parts;
     }
-    return 2 * std::abs(overlap) < 0.6F * energy;
+    const sample overlap{ in_phase[0] + in_phase[1], quadrature[1] - quadrature[0] };
+    return 2 * std::abs(overlap) < 0.6F * dot(energy, quad{} + 1.0F)[0];
 }
 
 } // namespace
@@ -142,8 +145,8 @@ void tracker::engine::track(stream_pair streams, size_t count, sample* estimate)
             guess_gain(received);
         }
         const symbol_pair got = inverse * (received * d_now.gain);
-        streams.x_out[k] = got.x * scale;
-        streams.y_out[k] = got.y * scale;
+        streams.x_out[k] = (got * scale).x();
+        streams.y_out[k] = (got * scale).y();
         if (estimate != nullptr) {
             const jones_matrix matrix = inverse.matrix();
             for (size_t entry = 0; entry < 4; ++entry) {
@@ -154,7 +157,7 @@ void tracker::engine::track(stream_pair streams, size_t count, sample* estimate)
         const symbol_pair* const known = d_training ? d_training->next_known() : nullptr;
         const symbol_pair decided =
             known != nullptr ? *known
-                             : symbol_pair{ d_points.nearest(got.x), d_points.nearest(got.y) };
+                             : d_points.nearest(got);
         inverse.step(got, decided, steps);
         d_received[d_now.filled] = received;
         d_got[d_now.filled] = got;
@@ -216,15 +219,14 @@ void tracker::engine::review_window()
 
 void tracker::engine::refine_gain()
 {
-    float wanted = 0.0F;
-    float along = 0.0F;
+    quad wanted{};
+    quad along{};
     for (size_t k = 0; k < window_length; ++k) {
-        const auto& [x, y] = d_decided[k];
-        wanted += d_decided[k].power();
-        along += (d_got[k].x * std::conj(x) + d_got[k].y * std::conj(y)).real();
+        wanted += dot(d_decided[k].parts, d_decided[k].parts);
+        along += dot(d_decided[k].parts, d_got[k].parts);
     }
     // Outside this range, the window held a NaN or a spike.
-    if (const float ratio = wanted / along; ratio > 0.7F && ratio < 1.4F) {
+    if (const float ratio = wanted[0] / along[0]; ratio > 0.7F && ratio < 1.4F) {
         d_now.gain *= 1.0F + (ratio - 1.0F) / 4;
     }
     d_now.gain_known = true;

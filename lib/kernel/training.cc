@@ -13,19 +13,14 @@ constexpr size_t shortest = 16;
 
 sample to_point(const char* name, size_t index, sample symbol, const alphabet& points)
 {
-    const std::optional<size_t> found = points.index_of(symbol / points.scale());
-    if (!found) {
+    const int found = points.indices_of({ symbol / points.scale(), {} })[0];
+    if (found < 0) {
         throw std::invalid_argument(
             std::string("training symbols must be points of the constellation, got ") +
             name + "[" + std::to_string(index) + "] = (" + to_text(symbol.real()) + ", " +
             to_text(symbol.imag()) + ")");
     }
-    return points.points()[*found];
-}
-
-std::array<float, 4> parts_of(const symbol_pair& pair)
-{
-    return { pair.x.real(), pair.x.imag(), pair.y.real(), pair.y.imag() };
+    return points.points()[found];
 }
 
 //! The sum of term(k) below Count, in an order that the compiler can vectorise.
@@ -54,17 +49,17 @@ training_finder::training_finder(const std::vector<sample>& x,
             std::to_string(x.size()) + " and " + std::to_string(y.size()));
     }
     for (size_t k = 0; k < x.size(); ++k) {
-        d_symbols.push_back({ to_point("x", k, x[k], points), to_point("y", k, y[k], points) });
+        d_symbols.emplace_back(to_point("x", k, x[k], points), to_point("y", k, y[k], points));
     }
     sample overlap = 0.0F;
     for (size_t k = 0; k < d_head; ++k) {
         const size_t slot = head_length - d_head + k;
         for (size_t part = 0; part < 4; ++part) {
-            d_known[part][slot] = parts_of(d_symbols[k])[part];
+            d_known[part][slot] = d_symbols[k].parts[part];
         }
         d_in_head[slot] = 1.0F;
-        d_head_energy += d_symbols[k].power();
-        overlap += d_symbols[k].x * std::conj(d_symbols[k].y);
+        d_head_energy += power(d_symbols[k]);
+        overlap += d_symbols[k].x() * std::conj(d_symbols[k].y());
     }
     const double likeness = 2 * std::abs(overlap) / d_head_energy;
     if (likeness > 0.8) {
@@ -105,7 +100,7 @@ std::optional<training_finder::match> training_finder::search(const symbol_pair&
 {
     for (size_t part = 0; part < 4; ++part) {
         d_recent[part][d_oldest] = d_recent[part][d_oldest + head_length] =
-            parts_of(received)[part];
+            received.parts[part];
     }
     d_oldest = (d_oldest + 1) % head_length;
 
@@ -121,12 +116,11 @@ std::optional<training_finder::match> training_finder::search(const symbol_pair&
     }
 
     // The fit is for the head's middle: track from there to the present.
-    match found{ nearest_unitary(sum),
+    match found{ unitary(sum),
                  static_cast<float>(d_head_energy / std::sqrt(fit_squared)) };
     for (size_t k = d_head / 2; k < d_head; ++k) {
         const size_t slot = d_oldest + head_length - d_head + k;
-        const symbol_pair past{ { d_recent[0][slot], d_recent[1][slot] },
-                                { d_recent[2][slot], d_recent[3][slot] } };
+        const symbol_pair past(quad{ d_recent[0][slot], d_recent[1][slot], d_recent[2][slot], d_recent[3][slot] });
         found.estimate.step(found.estimate * (past * found.gain), d_symbols[k], steps);
     }
     reset();

@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/types.h>
+#include "symbol_pair.h"
 
 namespace gr::poldrift::kernel {
-
-struct symbol_pair {
-    sample x;
-    sample y;
-
-    symbol_pair operator*(float gain) const { return { x * gain, y * gain }; }
-    float power() const { return std::norm(x) + std::norm(y); }
-};
 
 //! Per unit of gradient, at unit symbol power. 1/2 would cancel an error in one symbol.
 struct gradient_steps {
@@ -20,61 +12,75 @@ struct gradient_steps {
 };
 
 //! The matrix carrier [[a, -b*], [b, a*]]: the model's four degrees of freedom.
-struct unitary {
-    sample carrier = 1.0F;
-    sample a = 1.0F;
-    sample b = 0.0F;
+class unitary
+{
+public:
+    unitary() = default;
+
+    //! The unitary matrix nearest to any positive multiple of \p matrix.
+    explicit unitary(const jones_matrix& matrix)
+    {
+        const auto& [xx, xy, yx, yy] = matrix;
+        const std::complex<double> turn = std::polar(1.0, std::arg(xx * yy - xy * yx) / 2);
+        const std::complex<double> a = xx * std::conj(turn) + std::conj(yy) * turn;
+        const std::complex<double> b = yx * std::conj(turn) - std::conj(xy) * turn;
+        if (const double length = std::sqrt(std::norm(a) + std::norm(b)); length > 0.0) {
+            d_carrier_re = quad{} + static_cast<float>(turn.real());
+            d_carrier_im = quad{} + static_cast<float>(turn.imag());
+            d_column = symbol_pair(sample(a / length), sample(b / length)).parts;
+        }
+    }
 
     symbol_pair operator*(const symbol_pair& in) const
     {
-        const sample x = carrier * in.x;
-        const sample y = carrier * in.y;
-        return { a * x - std::conj(b) * y, b * x + std::conj(a) * y };
+        return symbol_pair(
+            rotate(d_column, d_carrier_re * in.parts + d_carrier_im * times_i(in.parts)));
     }
 
     jones_matrix matrix() const
     {
-        return { carrier * a, -carrier * std::conj(b), carrier * b, carrier * std::conj(a) };
+        const symbol_pair left = *this * symbol_pair(1.0F, 0.0F);
+        const symbol_pair right = *this * symbol_pair(0.0F, 1.0F);
+        return { left.x(), right.x(), left.y(), right.y() };
     }
 
     //! Multiplies by exp(i (phase + alpha.sigma)), down the gradient of |wanted - got|^2.
     void step(const symbol_pair& got, const symbol_pair& wanted, gradient_steps size)
     {
-        const float on_x = (std::conj(got.x) * wanted.x).imag();
-        const float on_y = (std::conj(got.y) * wanted.y).imag();
-        const float phase = size.phase * (on_x + on_y);
-        const float alpha1 = size.pol * (on_x - on_y);
-        const sample cross = // -alpha3 + i alpha2
-            size.pol * (std::conj(got.x) * wanted.y - got.y * std::conj(wanted.x));
-
-        const float phase_squared = phase * phase;
-        const float alpha_squared = alpha1 * alpha1 + std::norm(cross);
-        if (!(phase_squared + alpha_squared < 1.0F)) {
+        // phase = Im(got^H wanted) and alpha_k = Im(got^H sigma_k wanted), times the steps.
+        const quad phase = dot(times_i(got.parts) * size.phase, wanted.parts);
+        const quad alpha = // 0, alpha1, -alpha3, alpha2
+            rotate(wanted.parts, got.parts * (quad{ 1, -1, -1, -1 } * size.pol)) *
+            quad{ 0, 1, 1, 1 };
+        const quad phase_squared = phase * phase;
+        const quad alpha_squared = dot(alpha, alpha);
+        if (!(phase_squared[0] + alpha_squared[0] < 1.0F)) {
             return; // a wild sample, or NaN
         }
-        // Cosines to second order, and a Newton step that keeps the lengths at 1.
-        const sample diagonal{ 1.5F - 0.5F * (std::norm(a) + std::norm(b)) -
-                                   0.5F * alpha_squared,
-                               alpha1 };
-        carrier *= sample(1.5F - 0.5F * std::norm(carrier) - 0.5F * phase_squared, phase);
-        const sample old_a = a;
-        a = diagonal * a - std::conj(cross) * b;
-        b = cross * old_a + std::conj(diagonal) * b;
-    }
-};
 
-//! The unitary matrix nearest to any positive multiple of \p matrix.
-inline unitary nearest_unitary(const jones_matrix& matrix)
-{
-    const auto& [xx, xy, yx, yy] = matrix;
-    const std::complex<double> carrier = std::polar(1.0, std::arg(xx * yy - xy * yx) / 2);
-    const std::complex<double> a = xx * std::conj(carrier) + std::conj(yy) * carrier;
-    const std::complex<double> b = yx * std::conj(carrier) - std::conj(xy) * carrier;
-    const double length = std::sqrt(std::norm(a) + std::norm(b));
-    if (!(length > 0.0)) {
-        return {};
+        // Cosines to second order, with a Newton step that keeps each length at 1.
+        const quad re = d_carrier_re;
+        const quad im = d_carrier_im;
+        const quad cosine = (1.5F - 0.5F * (re * re + im * im)) - 0.5F * phase_squared;
+        d_carrier_re = re * cosine - im * phase;
+        d_carrier_im = im * cosine + re * phase;
+        const quad diagonal = (1.5F - 0.5F * dot(d_column, d_column)) - 0.5F * alpha_squared;
+        d_column = d_column * diagonal + rotate(alpha, d_column);
     }
-    return { sample(carrier), sample(a / length), sample(b / length) };
-}
+
+private:
+    //! [[a, -b*], [b, a*]] v, for the column (a, b).
+    static quad rotate(quad column, quad v)
+    {
+        return (column * pick<0, 0, 0, 0>(v) +
+                pick<1, 0, 3, 2>(column) * (pick<1, 1, 1, 1>(v) * quad{ -1, 1, -1, 1 })) +
+               (pick<2, 3, 0, 1>(column) * (pick<2, 2, 2, 2>(v) * quad{ -1, 1, 1, -1 }) +
+                pick<3, 2, 1, 0>(column) * (pick<3, 3, 3, 3>(v) * quad{ -1, -1, 1, 1 }));
+    }
+
+    quad d_carrier_re{ 1, 1, 1, 1 };
+    quad d_carrier_im{};
+    quad d_column{ 1, 0, 0, 0 };
+};
 
 } // namespace gr::poldrift::kernel

@@ -5,15 +5,23 @@
 #include <gnuradio/blocks/null_sink.h>
 #include <gnuradio/blocks/null_source.h>
 #include <gnuradio/poldrift/channel.h>
+#include <gnuradio/poldrift/equalizer.h>
+#include <gnuradio/poldrift/error_counter.h>
+#include <gnuradio/poldrift/inverse_channel.h>
+#include <gnuradio/poldrift/tracker.h>
 #include <gnuradio/top_block.h>
 
 #include <doctest/doctest.h>
+
+#include <random>
 
 using namespace gr::poldrift;
 
 namespace {
 
 constexpr int items = 2000;
+
+gr::digital::constellation_sptr qam16() { return gr::digital::constellation_16qam::make(); }
 
 //! Runs a flowgraph, which gives the block its buffers, and then calls work() itself.
 size_t allocations_in_work(const std::shared_ptr<gr::sync_block>& block, int inputs)
@@ -32,7 +40,10 @@ size_t allocations_in_work(const std::shared_ptr<gr::sync_block>& block, int inp
     }
     top->run();
 
-    std::vector<sample> in(size_t{ 4 } * items, { 0.7F, -0.7F });
+    std::vector<sample> in(size_t{ 4 } * items);
+    std::mt19937 data(1);
+    const point_list points = qam16()->points();
+    std::generate(in.begin(), in.end(), [&] { return points[data() % points.size()]; });
     std::vector<sample> out(in.size());
     gr_vector_const_void_star input_items(inputs, in.data());
     gr_vector_void_star output_items(outputs, out.data());
@@ -50,4 +61,12 @@ TEST_CASE("the channel's work() does not allocate, even as a command falls due")
     block->_post(pmt::mp("cmd"), command);
     CHECK(allocations_in_work(block, 2) == 0);
     CHECK(block->pol_linewidth() == 5.0);
+}
+
+TEST_CASE("no other work() allocates")
+{
+    CHECK(allocations_in_work(tracker::make(qam16(), 1e6, 10.0, 1.0, 20.0), 2) == 0);
+    CHECK(allocations_in_work(equalizer::make(qam16()), 2) == 0);
+    CHECK(allocations_in_work(inverse_channel::make(), 4) == 0);
+    CHECK(allocations_in_work(error_counter::make(qam16()), 4) == 0);
 }

@@ -1,0 +1,91 @@
+id: poldrift_error_counter
+label: Dual-Polarization Error Counter
+category: '[Polarization Drift]'
+flags: [python, cpp]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: poldrift.gray_points('qpsk')
+-   id: max_delay
+    label: Max Delay (symbols)
+    dtype: int
+    default: '256'
+-   id: skip
+    label: Skip (symbols)
+    dtype: int
+    default: '0'
+-   id: averaging
+    label: Averaging (symbols)
+    dtype: real
+    default: '1e5'
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   label: sent x
+    domain: stream
+    dtype: complex
+-   label: sent y
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: ber
+    domain: stream
+    dtype: float
+    optional: true
+
+asserts:
+- ${ 0 <= max_delay <= 65536 }
+- ${ skip >= 0 }
+- ${ averaging > 0 }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.error_counter(
+            constellation=${constellation},
+            max_delay=${max_delay},
+            skip=${skip},
+            averaging=${averaging})
+    callbacks: &callbacks
+    - set_averaging(${averaging})
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/error_counter.h>']
+    declarations: poldrift::error_counter::sptr ${id};
+    make: |-
+        this->${id} = poldrift::error_counter::make(
+            ${constellation},
+            ${max_delay},
+            ${skip},
+            ${averaging});
+    callbacks: *callbacks
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+
+documentation: |-
+    Compares two received streams with the sent ones, and works out their delay, order, quadrants and gain by itself. Cycle slips are counted apart from errors.
+
+    For BER, SER, EVM and slips with confidence intervals, print poldrift.error_report(self.<id>) from a Python Snippet that runs after the flowgraph stops.
+
+    Input:
+        x, y: received symbols.
+        sent x, sent y: the points that were sent.
+
+    Output:
+        ber: the recent bit error rate, for a Number Sink. It is 0.5 until the streams are aligned.
+
+    Parameters:
+        Constellation: the id of a Constellation Object, or a list of points.
+        Max Delay: how late or early the received symbols may be.
+        Skip: left out at the start, while the receiver settles.
+        Averaging: how long the output remembers. The totals never forget.
+
+file_format: 1

@@ -1,0 +1,165 @@
+id: poldrift_tracker
+label: Polarization Tracker
+category: '[Polarization Drift]'
+flags: [python, cpp]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: poldrift.gray_points('qpsk')
+-   id: symbol_rate
+    label: Symbol Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: laser_linewidth
+    label: Laser Linewidth (Hz)
+    dtype: real
+    default: '0.05'
+-   id: pol_linewidth
+    label: Polarization Linewidth (Hz)
+    dtype: real
+    default: '0.02'
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+-   id: manual_steps
+    label: Manual Steps
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+-   id: phase_step
+    label: Phase Step
+    dtype: real
+    default: '0.02'
+    hide: ${ 'none' if manual_steps else 'all' }
+-   id: pol_step
+    label: Polarization Step
+    dtype: real
+    default: '0.01'
+    hide: ${ 'none' if manual_steps else 'all' }
+-   id: training_x
+    label: Training on x
+    dtype: complex_vector
+    default: '[]'
+    hide: part
+-   id: training_y
+    label: Training on y
+    dtype: complex_vector
+    default: '[]'
+    hide: part
+-   id: status
+    label: Status Outputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   label: estimate
+    domain: stream
+    dtype: complex
+    vlen: 4
+    hide: ${ not status }
+-   label: locked
+    domain: stream
+    dtype: float
+    optional: true
+    hide: ${ not status }
+
+asserts:
+- ${ symbol_rate > 0 }
+- ${ 0 <= laser_linewidth <= symbol_rate }
+- ${ 0 <= pol_linewidth <= symbol_rate }
+- ${ snr_db >= -10 }
+- ${ 0 <= phase_step <= 0.5 }
+- ${ 0 <= pol_step <= 0.5 }
+- ${ len(training_x) == len(training_y) }
+- ${ len(training_x) == 0 or len(training_x) >= 16 }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.tracker(
+            constellation=${constellation},
+            symbol_rate=${symbol_rate},
+            laser_linewidth=${laser_linewidth},
+            pol_linewidth=${pol_linewidth},
+            snr_db=${snr_db},
+            phase_step=${phase_step if str(manual_steps) == 'True' else None},
+            pol_step=${pol_step if str(manual_steps) == 'True' else None},
+            training=(${training_x}, ${training_y}))
+    callbacks:
+    - set_symbol_rate(${symbol_rate})
+    - set_laser_linewidth(${laser_linewidth})
+    - set_pol_linewidth(${pol_linewidth})
+    - set_snr_db(${snr_db})
+    - set_phase_step(${phase_step if str(manual_steps) == 'True' else None})
+    - set_pol_step(${pol_step if str(manual_steps) == 'True' else None})
+    - set_training(${training_x}, ${training_y})
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/tracker.h>']
+    declarations: poldrift::tracker::sptr ${id};
+    make: |-
+        this->${id} = poldrift::tracker::make(
+            ${constellation},
+            ${symbol_rate},
+            ${laser_linewidth},
+            ${pol_linewidth},
+            ${snr_db});
+        % if str(manual_steps) == 'True':
+        this->${id}->set_phase_step(${phase_step});
+        this->${id}->set_pol_step(${pol_step});
+        % endif
+        % if str(training_x) != '[]':
+        this->${id}->set_training({${str(training_x)[1:-1]}}, {${str(training_y)[1:-1]}});
+        % endif
+    callbacks:
+    - set_symbol_rate(${symbol_rate})
+    - set_laser_linewidth(${laser_linewidth})
+    - set_pol_linewidth(${pol_linewidth})
+    - set_snr_db(${snr_db})
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    Undoes laser phase noise and polarization drift together, from its own decisions, at one sample per symbol. It finds the signal blindly at any power, and finds it again after a loss. Put it behind the Butterfly Equalizer, or directly behind the channel if nothing else distorts the symbols.
+
+    Without training, each output may be turned by a quadrant, and x and y may be swapped. It does not correct a frequency offset.
+
+    Input:
+        x, y: one sample per symbol. Tags stay on their own stream.
+
+    Output:
+        x, y: soft symbols on the constellation's scale, with no delay.
+        estimate, locked: with Status Outputs on, the unitary estimate of the inverse channel (row by row), and 1 while locked or else 0.
+
+    Parameters:
+        Constellation: the id of a Constellation Object, or a list of points.
+        Symbol Rate, Linewidths, SNR: what to expect of the channel. They set the step sizes, and need only be right within a factor of two. The SNR is Es/N0 on each polarization.
+        Manual Steps: give the step sizes yourself, from 0 to 0.5.
+        Training: at least 16 known points of the constellation on each stream. Wherever they occur, they settle the quadrants and which stream is which.
+
+file_format: 1

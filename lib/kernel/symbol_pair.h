@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/poldrift/kernel/types.h>
+
+namespace gr::poldrift::kernel {
+
+//! One 128-bit register on any CPU. A loop with feedback has no use for wider vectors.
+using quad = float __attribute__((vector_size(16)));
+
+//! x and y at one instant.
+struct symbol_pair {
+    symbol_pair() = default;
+    symbol_pair(sample x, sample y) : parts{ x.real(), x.imag(), y.real(), y.imag() } {}
+    explicit symbol_pair(quad all) : parts(all) {}
+
+    sample x() const { return { parts[0], parts[1] }; }
+    sample y() const { return { parts[2], parts[3] }; }
+    symbol_pair operator*(float gain) const { return symbol_pair(parts * gain); }
+
+    quad parts{}; //!< Re x, Im x, Re y, Im y
+};
+
+template <int A, int B, int C, int D>
+quad pick(quad v)
+{
+    return quad{ v[A], v[B], v[C], v[D] };
+}
+
+inline quad times_i(quad v) { return pick<1, 0, 3, 2>(v) * quad{ -1, 1, -1, 1 }; }
+
+//! In every lane.
+inline quad dot(quad a, quad b)
+{
+    const quad products = a * b;
+    const quad halves = products + pick<1, 0, 3, 2>(products);
+    return halves + pick<2, 3, 0, 1>(halves);
+}
+
+inline float power(const symbol_pair& pair) { return dot(pair.parts, pair.parts)[0]; }
+
+} // namespace gr::poldrift::kernel
