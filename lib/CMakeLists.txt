@@ -15,6 +15,8 @@ add_library(poldrift-kernels OBJECT
     kernel/inverse_channel.cc
     kernel/quaternion.cc
     kernel/slip_follower.cc
+    kernel/sop_rotator.cc
+    kernel/to_stokes.cc
     kernel/tracker.cc
     kernel/tracker_engine.cc
     kernel/training.cc
@@ -52,6 +54,9 @@ add_library(gnuradio-poldrift SHARED
     equalizer_impl.cc
     error_counter_impl.cc
     inverse_channel_impl.cc
+    sop_rotator_impl.cc
+    stokes_probe_impl.cc
+    to_stokes_impl.cc
     tracker_impl.cc)
 add_library(gnuradio::gnuradio-poldrift ALIAS gnuradio-poldrift)
 target_include_directories(gnuradio-poldrift PUBLIC

@@ -31,12 +31,7 @@ public:
               [this](const auto& values) { apply(values); },
               d_logger)
     {
-        const pmt::pmt_t port = pmt::mp("cmd");
-        message_port_register_in(port);
-        set_msg_handler(port, [this](const pmt::pmt_t& message) {
-            const auto guard = lock();
-            d_commands.receive(message, nitems_read(0));
-        });
+        open_command_port(d_commands);
     }
 
     void set_samp_rate(double hz) override { call(&engine::set_samp_rate, hz); }
@@ -71,19 +66,17 @@ public:
              gr_vector_void_star& outputs) override
     {
         const auto count = static_cast<size_t>(noutput_items);
-        auto* const jones = output<sample>(outputs, 2);
-        auto* const phase = output<float>(outputs, 3);
         forward_tags(count);
 
         const auto guard = lock();
         d_commands.run(nitems_read(0), count, [&](size_t done, size_t part) {
             d_kernel.process(input<sample>(inputs, 0) + done,
                              input<sample>(inputs, 1) + done,
-                             output<sample>(outputs, 0) + done,
-                             output<sample>(outputs, 1) + done,
+                             output<sample>(outputs, 0, done),
+                             output<sample>(outputs, 1, done),
                              part,
-                             jones != nullptr ? jones + 4 * done : nullptr,
-                             phase != nullptr ? phase + done : nullptr);
+                             output<sample>(outputs, 2, 4 * done),
+                             output<float>(outputs, 3, done));
         });
         return noutput_items;
     }

@@ -39,6 +39,17 @@ protected:
         return std::invoke(method, d_kernel);
     }
 
+    template <typename Queue>
+    void open_command_port(Queue& commands)
+    {
+        const pmt::pmt_t port = pmt::mp("cmd");
+        this->message_port_register_in(port);
+        this->set_msg_handler(port, [this, &commands](const pmt::pmt_t& message) {
+            const auto guard = lock();
+            commands.receive(message, this->nitems_read(0));
+        });
+    }
+
     //! Copies the tags of the next \p count input items, x to x and y to y. Each goes to
     //! the output item that its input item is part of.
     void forward_tags(uint64_t count, uint64_t decimation = 1)
@@ -48,13 +59,13 @@ protected:
         }
     }
 
-    void
-    forward_tags(unsigned input, unsigned output, uint64_t count, uint64_t decimation)
+    //! \p pending input items are already part of the next output item.
+    void forward_tags(unsigned input, unsigned output, uint64_t count, uint64_t decimation, uint64_t pending = 0)
     {
         const uint64_t first = this->nitems_read(input);
         this->get_tags_in_range(d_tags, input, first, first + count);
         for (gr::tag_t& tag : d_tags) {
-            tag.offset = this->nitems_written(output) + (tag.offset - first) / decimation;
+            tag.offset = this->nitems_written(output) + (pending + tag.offset - first) / decimation;
             this->add_item_tag(output, tag);
         }
     }
@@ -72,17 +83,20 @@ inline gr::io_signature::sptr streams(int count)
 }
 
 //! x and y, a matrix and a float; of which the first \p required must be connected.
-inline gr::io_signature::sptr streams_and_state(int required)
+inline gr::io_signature::sptr streams_and_state(int required, int most = 4)
 {
     constexpr int size = sizeof(gr_complex);
-    return gr::io_signature::makev(required, 4, { size, size, 4 * size, sizeof(float) });
+    if (most == 3) {
+        return gr::io_signature::makev(required, most, { size, size, 4 * size });
+    }
+    return gr::io_signature::makev(required, most, { size, size, 4 * size, sizeof(float) });
 }
 
 //! Output \p port, or nullptr if it is optional and not connected.
 template <typename Item>
-Item* output(const gr_vector_void_star& outputs, size_t port)
+Item* output(const gr_vector_void_star& outputs, size_t port, size_t from = 0)
 {
-    return port < outputs.size() ? static_cast<Item*>(outputs[port]) : nullptr;
+    return port < outputs.size() ? static_cast<Item*>(outputs[port]) + from : nullptr;
 }
 
 template <typename Item>

@@ -9,6 +9,8 @@ Python_add_library(_native MODULE WITH_SOABI
     poldrift/bindings/inverse_channel_python.cc
     poldrift/bindings/module.cc
     poldrift/bindings/saved_state.cc
+    poldrift/bindings/sop_rotator_python.cc
+    poldrift/bindings/stokes_python.cc
     poldrift/bindings/tracker_python.cc)
 target_link_libraries(_native PRIVATE gnuradio-poldrift pybind11::headers)
 

@@ -27,6 +27,7 @@ def placed(platform, key, **parameters):
     """A block as it is when dropped into a new flowgraph."""
     graph = platform.make_flow_graph()
     graph.import_data(platform.parse_flow_graph(""))
+    graph.options_block.params["generate_options"].set_value("qt_gui")
     block = graph.new_block(key)
     for name, value in {"id": "placed", **parameters}.items():
         block.params[name].set_value(value)
@@ -94,6 +95,13 @@ def test_stock_blocks_follow_the_phase_but_not_the_drift(tmp_path, pol_linewidth
     stock, ours = run_example("stock_receiver", tmp_path, {"pol_linewidth": pol_linewidth}, readings)
     assert ours < 100
     assert stock > 10_000 if pol_linewidth else stock < 100
+
+
+def test_poincare_sphere(tmp_path):
+    readings = ["rotator.rate", "sphere.qwidget.degree_of_polarization"]
+    rate, degree = run_example("poincare_sphere", tmp_path, {"rate": -2.0, "snr_db": 10}, readings)
+    assert rate == -2
+    assert degree == pytest.approx(1 / 1.2, abs=0.1)
 
 
 def test_demo(tmp_path):

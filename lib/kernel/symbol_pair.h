@@ -37,6 +37,15 @@ inline quad dot(quad a, quad b)
     return halves + pick<2, 3, 0, 1>(halves);
 }
 
+//! [[a, -b*], [b, a*]] v, for the column (a, b).
+inline quad rotate(quad column, quad v)
+{
+    return (column * pick<0, 0, 0, 0>(v) +
+            pick<1, 0, 3, 2>(column) * (pick<1, 1, 1, 1>(v) * quad{ -1, 1, -1, 1 })) +
+           (pick<2, 3, 0, 1>(column) * (pick<2, 2, 2, 2>(v) * quad{ -1, 1, 1, -1 }) +
+            pick<3, 2, 1, 0>(column) * (pick<3, 3, 3, 3>(v) * quad{ -1, -1, 1, 1 }));
+}
+
 inline float power(const symbol_pair& pair) { return dot(pair.parts, pair.parts)[0]; }
 
 } // namespace gr::poldrift::kernel

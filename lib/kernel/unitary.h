@@ -69,15 +69,6 @@ public:
     }
 
 private:
-    //! [[a, -b*], [b, a*]] v, for the column (a, b).
-    static quad rotate(quad column, quad v)
-    {
-        return (column * pick<0, 0, 0, 0>(v) +
-                pick<1, 0, 3, 2>(column) * (pick<1, 1, 1, 1>(v) * quad{ -1, 1, -1, 1 })) +
-               (pick<2, 3, 0, 1>(column) * (pick<2, 2, 2, 2>(v) * quad{ -1, 1, 1, -1 }) +
-                pick<3, 2, 1, 0>(column) * (pick<3, 3, 3, 3>(v) * quad{ -1, -1, 1, 1 }));
-    }
-
     quad d_carrier_re{ 1, 1, 1, 1 };
     quad d_carrier_im{};
     quad d_column{ 1, 0, 0, 0 };

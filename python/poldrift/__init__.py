@@ -13,10 +13,14 @@ from ._native import (
     error_counter,
     error_counts,
     inverse_channel,
+    sop_rotator,
+    stokes_probe,
+    to_stokes,
     tracker,
 )
 from .constellations import gray_points
 from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
+from .poincare import poincare_sink
 from .report import ErrorReport, Interval, error_report
 
 __all__ = [
@@ -34,6 +38,10 @@ __all__ = [
     "model",
     "noise_voltage_from_osnr",
     "noise_voltage_from_snr",
+    "poincare_sink",
+    "sop_rotator",
+    "stokes_probe",
     "theory",
+    "to_stokes",
     "tracker",
 ]

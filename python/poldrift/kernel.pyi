@@ -2,7 +2,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import _ChannelControls, _EqualizerControls, _ErrorCounterControls, _TrackerControls
+from ._native import _ChannelControls, _EqualizerControls, _ErrorCounterControls, _RotatorControls, _StokesControls, _TrackerControls
 
 _Samples = NDArray[np.complex64]
 
@@ -31,6 +31,13 @@ class error_counter(_ErrorCounterControls):
     def process(
         self, x: ArrayLike, y: ArrayLike, sent_x: ArrayLike, sent_y: ArrayLike
     ) -> NDArray[np.float32]: ...
+
+class sop_rotator(_RotatorControls):
+    def process(self, x: ArrayLike, y: ArrayLike) -> tuple[_Samples, _Samples]: ...
+    def process_with_state(self, x: ArrayLike, y: ArrayLike) -> tuple[_Samples, _Samples, _Samples]: ...
+
+class to_stokes(_StokesControls):
+    def process(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float32]: ...
 
 def vector_targets() -> list[str]: ...
 def vector_target() -> str: ...

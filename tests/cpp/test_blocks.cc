@@ -8,6 +8,8 @@
 #include <gnuradio/poldrift/equalizer.h>
 #include <gnuradio/poldrift/error_counter.h>
 #include <gnuradio/poldrift/inverse_channel.h>
+#include <gnuradio/poldrift/sop_rotator.h>
+#include <gnuradio/poldrift/stokes_probe.h>
 #include <gnuradio/poldrift/tracker.h>
 #include <gnuradio/top_block.h>
 
@@ -67,6 +69,8 @@ TEST_CASE("no other work() allocates")
 {
     CHECK(allocations_in_work(tracker::make(qam16(), 1e6, 10.0, 1.0, 20.0), 2) == 0);
     CHECK(allocations_in_work(equalizer::make(qam16()), 2) == 0);
+    CHECK(allocations_in_work(sop_rotator::make(1.0, 0.1, { 0, 0, 1 }), 2) == 0);
+    CHECK(allocations_in_work(stokes_probe::make(100), 1) == 0);
     CHECK(allocations_in_work(inverse_channel::make(), 4) == 0);
     CHECK(allocations_in_work(error_counter::make(qam16()), 4) == 0);
 }

@@ -34,6 +34,15 @@ dense_array<sample> to_stream(const py::object& value, const std::string& name)
     return array;
 }
 
+py::array to_real_numbers(const py::object& value, const std::string& name)
+{
+    py::array array = to_numbers(value, name);
+    if (array.dtype().kind() == 'c') {
+        throw py::type_error(name + " must be real, got " + describe(value));
+    }
+    return array;
+}
+
 std::vector<sample> to_vector(const dense_array<sample>& array)
 {
     return { array.data(), array.data() + array.size() };

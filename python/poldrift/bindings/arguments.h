@@ -39,6 +39,7 @@ struct output_streams {
 };
 
 py::array to_numbers(const py::object& value, const std::string& name);
+py::array to_real_numbers(const py::object& value, const std::string& name);
 dense_array<sample> to_stream(const py::object& value, const std::string& name);
 std::vector<sample> to_vector(const dense_array<sample>& array);
 

@@ -12,6 +12,8 @@ void bind_channel(py::module_& blocks, py::module_& kernels);
 void bind_equalizer(py::module_& blocks, py::module_& kernels);
 void bind_error_counter(py::module_& blocks, py::module_& kernels);
 void bind_inverse_channel(py::module_& blocks, py::module_& kernels);
+void bind_sop_rotator(py::module_& blocks, py::module_& kernels);
+void bind_stokes(py::module_& blocks, py::module_& kernels);
 void bind_tracker(py::module_& blocks, py::module_& kernels);
 
 } // namespace gr::poldrift::bindings

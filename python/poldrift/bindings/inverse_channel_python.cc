@@ -22,12 +22,9 @@ py::tuple process(const guarded<kernel::inverse_channel>& /*self*/,
     if (jones.ndim() < 2 || jones.shape(0) != in.x.size() || jones.size() != 4 * in.x.size()) {
         reject_shape(jones, "jones", "of shape (" + length + ", 2, 2)");
     }
-    const py::array angles = to_numbers(phase_like, "phase");
+    const py::array angles = to_real_numbers(phase_like, "phase");
     if (angles.ndim() != 1 || angles.size() != in.x.size()) {
         reject_shape(angles, "phase", "of shape (" + length + ",)");
-    }
-    if (angles.dtype().kind() == 'c') {
-        throw py::type_error("phase must be real, in radians, got " + describe(phase_like));
     }
     const dense_array<float> phase = angles;
 

@@ -17,6 +17,8 @@ PYBIND11_MODULE(_native, blocks)
     bind_equalizer(blocks, kernels);
     bind_error_counter(blocks, kernels);
     bind_inverse_channel(blocks, kernels);
+    bind_sop_rotator(blocks, kernels);
+    bind_stokes(blocks, kernels);
     bind_tracker(blocks, kernels);
     bind_constellation_points(blocks);
 

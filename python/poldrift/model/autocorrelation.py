@@ -33,6 +33,12 @@ def _mean_cosine_less_one(variance: float) -> float:
     return math.expm1(-variance / 2) - variance * math.exp(-variance / 2)
 
 
+def legendre_decay(degree: int, variance: float) -> float:
+    """E[P(cos angle)] - 1 over one step on the sphere, for that Legendre polynomial P."""
+    orders = range(1, degree + 1)
+    return 2 * sum(_mean_cosine_less_one(4 * m**2 * variance) for m in orders) / (2 * degree + 1)
+
+
 def phase_autocorrelation(lag: ArrayLike, samp_rate: float, laser_linewidth: float) -> Array:
     """E[exp(i (phi[k + lag] - phi[k]))]. The exponential is exact."""
     variance = step_variance(laser_linewidth, samp_rate, "laser_linewidth")
@@ -55,5 +61,5 @@ def stokes_autocorrelation(
     """E[s[k] . s[k + lag]]."""
     variance = step_variance(pol_linewidth, samp_rate, "pol_linewidth")
     if exact:
-        return _after_steps(2 / 3 * _mean_cosine_less_one(4 * variance), lag)
+        return _after_steps(legendre_decay(1, variance), lag)
     return np.asarray(np.exp(-4 * variance * _distance(lag)))

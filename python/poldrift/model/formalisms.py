@@ -4,12 +4,34 @@
 Every function broadcasts over leading axes.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, with_shape
 
 PAULI = np.array([[[1, 0], [0, -1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]]])
+
+# The paper's 4D bases, for vectors (Re x, Im x, Re y, Im y).
+RHO = np.array(
+    [
+        [[0, -1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, -1, 0]],
+        [[0, 0, 0, -1], [0, 0, 1, 0], [0, -1, 0, 0], [1, 0, 0, 0]],
+        [[0, 0, 1, 0], [0, 0, 0, 1], [-1, 0, 0, 0], [0, -1, 0, 0]],
+    ]
+)
+LAMBDA = np.array([[0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1], [0, 0, -1, 0]])
+
+# CROSS[k] @ v is the cross product of the k-th axis with v.
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2)
+
+
+class Angles(NamedTuple):
+    """A phase, shape (...), and a rotation vector, shape (..., 3)."""
+
+    phase: Array
+    alpha: Array
 
 
 def _half_angle_terms(alpha: ArrayLike) -> tuple[Array, Array]:
@@ -30,11 +52,37 @@ def jones(alpha: ArrayLike) -> Array:
     return cosine[..., None] * np.eye(2) - 1j * _combine(vector, PAULI)
 
 
+def mueller(alpha: ArrayLike) -> Array:
+    """The rotation of Stokes vectors by 2|alpha| about alpha: shape (..., 3) to (..., 3, 3)."""
+    cosine, vector = _half_angle_terms(alpha)
+    cross = _combine(vector, _CROSS)
+    # In half angles, 1 - cos(2 theta) loses nothing when theta is small.
+    return np.asarray(np.eye(3) + 2 * cosine[..., None] * cross + 2 * cross @ cross)
+
+
+def real4(phase: ArrayLike, alpha: ArrayLike) -> Array:
+    """exp(i phase) jones(alpha), acting on (Re x, Im x, Re y, Im y): shape (..., 4, 4)."""
+    angle = with_shape("phase", phase, (), float)[..., None, None]
+    cosine, vector = _half_angle_terms(alpha)
+    carrier = np.cos(angle) * np.eye(4) - np.sin(angle) * LAMBDA
+    return np.asarray(carrier @ (cosine[..., None] * np.eye(4) - _combine(vector, RHO)))
+
+
 def stokes(x: ArrayLike, y: ArrayLike) -> Array:
     """The Stokes vector of the field (x, y), with s1, s2, s3 on the last axis."""
     ex, ey = with_shape("x", x, (), complex), with_shape("y", y, (), complex)
     cross = 2 * ex * ey.conj()
     return np.stack([abs(ex) ** 2 - abs(ey) ** 2, cross.real, -cross.imag], axis=-1)
+
+
+def stokes_noise_terms(signal: ArrayLike, noise: ArrayLike) -> tuple[Array, Array, Array]:
+    """What noise n adds to the Stokes vector of a signal r: r^H σ n, n^H σ r and n^H σ n.
+
+    Both are Jones vectors, shape (..., 2). The first two terms are complex conjugates.
+    """
+    r, n = with_shape("signal", signal, (2,), complex), with_shape("noise", noise, (2,), complex)
+    beat = np.einsum("...i,kij,...j->...k", r.conj(), PAULI, n)
+    return beat, beat.conj(), stokes(n[..., 0], n[..., 1])
 
 
 def alpha_from_quaternion(cosine: Array, vector: Array) -> Array:

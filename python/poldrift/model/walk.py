@@ -1,22 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The channel in plain float64. For one seed it gives what the block gives."""
+"""The channel in plain float64, in each formalism by its own recursion.
+
+For one seed, all three give what the block gives.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, require_non_negative, require_positive, whole_number, with_shape
 from .draws import Purpose, gaussians
-from .formalisms import alpha_from_quaternion, jones
-
-
-class Angles(NamedTuple):
-    """A phase, shape (...), and a rotation vector, shape (..., 3)."""
-
-    phase: Array
-    alpha: Array
+from .formalisms import Angles, alpha_from_quaternion, jones, mueller, real4
 
 
 def step_variance(linewidth: float, samp_rate: float, name: str = "linewidth") -> float:
@@ -97,6 +92,27 @@ def jones_walk(
     return accumulate(jones(steps.alpha)), np.cumsum(steps.phase)
 
 
+def mueller_walk(
+    count: int, samp_rate: float, pol_linewidth: float = 0.0, seed: int = 0, random_start: bool = True
+) -> Array:
+    """The Mueller matrix of each sample: shape (count, 3, 3)."""
+    steps = _start_and_steps(count, samp_rate, 0.0, pol_linewidth, seed, random_start)
+    return accumulate(mueller(steps.alpha))
+
+
+def real4_walk(
+    count: int,
+    samp_rate: float,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
+) -> Array:
+    """The 4D matrix of each sample, phase included: shape (count, 4, 4)."""
+    steps = _start_and_steps(count, samp_rate, laser_linewidth, pol_linewidth, seed, random_start)
+    return accumulate(real4(*steps))
+
+
 def _stream(name: str, value: ArrayLike, size: int, dtype: type) -> Array:
     vectors = with_shape(name, value, (size,), dtype)
     if vectors.ndim < 2:
@@ -125,3 +141,31 @@ def jones_channel(
     )
     turned = np.exp(1j * phase)[:, None] * _transform(matrices, sent)
     return np.asarray(turned + additive_noise(count, noise_voltage, seed))
+
+
+def stokes_channel(
+    vectors: ArrayLike, samp_rate: float, pol_linewidth: float = 0.0, seed: int = 0, random_start: bool = True
+) -> Array:
+    """The channel on Stokes vectors (s1, s2, s3): shape (..., samples, 3).
+
+    They cannot show the phase, on which the noise depends: see `stokes_noise_terms`.
+    """
+    sent = _stream("vectors", vectors, 3, float)
+    return _transform(mueller_walk(sent.shape[-2], samp_rate, pol_linewidth, seed, random_start), sent)
+
+
+def real4_channel(
+    vectors: ArrayLike,
+    samp_rate: float,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    noise_voltage: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
+) -> Array:
+    """The channel on vectors (Re x, Im x, Re y, Im y): shape (..., samples, 4)."""
+    sent = _stream("vectors", vectors, 4, float)
+    count = sent.shape[-2]
+    matrices = real4_walk(count, samp_rate, laser_linewidth, pol_linewidth, seed, random_start)
+    noise = additive_noise(count, noise_voltage, seed).view(float)
+    return np.asarray(_transform(matrices, sent) + noise)

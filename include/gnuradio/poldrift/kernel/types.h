@@ -13,6 +13,9 @@ using sample = std::complex<float>;
 //! A 2x2 matrix, row-major: { xx, xy, yx, yy }.
 using jones_matrix = std::array<std::complex<double>, 4>;
 
+//! (s1, s2, s3)
+using stokes_vector = std::array<double, 3>;
+
 //! A constellation's points. Each point's index is the bits that it carries.
 using point_list = std::vector<sample>;
 

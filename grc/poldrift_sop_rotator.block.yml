@@ -1,0 +1,107 @@
+id: poldrift_sop_rotator
+label: Polarization Rotator
+category: '[Polarization Drift]'
+flags: [python, cpp]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: rate
+    label: Rate (rad/s)
+    dtype: real
+    default: '1.0'
+-   id: axis
+    label: Axis (s1, s2, s3)
+    dtype: real_vector
+    default: '[0, 0, 1]'
+-   id: angle
+    label: Angle (rad)
+    dtype: real
+    default: '0.0'
+-   id: truth
+    label: Truth Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   id: cmd
+    domain: message
+    optional: true
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   label: jones
+    domain: stream
+    dtype: complex
+    vlen: 4
+    hide: ${ not truth }
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ len(axis) == 3 and any(axis) }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.sop_rotator(
+            samp_rate=${samp_rate},
+            rate=${rate},
+            axis=${axis},
+            angle=${angle})
+    callbacks:
+    - set_samp_rate(${samp_rate})
+    - set_rate(${rate})
+    - set_axis(${axis})
+    - set_angle(${angle})
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/sop_rotator.h>']
+    declarations: poldrift::sop_rotator::sptr ${id};
+    make: |-
+        this->${id} = poldrift::sop_rotator::make(
+            ${samp_rate},
+            ${rate},
+            {${str(axis).strip("[]()")}},
+            ${angle});
+    callbacks:
+    - set_samp_rate(${samp_rate})
+    - set_rate(${rate})
+    - set_angle(${angle})
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    Turns the Poincaré sphere about an axis by Angle + Rate × time, right-handed. With a rate of 0 it is a constant channel. Several in a row, with different axes and unrelated rates, are a scrambler. Two timed commands make a transient: lightning has been measured at 5.1 Mrad/s.
+
+    Input:
+        x, y: the two polarizations. Tags stay on their own stream.
+        cmd: a dict or pair with samp_rate, rate or angle. Add "offset" to the dict to make the change at that sample.
+
+    Output:
+        x, y: with no delay.
+        jones: with Truth Output on, each sample's matrix, row by row.
+
+    Parameters:
+        Rate, Angle: on the sphere, where angles are twice those of the field. A new rate goes on from the angle reached.
+        Axis: (1, 0, 0) delays y against x in phase, and (0, 0, 1) turns linear polarizations.
+
+file_format: 1

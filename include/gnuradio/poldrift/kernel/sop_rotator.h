@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/types.h>
+
+#include <array>
+#include <cstddef>
+
+namespace gr::poldrift::kernel {
+
+/*!
+ * \brief Turns the Poincare sphere about a Stokes axis by angle + rate t, right-handed.
+ *
+ * Chunking does not change the output, and no error builds up. Bad arguments throw
+ * std::invalid_argument and change nothing. Use an object from one thread at a time.
+ */
+class POLDRIFT_API sop_rotator
+{
+public:
+    struct parameters {
+        double samp_rate;   //!< Hz
+        double rate;        //!< rad/s on the sphere
+        stokes_vector axis; //!< of any length but 0
+        double angle;       //!< rad on the sphere, added to what the rate has turned
+    };
+
+    sop_rotator(double samp_rate, double rate, const stokes_vector& axis, double angle = 0.0);
+
+    //! Passes \p count samples, without allocating. An output may be its input. Where
+    //! given, \p jones receives each sample's matrix: 4 values, row-major.
+    void process(const sample* x_in,
+                 const sample* y_in,
+                 sample* x_out,
+                 sample* y_out,
+                 size_t count,
+                 sample* jones = nullptr);
+
+    //! A new rate or sample rate goes on from the angle reached, without a jump.
+    void set_params(const parameters& params);
+    void set_samp_rate(double samp_rate);
+    void set_rate(double rate);
+    void set_axis(const stokes_vector& axis);
+    void set_angle(double angle);
+
+    const parameters& params() const { return d_params; }
+    double samp_rate() const { return d_params.samp_rate; }
+    double rate() const { return d_params.rate; }
+    stokes_vector axis() const { return d_params.axis; }
+    double angle() const { return d_params.angle; }
+
+    //! The Jones matrix that the next sample will see.
+    jones_matrix jones() const;
+    //! Returns to t = 0.
+    void reset();
+
+private:
+    // A fraction of the Jones matrix's period, 4 pi. Integers wrap and add without error,
+    // and 128 bits resolve a turn a year at 100 GS/s.
+    __extension__ using cycles = unsigned __int128;
+
+    static constexpr size_t span = 64; // samples between exact sines
+
+    static cycles to_cycles(long double radians);
+    static std::complex<double> half_angle_phasor(cycles turned);
+    void start_span();
+
+    parameters d_params{};
+    stokes_vector d_unit_axis{};
+    cycles d_offset = 0;
+    cycles d_step = 0;
+    cycles d_turned = 0; // at the span's start
+    size_t d_into_span = 0;
+    sample d_span_start;
+    std::array<sample, span> d_within_span{};
+};
+
+} // namespace gr::poldrift::kernel

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/types.h>
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+namespace gr::poldrift::kernel {
+
+/*!
+ * \brief A polarimeter: from x and y to (S0, S1, S2, S3).
+ *
+ * After every \p decimation samples it gives the mean over the latest \p average, or over
+ * all so far if they are fewer. Chunking does not change the output. Bad arguments throw
+ * std::invalid_argument and change nothing. Use an object from one thread at a time.
+ */
+class POLDRIFT_API to_stokes
+{
+public:
+    //! \p average may exceed \p decimation only up to 2^20.
+    explicit to_stokes(int average = 1, int decimation = 1);
+
+    //! Samples taken since the last reading.
+    size_t pending() const { return d_pending; }
+
+    //! Takes \p count samples, without allocating, and returns how many readings of 4
+    //! floats it wrote: (pending() + count) / decimation().
+    size_t process(const sample* x, const sample* y, float* stokes, size_t count);
+
+    //! The mean starts afresh.
+    void set_average(int average);
+    int average() const { return static_cast<int>(d_average); }
+    int decimation() const { return static_cast<int>(d_decimation); }
+
+private:
+    using sums = std::array<double, 4>;
+
+    void add(const sums& stokes);
+
+    size_t d_average = 1;
+    size_t d_decimation;
+    size_t d_pending = 0;
+    size_t d_in_mean = 0;
+    sums d_recent{};
+
+    // For windows that overlap. The stream is cut into laps of one window: a window is the
+    // end of the last lap and the start of this one. Nothing is ever subtracted, so a NaN
+    // or a spike leaves no trace once it has passed.
+    std::vector<sums> d_lap; // this lap's samples, then the last lap's sums to its end
+    size_t d_into_lap = 0;
+};
+
+} // namespace gr::poldrift::kernel
