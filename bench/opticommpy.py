@@ -66,5 +66,7 @@ def equalizer() -> Rates:
 
 
 if __name__ == "__main__":
-    for name, rate in {"channel": channel, "tracker": tracker, "equalizer": equalizer}[sys.argv[1]]().items():
+    for name, rate in {"channel": channel, "tracker": tracker, "equalizer": equalizer}[
+        sys.argv[1]
+    ]().items():
         print(name, rate, sep="\t")

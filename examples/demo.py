@@ -101,7 +101,9 @@ def print_autocorrelations(link: Link) -> None:
             np.vdot(vectors[:-step], vectors[step:]).real / (len(vectors) - step)
             for step in LAGS // TRUTH_STRIDE
         ]
-        print(f"  {name:21}", *(f"{m:.3f} ({t:.3f})  " for m, t in zip(measured, theory, strict=True)))
+        print(
+            f"  {name:21}", *(f"{m:.3f} ({t:.3f})  " for m, t in zip(measured, theory, strict=True))
+        )
 
 
 def print_throughput(count: int = 10_000_000) -> None:

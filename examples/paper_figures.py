@@ -45,7 +45,9 @@ def phase_density() -> Figure:
             ends.append((channel.phase() - start + np.pi) % (2 * np.pi) - np.pi + start)
         axes, offset = figure.add_subplot(1, 3, panel), np.linspace(-width, width, 400)
         axes.hist(ends, 60, (start - width, start + width), density=True, label="channel")
-        axes.plot(start + offset, model.phase_density(offset, steps, 1.0, linewidth), label="theory")
+        axes.plot(
+            start + offset, model.phase_density(offset, steps, 1.0, linewidth), label="theory"
+        )
         axes.set(title=f"k = {steps}", xlabel="Phase (rad)")
     figure.axes[0].set_ylabel("Density (1/rad)")
     figure.axes[0].legend()
@@ -69,7 +71,9 @@ def plot_on_sphere(axes: Any, view: Array, curve: Array, **style: Any) -> None:
 def circle_about(centre: Array, angle: float) -> Array:
     turn = np.linspace(0, 2 * np.pi, 200)[:, None]
     one, other = np.linalg.svd(centre[None])[2][1:]
-    return np.asarray(np.cos(angle) * centre + np.sin(angle) * (np.cos(turn) * one + np.sin(turn) * other))
+    return np.asarray(
+        np.cos(angle) * centre + np.sin(angle) * (np.cos(turn) * one + np.sin(turn) * other)
+    )
 
 
 def draw_sphere(axes: Any, view: Array, title: str) -> None:
@@ -109,19 +113,25 @@ def histograms() -> Figure:
 
         sphere = figure.add_subplot(2, 3, panel)
         near = depth > 0.1  # a cell of the picture covers 1 / depth of the sphere
-        sphere.hist2d(right[near], up[near], 70, [[-1, 1]] * 2, weights=depth[near], cmin=2, cmap="turbo")
+        sphere.hist2d(
+            right[near], up[near], 70, [[-1, 1]] * 2, weights=depth[near], cmin=2, cmap="turbo"
+        )
         for share in 0.1, 0.5:
             radius = angle[np.argmax(density < share * density[0])]
             plot_on_sphere(sphere, view, circle_about(DIAGONAL, radius), color="white", linewidth=1)
         draw_sphere(sphere, view, f"k = {steps}")
 
         profile = figure.add_subplot(2, 3, 3 + panel)
-        profile.hist(np.arccos(depth.clip(-1, 1)), 60, (0, angle[-1]), density=True, label="channel")
+        profile.hist(
+            np.arccos(depth.clip(-1, 1)), 60, (0, angle[-1]), density=True, label="channel"
+        )
         profile.plot(angle, 2 * np.pi * np.sin(angle) * density, label="theory")
         profile.set_xlabel("Angle from the start (rad)")
     figure.axes[1].set_ylabel("Density (1/rad)")
     figure.axes[1].legend()
-    figure.supxlabel("White rings: where theory falls to 50% and 10% of the peak", fontsize="medium")
+    figure.supxlabel(
+        "White rings: where theory falls to 50% and 10% of the peak", fontsize="medium"
+    )
     return figure
 
 
@@ -146,7 +156,9 @@ def autocorrelations() -> Figure:
         measured = [np.vdot(early, late).real / len(early) for early, late in pairs]
         curve = theory(fine, PAPER_RATE, PAPER_LINEWIDTH)
         (line,) = axes.plot(fine * time_scale, curve, label=f"{name}: theory")
-        axes.plot(lags * time_scale, measured, ".", color=line.get_color(), label=f"{name}: channel")
+        axes.plot(
+            lags * time_scale, measured, ".", color=line.get_color(), label=f"{name}: channel"
+        )
     axes.set(xlabel="Lag × linewidth", ylabel="Autocorrelation", xlim=(0, 1))
     axes.legend()
     return figure

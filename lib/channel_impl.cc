@@ -40,10 +40,7 @@ public:
         call(&engine::set_laser_linewidth, hz);
     }
     void set_pol_linewidth(double hz) override { call(&engine::set_pol_linewidth, hz); }
-    void set_noise_voltage(double rms) override
-    {
-        call(&engine::set_noise_voltage, rms);
-    }
+    void set_noise_voltage(double rms) override { call(&engine::set_noise_voltage, rms); }
 
     double samp_rate() const override { return call(&engine::samp_rate); }
     double laser_linewidth() const override { return call(&engine::laser_linewidth); }

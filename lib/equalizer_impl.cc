@@ -24,7 +24,10 @@ public:
 
     void set_step_size(double size) override { call(&engine::set_step_size, size); }
     double step_size() const override { return call(&engine::step_size); }
-    void set_taps(const std::vector<sample>& taps) override { call(&engine::set_taps, taps); }
+    void set_taps(const std::vector<sample>& taps) override
+    {
+        call(&engine::set_taps, taps);
+    }
     std::vector<sample> taps() const override { return call(&engine::taps); }
     void freeze(bool frozen) override { call(&engine::freeze, frozen); }
     bool frozen() const override { return call(&engine::frozen); }

@@ -12,7 +12,8 @@ class error_counter_impl final : public kernel_block<error_counter, kernel::erro
 
 public:
     explicit error_counter_impl(engine kernel)
-        : gr::sync_block("error_counter", streams(4), io_signature::make(0, 1, sizeof(float))),
+        : gr::sync_block(
+              "error_counter", streams(4), io_signature::make(0, 1, sizeof(float))),
           kernel_block(std::move(kernel))
     {
     }

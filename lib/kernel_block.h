@@ -60,12 +60,17 @@ protected:
     }
 
     //! \p pending input items are already part of the next output item.
-    void forward_tags(unsigned input, unsigned output, uint64_t count, uint64_t decimation, uint64_t pending = 0)
+    void forward_tags(unsigned input,
+                      unsigned output,
+                      uint64_t count,
+                      uint64_t decimation,
+                      uint64_t pending = 0)
     {
         const uint64_t first = this->nitems_read(input);
         this->get_tags_in_range(d_tags, input, first, first + count);
         for (gr::tag_t& tag : d_tags) {
-            tag.offset = this->nitems_written(output) + (pending + tag.offset - first) / decimation;
+            tag.offset = this->nitems_written(output) +
+                         (pending + tag.offset - first) / decimation;
             this->add_item_tag(output, tag);
         }
     }
@@ -89,7 +94,8 @@ inline gr::io_signature::sptr streams_and_state(int required, int most = 4)
     if (most == 3) {
         return gr::io_signature::makev(required, most, { size, size, 4 * size });
     }
-    return gr::io_signature::makev(required, most, { size, size, 4 * size, sizeof(float) });
+    return gr::io_signature::makev(
+        required, most, { size, size, 4 * size, sizeof(float) });
 }
 
 //! Output \p port, or nullptr if it is optional and not connected.

@@ -17,11 +17,12 @@ public:
     explicit sop_rotator_impl(const engine& kernel)
         : gr::sync_block("sop_rotator", streams(2), streams_and_state(2, 3)),
           kernel_block(kernel),
-          d_commands({ { "samp_rate", kernel::require_positive },
-                       { "rate", kernel::require_finite },
-                       { "angle", kernel::require_finite } },
-                     [this](const auto& values) { apply(values); },
-                     d_logger)
+          d_commands(
+              { { "samp_rate", kernel::require_positive },
+                { "rate", kernel::require_finite },
+                { "angle", kernel::require_finite } },
+              [this](const auto& values) { apply(values); },
+              d_logger)
     {
         open_command_port(d_commands);
     }

@@ -41,7 +41,8 @@ class stokes_probe_impl final : public kernel_block<stokes_probe, float_ring>
 {
 public:
     explicit stokes_probe_impl(size_t length)
-        : gr::sync_block("stokes_probe", io_signature::make(1, 1, 4 * sizeof(float)), streams(0)),
+        : gr::sync_block(
+              "stokes_probe", io_signature::make(1, 1, 4 * sizeof(float)), streams(0)),
           kernel_block(float_ring(4 * length))
     {
     }
@@ -52,7 +53,9 @@ public:
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& /*outputs*/) override
     {
-        call(&float_ring::append, input<float>(inputs, 0), 4 * static_cast<size_t>(noutput_items));
+        call(&float_ring::append,
+             input<float>(inputs, 0),
+             4 * static_cast<size_t>(noutput_items));
         return noutput_items;
     }
 };

@@ -42,12 +42,15 @@ public:
         const auto samples_per_reading = static_cast<size_t>(d_kernel.decimation());
         const size_t count =
             std::min(static_cast<size_t>(std::min(available[0], available[1])),
-                     static_cast<size_t>(noutput_items) * samples_per_reading - d_kernel.pending());
+                     static_cast<size_t>(noutput_items) * samples_per_reading -
+                         d_kernel.pending());
         for (unsigned port = 0; port < 2; ++port) {
             forward_tags(port, 0, count, samples_per_reading, d_kernel.pending());
         }
-        const size_t written = d_kernel.process(
-            input<sample>(inputs, 0), input<sample>(inputs, 1), output<float>(outputs, 0), count);
+        const size_t written = d_kernel.process(input<sample>(inputs, 0),
+                                                input<sample>(inputs, 1),
+                                                output<float>(outputs, 0),
+                                                count);
         consume_each(static_cast<int>(count));
         return static_cast<int>(written);
     }
@@ -57,7 +60,8 @@ public:
 
 to_stokes::sptr to_stokes::make(int average, int decimation)
 {
-    return gnuradio::make_block_sptr<to_stokes_impl>(kernel::to_stokes(average, decimation));
+    return gnuradio::make_block_sptr<to_stokes_impl>(
+        kernel::to_stokes(average, decimation));
 }
 
 } // namespace gr::poldrift

@@ -19,7 +19,10 @@ public:
     }
 
     void set_symbol_rate(double hz) override { call(&engine::set_symbol_rate, hz); }
-    void set_laser_linewidth(double hz) override { call(&engine::set_laser_linewidth, hz); }
+    void set_laser_linewidth(double hz) override
+    {
+        call(&engine::set_laser_linewidth, hz);
+    }
     void set_pol_linewidth(double hz) override { call(&engine::set_pol_linewidth, hz); }
     void set_snr_db(double snr_db) override { call(&engine::set_snr_db, snr_db); }
     void set_phase_step(std::optional<double> step) override

@@ -92,7 +92,9 @@ def test_coherent_link(tmp_path):
 @pytest.mark.parametrize("pol_linewidth", [0, 0.5])
 def test_stock_blocks_follow_the_phase_but_not_the_drift(tmp_path, pol_linewidth):
     readings = [f"{counter}.counts.bit_errors" for counter in ("stock_counter", "counter")]
-    stock, ours = run_example("stock_receiver", tmp_path, {"pol_linewidth": pol_linewidth}, readings)
+    stock, ours = run_example(
+        "stock_receiver", tmp_path, {"pol_linewidth": pol_linewidth}, readings
+    )
     assert ours < 100
     assert stock > 10_000 if pol_linewidth else stock < 100
 

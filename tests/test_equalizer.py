@@ -35,7 +35,8 @@ def convolved(taps, received, sps):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("modulation", "snr_db", "starts", "count"), [("qpsk", 14, 100, 2**14), ("16qam", 22, 100, 2**15), ("64qam", 29, 25, 2**16)]
+    ("modulation", "snr_db", "starts", "count"),
+    [("qpsk", 14, 100, 2**14), ("16qam", 22, 100, 2**15), ("64qam", 29, 25, 2**16)],
 )
 @pytest.mark.parametrize(
     "fibre",

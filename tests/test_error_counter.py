@@ -182,7 +182,10 @@ def test_theory_against_closed_forms(snr_db):
     gray = (3 * q(a) + 2 * q(3 * a) - q(5 * a)) / 4
     assert theory.bit_error_rate(QAM16, snr_db) == pytest.approx(gray, rel=1e-4, abs=0)
     craig, _ = scipy.integrate.quad(
-        lambda t: np.exp(-snr * (np.sin(np.pi / 8) / np.sin(t)) ** 2) / np.pi, 0, 7 * np.pi / 8, epsabs=0
+        lambda t: np.exp(-snr * (np.sin(np.pi / 8) / np.sin(t)) ** 2) / np.pi,
+        0,
+        7 * np.pi / 8,
+        epsabs=0,
     )
     psk = theory.symbol_error_rate(poldrift.gray_points("8psk"), [snr_db])
     assert psk == pytest.approx([craig], rel=1e-4, abs=0)

@@ -12,7 +12,9 @@ from scipy.spatial.transform import Rotation
 from support import assert_mean, random_field, wrapped
 
 close = np.testing.assert_allclose
-directions = st.integers(0, 999).map(lambda seed: Rotation.random(random_state=seed).apply([1, 0, 0]))
+directions = st.integers(0, 999).map(
+    lambda seed: Rotation.random(random_state=seed).apply([1, 0, 0])
+)
 directions |= st.sampled_from(list(np.eye(3)))
 
 

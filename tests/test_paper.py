@@ -105,7 +105,9 @@ def test_decay_rates_are_as_1_to_3_to_8():
     for vectors, ratio in (carrier, 1), (field, 3), (model.stokes(*field.T), 8):
         products = (vectors[:-1].conj() * vectors[1:]).sum(axis=1).real
         rate = -np.log(products.mean()) / (np.pi * linewidth * lag)
-        error = products.std() / products.mean() / np.sqrt(len(products)) / (np.pi * linewidth * lag)
+        error = (
+            products.std() / products.mean() / np.sqrt(len(products)) / (np.pi * linewidth * lag)
+        )
         assert abs(rate - ratio) < Z_LIMIT * error < 0.04 * ratio
 
 

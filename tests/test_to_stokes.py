@@ -16,7 +16,9 @@ def readings(field, average, decimation):
     return np.reshape([stokes[max(end - average, 0) : end].mean(axis=0) for end in ends], (-1, 4))
 
 
-@given(st.integers(1, 50), st.integers(1, 50), st.lists(st.integers(0, 300), max_size=5).map(sorted))
+@given(
+    st.integers(1, 50), st.integers(1, 50), st.lists(st.integers(0, 300), max_size=5).map(sorted)
+)
 def test_readings_are_means_for_any_chunking(average, decimation, cuts):
     field = 3 * random_field(300)
     whole = kernel.to_stokes(average, decimation).process(*field)
@@ -66,7 +68,9 @@ def test_probe_keeps_the_latest(count, max_items):
     np.testing.assert_array_equal(probe.latest(), values.reshape(-1, 4)[-100:])
 
 
-@pytest.mark.parametrize(("name", "value"), [("average", 0), ("average", 2**20 + 1), ("decimation", -1)])
+@pytest.mark.parametrize(
+    ("name", "value"), [("average", 0), ("average", 2**20 + 1), ("decimation", -1)]
+)
 def test_bad_settings(name, value):
     with pytest.raises(ValueError, match=f"{name}.*got {value}"):
         poldrift.to_stokes(**{name: value})

@@ -84,7 +84,8 @@ std::array<sample, 2> best_rotations(const std::array<symbol_pair, phase_window>
     for (int trial = 0; trial < trials; ++trial, rotation *= step) {
         quad squares{};
         for (const symbol_pair& pair : parted) {
-            const symbol_pair turned(pair.parts * rotation.real() + times_i(pair.parts) * rotation.imag());
+            const symbol_pair turned(pair.parts * rotation.real() +
+                                     times_i(pair.parts) * rotation.imag());
             const quad error = turned.parts - points.nearest(turned).parts;
             squares += error * error;
         }
@@ -128,8 +129,9 @@ acquire(const symbol_window& received, const alphabet& points, gradient_steps st
     return { estimate, error.mean() };
 }
 
-unitary
-nearest_equivalent(const unitary& estimate, const unitary& previous, const alphabet& points)
+unitary nearest_equivalent(const unitary& estimate,
+                           const unitary& previous,
+                           const alphabet& points)
 {
     const jones_matrix old = previous.matrix();
     const auto overlap = [&](const jones_matrix& m, size_t row) {

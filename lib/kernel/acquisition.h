@@ -16,11 +16,13 @@ constexpr size_t window_length = 128;
 using symbol_window = std::array<symbol_pair, window_length>;
 
 //! The mean squared distance from the decisions on the worse stream, in units of the
-//! points' least squared distance. Anything that is not the constellation gives about 1/6.
+//! points' least squared distance. Anything that is not the constellation gives about
+//! 1/6.
 class decision_error
 {
 public:
-    explicit decision_error(const alphabet& points) : d_unit(points.min_distance_squared())
+    explicit decision_error(const alphabet& points)
+        : d_unit(points.min_distance_squared())
     {
     }
 
@@ -28,7 +30,8 @@ public:
     {
         const quad error = got.parts - decided.parts;
         const quad squared = error * error + pick<1, 0, 3, 2>(error * error);
-        // Capped at a cell's corner, so that outliers weigh no more than a wrong decision.
+        // Capped at a cell's corner, so that outliers weigh no more than a wrong
+        // decision.
         const quad cap = quad{} + d_unit / 2;
         d_sums += squared < cap ? squared : cap;
         d_count += 1.0F;
@@ -53,7 +56,8 @@ acquire(const symbol_window& received, const alphabet& points, gradient_steps st
 
 //! Of the estimates that blind reception cannot tell from \p estimate, the one nearest to
 //! \p previous: taking it causes no needless slip.
-unitary
-nearest_equivalent(const unitary& estimate, const unitary& previous, const alphabet& points);
+unitary nearest_equivalent(const unitary& estimate,
+                           const unitary& previous,
+                           const alphabet& points);
 
 } // namespace gr::poldrift::kernel

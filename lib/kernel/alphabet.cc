@@ -43,7 +43,9 @@ axis axis_through(std::vector<float> values)
         gaps += values[i] - values[i - 1] > tolerance ? 1 : 0;
     }
     const float span = values.back() - values.front();
-    return { gaps + 1, values.front(), gaps > 0 ? span / static_cast<float>(gaps) : 1.0F };
+    return { gaps + 1,
+             values.front(),
+             gaps > 0 ? span / static_cast<float>(gaps) : 1.0F };
 }
 
 } // namespace
@@ -106,11 +108,14 @@ void alphabet::find_grid()
             grid.push_back(static_cast<int>(index));
         }
     }
-    const auto twice = [](float column, float row) { return quad{ column, row, column, row }; };
+    const auto twice = [](float column, float row) {
+        return quad{ column, row, column, row };
+    };
     d_first = twice(columns.first, rows.first);
     d_spacing = twice(columns.spacing, rows.spacing);
     d_inverse_spacing = 1.0F / d_spacing;
-    d_last_level = twice(static_cast<float>(columns.count), static_cast<float>(rows.count)) - 1.0F;
+    d_last_level =
+        twice(static_cast<float>(columns.count), static_cast<float>(rows.count)) - 1.0F;
     d_grid = grid;
 }
 

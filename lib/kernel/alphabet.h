@@ -22,7 +22,10 @@ public:
     //! The rotations that map the points onto themselves, from 1 on: 4 for QAM.
     const std::vector<sample>& symmetries() const { return d_symmetries; }
 
-    sample point_or_zero(int index) const { return index < 0 ? sample{} : d_points[index]; }
+    sample point_or_zero(int index) const
+    {
+        return index < 0 ? sample{} : d_points[index];
+    }
 
     symbol_pair nearest(const symbol_pair& z) const
     {
@@ -50,7 +53,8 @@ public:
         const quad error = z.parts - symbol_pair(d_points[x], d_points[y]).parts;
         const quad squared = error * error;
         const float limit = 0.01F * d_min_distance_squared;
-        return { squared[0] + squared[1] < limit ? x : -1, squared[2] + squared[3] < limit ? y : -1 };
+        return { squared[0] + squared[1] < limit ? x : -1,
+                 squared[2] + squared[3] < limit ? y : -1 };
     }
 
 private:

@@ -14,7 +14,9 @@ namespace gr::poldrift::kernel::HWY_NAMESPACE {
 
 static const butterfly_loops& butterfly_table()
 {
-    static constexpr butterfly_loops table{ take_samples, filter_block, line_power, adapt_taps };
+    static constexpr butterfly_loops table{
+        take_samples, filter_block, line_power, adapt_taps
+    };
     return table;
 }
 

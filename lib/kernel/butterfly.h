@@ -58,8 +58,11 @@ struct butterfly {
 
 struct butterfly_loops {
     //! Writes \p count samples of x and y into the line, from \p position on.
-    void (*take)(
-        butterfly& filters, const sample* x, const sample* y, size_t position, size_t count);
+    void (*take)(butterfly& filters,
+                 const sample* x,
+                 const sample* y,
+                 size_t position,
+                 size_t count);
     //! Fills the outputs. Each depends on its own samples of the line alone.
     void (*filter)(butterfly& filters);
     //! The mean power of the line, per stream; not finite if any sample is not.

@@ -48,7 +48,8 @@ convergence_monitor::convergence_monitor(const alphabet& points, size_t max_lag)
       d_patience(std::min(2 + static_cast<int>(d_radii.stairs.size()), 8)),
       d_max_lag(max_lag)
 {
-    const size_t blocks = (compared_symbols + max_lag + block_symbols - 1) / block_symbols;
+    const size_t blocks =
+        (compared_symbols + max_lag + block_symbols - 1) / block_symbols;
     d_latest.fill(std::vector<sample>(blocks * block_symbols));
 }
 

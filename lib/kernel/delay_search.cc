@@ -16,7 +16,8 @@ constexpr double found_share = 0.15;
 
 struct evidence {
     int delay = 0;
-    std::array<double, 2> share{}; //!< of the received power, that each sent stream explains
+    std::array<double, 2>
+        share{}; //!< of the received power, that each sent stream explains
     std::array<double, 2> power{}; //!< at which it was received
 
     double total() const { return share[0] + share[1]; }
@@ -38,15 +39,17 @@ evidence evidence_at(const symbol_history& history, const alphabet& points, int 
             const complex y = history[k].received.y();
             received_energy += std::norm(x) + std::norm(y);
             for (size_t source = 0; source < 2; ++source) {
-                const complex sent = std::conj(points.point_or_zero(history[k - delay].label[source]));
+                const complex sent =
+                    std::conj(points.point_or_zero(history[k - delay].label[source]));
                 sums[source][0] += x * sent;
                 sums[source][1] += y * sent;
                 energy[source] += std::norm(sent);
             }
         }
         for (size_t source = 0; source < 2; ++source) {
-            explained[source] += (std::norm(sums[source][0]) + std::norm(sums[source][1])) /
-                                 std::max(energy[source], 1e-9);
+            explained[source] +=
+                (std::norm(sums[source][0]) + std::norm(sums[source][1])) /
+                std::max(energy[source], 1e-9);
             sent_energy[source] += energy[source];
         }
     }
@@ -73,7 +76,8 @@ symbol_history::symbol_history(size_t at_least)
     d_ring.assign(size, nothing);
 }
 
-std::optional<delay_match> find_delays(const symbol_history& history, const alphabet& points, int max_delay)
+std::optional<delay_match>
+find_delays(const symbol_history& history, const alphabet& points, int max_delay)
 {
     evidence common;
     std::array<evidence, 2> own;
@@ -81,7 +85,8 @@ std::optional<delay_match> find_delays(const symbol_history& history, const alph
     // matches, the nearest wins.
     constexpr double clearly = 1.2;
     for (int step = 0; step <= 2 * max_delay; ++step) {
-        const evidence here = evidence_at(history, points, step % 2 == 0 ? -step / 2 : (step + 1) / 2);
+        const evidence here =
+            evidence_at(history, points, step % 2 == 0 ? -step / 2 : (step + 1) / 2);
         common = here.total() > clearly * common.total() ? here : common;
         for (size_t source = 0; source < 2; ++source) {
             if (here.share[source] > clearly * own[source].share[source]) {

@@ -52,6 +52,7 @@ struct delay_match {
 };
 
 //! Looks for the sent streams in the received ones, through any mixing and slow drift.
-std::optional<delay_match> find_delays(const symbol_history& history, const alphabet& points, int max_delay);
+std::optional<delay_match>
+find_delays(const symbol_history& history, const alphabet& points, int max_delay);
 
 } // namespace gr::poldrift::kernel

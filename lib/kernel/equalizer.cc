@@ -35,7 +35,8 @@ public:
         reset();
     }
 
-    //! The centre tap is the one nearest the middle that falls on a symbol's first sample.
+    //! The centre tap is the one nearest the middle that falls on a symbol's first
+    //! sample.
     size_t delay() const { return (filters.num_taps - filters.sps) / (2 * filters.sps); }
 
     size_t output_count(size_t count) const
@@ -61,7 +62,8 @@ public:
 
             d_loops.filter(filters);
             const auto& [x, y] = filters.outputs;
-            for (size_t n = first, last = d_taken / filters.sps; n < last; ++n, ++written) {
+            for (size_t n = first, last = d_taken / filters.sps; n < last;
+                 ++n, ++written) {
                 streams.x_out[written] = { x.re[n], x.im[n] };
                 streams.y_out[written] = { y.re[n], y.im[n] };
             }
@@ -179,8 +181,10 @@ private:
         for (size_t k = 0; k < filters.num_taps; ++k) {
             const size_t mirrored = twice_centre - k;
             const bool inside = k <= twice_centre && mirrored < filters.num_taps;
-            filters.set_tap(1, 0, k, inside ? -std::conj(filters.tap(0, 1, mirrored)) : 0.0F);
-            filters.set_tap(1, 1, k, inside ? std::conj(filters.tap(0, 0, mirrored)) : 0.0F);
+            filters.set_tap(
+                1, 0, k, inside ? -std::conj(filters.tap(0, 1, mirrored)) : 0.0F);
+            filters.set_tap(
+                1, 1, k, inside ? std::conj(filters.tap(0, 0, mirrored)) : 0.0F);
         }
     }
 
@@ -192,7 +196,10 @@ private:
     bool d_taps_are_given = false;
 };
 
-equalizer::equalizer(const point_list& constellation, int num_taps, int sps, double step_size)
+equalizer::equalizer(const point_list& constellation,
+                     int num_taps,
+                     int sps,
+                     double step_size)
     : d_engine(std::make_unique<engine>(alphabet(constellation), num_taps, sps))
 {
     set_step_size(step_size);
@@ -202,7 +209,10 @@ equalizer::equalizer(equalizer&& other) noexcept = default;
 equalizer& equalizer::operator=(equalizer&& other) noexcept = default;
 equalizer::~equalizer() = default;
 
-size_t equalizer::output_count(size_t count) const { return d_engine->output_count(count); }
+size_t equalizer::output_count(size_t count) const
+{
+    return d_engine->output_count(count);
+}
 
 size_t equalizer::process(
     const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count)

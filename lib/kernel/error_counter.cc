@@ -47,7 +47,8 @@ int checked_max_delay(int max_delay)
 symbol_pair finite_or_zero(const symbol_pair& z)
 {
     const quad nan_if_bad = z.parts * 0.0F;
-    return symbol_pair(nan_if_bad + pick<1, 0, 3, 2>(nan_if_bad) == 0.0F ? z.parts : quad{});
+    return symbol_pair(nan_if_bad + pick<1, 0, 3, 2>(nan_if_bad) == 0.0F ? z.parts
+                                                                         : quad{});
 }
 
 } // namespace
@@ -70,7 +71,8 @@ public:
 
     void take(const symbol_pair& received, const symbol_pair& sent)
     {
-        d_history.push({ finite_or_zero(received), d_points.indices_of(sent * (1 / d_points.scale())) });
+        d_history.push({ finite_or_zero(received),
+                         d_points.indices_of(sent * (1 / d_points.scale())) });
         if (!d_healthy && d_history.end() >= d_next_search) {
             search();
         }
@@ -145,14 +147,16 @@ private:
     comparison compared(int64_t k) const
     {
         return { d_history[k].received * d_gain,
-                 { d_history[k - d_delay[0]].label[0], d_history[k - d_delay[1]].label[1] } };
+                 { d_history[k - d_delay[0]].label[0],
+                   d_history[k - d_delay[1]].label[1] } };
     }
 
     void search()
     {
         d_next_search = d_history.end() + d_search_interval;
         d_search_interval = std::min(2 * d_search_interval, longest_search_interval);
-        const std::optional<delay_match> found = find_delays(d_history, d_points, d_max_delay);
+        const std::optional<delay_match> found =
+            find_delays(d_history, d_points, d_max_delay);
         if (!found) {
             return;
         }
@@ -200,7 +204,8 @@ private:
         }
         // A running mean, which starts again after a jump.
         if (const float ratio = along / sent_energy; d_healthy && !d_slipped_in_batch) {
-            d_gain_weight = std::abs(ratio - 1) > 0.1F ? 1 : std::min(d_gain_weight + 1, 64.0F);
+            d_gain_weight =
+                std::abs(ratio - 1) > 0.1F ? 1 : std::min(d_gain_weight + 1, 64.0F);
             d_gain /= 1 + (ratio - 1) / d_gain_weight;
         }
     }
@@ -234,10 +239,13 @@ private:
             d_record.error_energy.add(d_batch.error_energy);
         }
         const double kept = std::exp(-batch_length / averaging);
-        d_recent.bits = kept * d_recent.bits + static_cast<double>(d_batch.symbols) * d_bits_per_symbol;
-        d_recent.errors = kept * d_recent.errors + static_cast<double>(d_batch.bit_errors);
+        d_recent.bits = kept * d_recent.bits +
+                        static_cast<double>(d_batch.symbols) * d_bits_per_symbol;
+        d_recent.errors =
+            kept * d_recent.errors + static_cast<double>(d_batch.bit_errors);
         if (d_recent.bits > 0.0) {
-            d_recent_ber = static_cast<float>(std::max(d_recent.errors, 0.0) / d_recent.bits);
+            d_recent_ber =
+                static_cast<float>(std::max(d_recent.errors, 0.0) / d_recent.bits);
         }
         fit_gain(d_next);
         d_batch = {};

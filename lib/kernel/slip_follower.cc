@@ -14,11 +14,13 @@ constexpr int64_t decisive_lead = 16;
 } // namespace
 
 slip_follower::slip_follower(const alphabet& points)
-    : d_points(points), d_scores(2 * points.symmetries().size())
+    : d_points(points),
+      d_scores(2 * points.symmetries().size())
 {
     const size_t turns = points.symmetries().size();
     for (size_t i = 0; i < 2 * turns * turns; ++i) {
-        d_rivals.push_back({ { i >= turns * turns, { i % turns, i / turns % turns } }, {} });
+        d_rivals.push_back(
+            { { i >= turns * turns, { i % turns, i / turns % turns } }, {} });
     }
 }
 
@@ -28,9 +30,11 @@ slip_follower::lined_up_symbols slip_follower::lined_up(const comparison& symbol
     const int x = symbols.label[way.swapped ? 1 : 0];
     const int y = symbols.label[way.swapped ? 0 : 1];
     const quad turn = symbol_pair(x < 0 ? sample{} : d_points.symmetries()[way.turn[0]],
-                                  y < 0 ? sample{} : d_points.symmetries()[way.turn[1]]).parts;
+                                  y < 0 ? sample{} : d_points.symmetries()[way.turn[1]])
+                          .parts;
     const quad received = symbols.received.parts;
-    return { symbol_pair(received * pick<0, 0, 2, 2>(turn) - times_i(received) * pick<1, 1, 3, 3>(turn)),
+    return { symbol_pair(received * pick<0, 0, 2, 2>(turn) -
+                         times_i(received) * pick<1, 1, 3, 3>(turn)),
              { d_points.point_or_zero(x), d_points.point_or_zero(y) },
              { x, y } };
 }
@@ -51,11 +55,13 @@ std::array<tally, 2> slip_follower::score_streams(const comparison& symbols,
         const float energy = squared[2 * stream] + squared[2 * stream + 1];
         scores[stream] = { 1, 0, 0, energy };
         // A sample that was lost is stored as 0, and must not pass for a right guess.
-        const bool lost = received.parts[2 * stream] == 0 && received.parts[2 * stream + 1] == 0 && energy > 0;
+        const bool lost = received.parts[2 * stream] == 0 &&
+                          received.parts[2 * stream + 1] == 0 && energy > 0;
         if (decided[stream] != label[stream] || lost) {
             const std::bitset<16> wrong(decided[stream] ^ label[stream]);
             scores[stream].symbol_errors = 1;
-            scores[stream].bit_errors = std::max<int64_t>(static_cast<int64_t>(wrong.count()), 1);
+            scores[stream].bit_errors =
+                std::max<int64_t>(static_cast<int64_t>(wrong.count()), 1);
         }
     }
     return scores;
@@ -111,8 +117,8 @@ void slip_follower::audition(const comparison& symbols) { update_rivals(symbols,
 
 tally slip_follower::take_best()
 {
-    const auto best =
-        std::max_element(d_rivals.begin(), d_rivals.end(), [](const auto& a, const auto& b) {
+    const auto best = std::max_element(
+        d_rivals.begin(), d_rivals.end(), [](const auto& a, const auto& b) {
             return a.lead.symbol_errors < b.lead.symbol_errors;
         });
     const tally lead = best->lead;

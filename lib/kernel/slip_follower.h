@@ -31,9 +31,9 @@ struct comparison {
 };
 
 /*!
- * Scores symbols under one reading of the streams: which is which, and how each is turned.
- * Every other reading is a rival from the symbol where it starts to do better, and takes
- * over once it leads by enough: Page's cumulative sum test.
+ * Scores symbols under one reading of the streams: which is which, and how each is
+ * turned. Every other reading is a rival from the symbol where it starts to do better,
+ * and takes over once it leads by enough: Page's cumulative sum test.
  */
 class slip_follower
 {
@@ -53,7 +53,10 @@ public:
         std::array<int, 2> label;
     };
 
-    lined_up_symbols lined_up(const comparison& symbols) const { return lined_up(symbols, current()); }
+    lined_up_symbols lined_up(const comparison& symbols) const
+    {
+        return lined_up(symbols, current());
+    }
 
     //! Adds the symbols to \p total. Returns whether the reading changed.
     bool score(const comparison& symbols, tally& total);
@@ -70,7 +73,8 @@ private:
     };
 
     lined_up_symbols lined_up(const comparison& symbols, const reading& way) const;
-    std::array<tally, 2> score_streams(const comparison& symbols, const reading& way) const;
+    std::array<tally, 2> score_streams(const comparison& symbols,
+                                       const reading& way) const;
     void update_rivals(const comparison& symbols, const tally& scored);
 
     const alphabet& d_points;

@@ -8,7 +8,10 @@
 
 namespace gr::poldrift::kernel {
 
-sop_rotator::sop_rotator(double samp_rate, double rate, const stokes_vector& axis, double angle)
+sop_rotator::sop_rotator(double samp_rate,
+                         double rate,
+                         const stokes_vector& axis,
+                         double angle)
 {
     set_params({ samp_rate, rate, axis, angle });
 }
@@ -16,14 +19,16 @@ sop_rotator::sop_rotator(double samp_rate, double rate, const stokes_vector& axi
 sop_rotator::cycles sop_rotator::to_cycles(long double radians)
 {
     constexpr long double period = 12.566370614359172953850573533118011537L;
-    const auto size = static_cast<cycles>(std::fmod(std::abs(radians) / period, 1.0L) * 0x1p128L);
+    const auto size =
+        static_cast<cycles>(std::fmod(std::abs(radians) / period, 1.0L) * 0x1p128L);
     return radians < 0 ? -size : size;
 }
 
 std::complex<double> sop_rotator::half_angle_phasor(cycles turned)
 {
     // Signed, so that a small angle keeps its precision in either direction.
-    __extension__ const auto fraction = static_cast<double>(static_cast<__int128>(turned));
+    __extension__ const auto fraction =
+        static_cast<double>(static_cast<__int128>(turned));
     return std::polar(1.0, two_pi * 0x1p-128 * fraction);
 }
 
@@ -40,7 +45,9 @@ void sop_rotator::set_params(const parameters& params)
     require_finite("rate / samp_rate", params.rate / params.samp_rate);
 
     d_params = params;
-    d_unit_axis = { params.axis[0] / length, params.axis[1] / length, params.axis[2] / length };
+    d_unit_axis = { params.axis[0] / length,
+                    params.axis[1] / length,
+                    params.axis[2] / length };
     d_turned += d_step * d_into_span;
     d_offset = to_cycles(params.angle);
     d_step = to_cycles(static_cast<long double>(params.rate) / params.samp_rate);
@@ -55,14 +62,20 @@ void sop_rotator::set_samp_rate(double samp_rate)
     set_params(with(d_params, &parameters::samp_rate, samp_rate));
 }
 
-void sop_rotator::set_rate(double rate) { set_params(with(d_params, &parameters::rate, rate)); }
+void sop_rotator::set_rate(double rate)
+{
+    set_params(with(d_params, &parameters::rate, rate));
+}
 
 void sop_rotator::set_axis(const stokes_vector& axis)
 {
     set_params(with(d_params, &parameters::axis, axis));
 }
 
-void sop_rotator::set_angle(double angle) { set_params(with(d_params, &parameters::angle, angle)); }
+void sop_rotator::set_angle(double angle)
+{
+    set_params(with(d_params, &parameters::angle, angle));
+}
 
 void sop_rotator::reset()
 {
@@ -80,7 +93,8 @@ jones_matrix sop_rotator::jones() const
 {
     const auto half = half_angle_phasor(d_offset + d_turned + d_step * d_into_span);
     const auto& [a1, a2, a3] = d_unit_axis;
-    return to_jones({ { half.real(), half.imag() * a1, half.imag() * a2, half.imag() * a3 }, 0.0 });
+    return to_jones(
+        { { half.real(), half.imag() * a1, half.imag() * a2, half.imag() * a3 }, 0.0 });
 }
 
 void sop_rotator::process(const sample* x_in,
@@ -93,11 +107,15 @@ void sop_rotator::process(const sample* x_in,
     const flush_denormals flush;
     const auto& [a1, a2, a3] = d_unit_axis;
     // The first column of -i axis.sigma.
-    const quad generator{ 0.0F, static_cast<float>(-a1), static_cast<float>(a3), static_cast<float>(-a2) };
+    const quad generator{
+        0.0F, static_cast<float>(-a1), static_cast<float>(a3), static_cast<float>(-a2)
+    };
     for (size_t k = 0; k < count; ++k) {
         const sample half = d_span_start * d_within_span[d_into_span];
-        const symbol_pair column(quad{ 1, 0, 0, 0 } * half.real() + generator * half.imag());
-        const symbol_pair turned(rotate(column.parts, symbol_pair(x_in[k], y_in[k]).parts));
+        const symbol_pair column(quad{ 1, 0, 0, 0 } * half.real() +
+                                 generator * half.imag());
+        const symbol_pair turned(
+            rotate(column.parts, symbol_pair(x_in[k], y_in[k]).parts));
         x_out[k] = turned.x();
         y_out[k] = turned.y();
         if (jones != nullptr) {

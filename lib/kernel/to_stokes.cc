@@ -14,7 +14,10 @@ constexpr int longest_overlapping_window = 1 << 20; // 32 MB
 std::array<double, 4> stokes_of(std::complex<double> x, std::complex<double> y)
 {
     const std::complex<double> cross = 2.0 * std::conj(x) * y;
-    return { std::norm(x) + std::norm(y), std::norm(x) - std::norm(y), cross.real(), cross.imag() };
+    return { std::norm(x) + std::norm(y),
+             std::norm(x) - std::norm(y),
+             cross.real(),
+             cross.imag() };
 }
 
 void accumulate(std::array<double, 4>& sum, const std::array<double, 4>& term)
@@ -26,7 +29,8 @@ void accumulate(std::array<double, 4>& sum, const std::array<double, 4>& term)
 
 } // namespace
 
-to_stokes::to_stokes(int average, int decimation) : d_decimation(static_cast<size_t>(decimation))
+to_stokes::to_stokes(int average, int decimation)
+    : d_decimation(static_cast<size_t>(decimation))
 {
     require_between("decimation", decimation, 1, INT_MAX);
     set_average(average);
@@ -34,7 +38,8 @@ to_stokes::to_stokes(int average, int decimation) : d_decimation(static_cast<siz
 
 void to_stokes::set_average(int average)
 {
-    require_between("average", average, 1, std::max(decimation(), longest_overlapping_window));
+    require_between(
+        "average", average, 1, std::max(decimation(), longest_overlapping_window));
     d_lap.assign(average > decimation() ? static_cast<size_t>(average) : 0, sums{});
     d_average = static_cast<size_t>(average);
     d_in_mean = d_into_lap = 0;

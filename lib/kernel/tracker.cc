@@ -39,7 +39,8 @@ void tracker::set_symbol_rate(double symbol_rate)
 
 void tracker::set_laser_linewidth(double laser_linewidth)
 {
-    d_engine->change(with(d_engine->current(), &settings::laser_linewidth, laser_linewidth));
+    d_engine->change(
+        with(d_engine->current(), &settings::laser_linewidth, laser_linewidth));
 }
 
 void tracker::set_pol_linewidth(double pol_linewidth)

@@ -22,7 +22,8 @@ double derived_step(double linewidth_times_t, double noise_power)
     const double predicted = (walk + std::sqrt(walk * (walk + 4 * measurement))) / 2;
     // The filter assumes right decisions; wrong ones favour a smaller step.
     constexpr double caution = 0.9;
-    return std::max(caution * predicted / (predicted + measurement) / 2, min_derived_step);
+    return std::max(caution * predicted / (predicted + measurement) / 2,
+                    min_derived_step);
 }
 
 void check(const tracker_settings& settings)
@@ -37,8 +38,8 @@ void check(const tracker_settings& settings)
 
 double energy_of(const symbol_pair& pair)
 {
-    const double energy =
-        std::norm(std::complex<double>(pair.x())) + std::norm(std::complex<double>(pair.y()));
+    const double energy = std::norm(std::complex<double>(pair.x())) +
+                          std::norm(std::complex<double>(pair.y()));
     return std::isfinite(energy) ? energy : 0.0;
 }
 
@@ -60,7 +61,8 @@ bool are_two_streams(const symbol_window& decided)
 } // namespace
 
 tracker::engine::engine(const point_list& constellation, const tracker_settings& initial)
-    : d_points(constellation), d_settings(initial)
+    : d_points(constellation),
+      d_settings(initial)
 {
     change(initial);
 }
@@ -109,8 +111,10 @@ gradient_steps tracker::engine::steps_at_age(float age) const
 {
     // A fresh estimate is rough: start fast, and slow down as a running mean does.
     const double fresh = 1.0 / (age + 40.0);
-    return { static_cast<float>(d_settings.phase_step.value_or(std::max(phase_step(), fresh))),
-             static_cast<float>(d_settings.pol_step.value_or(std::max(pol_step(), fresh))) };
+    return {
+        static_cast<float>(d_settings.phase_step.value_or(std::max(phase_step(), fresh))),
+        static_cast<float>(d_settings.pol_step.value_or(std::max(pol_step(), fresh)))
+    };
 }
 
 void tracker::engine::process(stream_pair streams,
@@ -121,7 +125,9 @@ void tracker::engine::process(stream_pair streams,
     const flush_denormals flush;
     for (size_t done = 0; done < count;) {
         const size_t part = std::min(count - done, window_length - d_now.filled);
-        track(streams.after(done), part, estimate != nullptr ? estimate + 4 * done : nullptr);
+        track(streams.after(done),
+              part,
+              estimate != nullptr ? estimate + 4 * done : nullptr);
         if (locked != nullptr) {
             std::fill_n(locked + done, part, d_now.locked ? 1.0F : 0.0F);
         }
@@ -155,9 +161,7 @@ void tracker::engine::track(stream_pair streams, size_t count, sample* estimate)
         }
 
         const symbol_pair* const known = d_training ? d_training->next_known() : nullptr;
-        const symbol_pair decided =
-            known != nullptr ? *known
-                             : d_points.nearest(got);
+        const symbol_pair decided = known != nullptr ? *known : d_points.nearest(got);
         inverse.step(got, decided, steps);
         d_received[d_now.filled] = received;
         d_got[d_now.filled] = got;
@@ -198,10 +202,10 @@ void tracker::engine::review_window()
 
     // 0.07 is a symbol error rate near 1e-2, and false locks lie above it. A user who
     // expects more noise gets a higher limit, short of the 1/6 that noise alone gives.
-    const float limit = std::clamp(
-        1.3F * static_cast<float>(d_noise_power) / d_points.min_distance_squared(),
-        0.07F,
-        0.13F);
+    const float limit = std::clamp(1.3F * static_cast<float>(d_noise_power) /
+                                       d_points.min_distance_squared(),
+                                   0.07F,
+                                   0.13F);
     d_now.error = d_now.locked ? (d_now.error + error) / 2 : error;
     d_now.clean_windows = error < limit ? std::min(d_now.clean_windows + 1, 2) : 0;
     d_now.locked = d_now.locked ? d_now.error < 1.15F * limit : d_now.clean_windows == 2;

@@ -39,12 +39,12 @@ public:
 private:
     struct state {
         unitary estimate;
-        float gain = 0.0F;        // brings the input to unit symbol power
-        bool gain_known = false;  // if not, it follows the power so far in this window
-        double early_energy = 0;  // for that
-        size_t filled = 0;        // symbols in this window
-        float age = 0.0F;         // symbols since the estimate was replaced
-        float error = 1.0F;       // decision_error, smoothed over windows
+        float gain = 0.0F;       // brings the input to unit symbol power
+        bool gain_known = false; // if not, it follows the power so far in this window
+        double early_energy = 0; // for that
+        size_t filled = 0;       // symbols in this window
+        float age = 0.0F;        // symbols since the estimate was replaced
+        float error = 1.0F;      // decision_error, smoothed over windows
         int clean_windows = 0;
         bool locked = false;
     };

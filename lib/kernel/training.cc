@@ -41,7 +41,8 @@ double sum_of(const Term& term)
 training_finder::training_finder(const std::vector<sample>& x,
                                  const std::vector<sample>& y,
                                  const alphabet& points)
-    : d_head(std::min(x.size(), head_length)), d_next(x.size())
+    : d_head(std::min(x.size(), head_length)),
+      d_next(x.size())
 {
     if (x.size() != y.size() || x.size() < shortest) {
         throw std::invalid_argument(
@@ -49,7 +50,8 @@ training_finder::training_finder(const std::vector<sample>& x,
             std::to_string(x.size()) + " and " + std::to_string(y.size()));
     }
     for (size_t k = 0; k < x.size(); ++k) {
-        d_symbols.emplace_back(to_point("x", k, x[k], points), to_point("y", k, y[k], points));
+        d_symbols.emplace_back(to_point("x", k, x[k], points),
+                               to_point("y", k, y[k], points));
     }
     sample overlap = 0.0F;
     for (size_t k = 0; k < d_head; ++k) {
@@ -63,7 +65,8 @@ training_finder::training_finder(const std::vector<sample>& x,
     }
     const double likeness = 2 * std::abs(overlap) / d_head_energy;
     if (likeness > 0.8) {
-        reject("the correlation of the training on x with that on y", "below 0.8", likeness);
+        reject(
+            "the correlation of the training on x with that on y", "below 0.8", likeness);
     }
 }
 
@@ -84,12 +87,14 @@ training_finder::correlation training_finder::correlate() const
         for (size_t row = 0; row < 2; ++row) {
             const auto& known_re = d_known[2 * row];
             const auto& known_im = d_known[2 * row + 1];
-            result.sum[2 * row + column] = {
-                sum_of<head_length>(
-                    [&](size_t k) { return known_re[k] * re[k] + known_im[k] * im[k]; }),
-                sum_of<head_length>(
-                    [&](size_t k) { return known_im[k] * re[k] - known_re[k] * im[k]; })
-            };
+            result.sum[2 * row + column] = { sum_of<head_length>([&](size_t k) {
+                                                 return known_re[k] * re[k] +
+                                                        known_im[k] * im[k];
+                                             }),
+                                             sum_of<head_length>([&](size_t k) {
+                                                 return known_im[k] * re[k] -
+                                                        known_re[k] * im[k];
+                                             }) };
         }
     }
     return result;
@@ -107,9 +112,9 @@ std::optional<training_finder::match> training_finder::search(const symbol_pair&
     // The best unitary fit reaches the sum of the singular values. Data explains the
     // share below by chance less than once in 1e11 symbols.
     const auto [sum, energy] = correlate();
-    const double fit_squared = std::norm(sum[0]) + std::norm(sum[1]) + std::norm(sum[2]) +
-                               std::norm(sum[3]) +
-                               2 * std::sqrt(std::norm(sum[0] * sum[3] - sum[1] * sum[2]));
+    const double fit_squared =
+        std::norm(sum[0]) + std::norm(sum[1]) + std::norm(sum[2]) + std::norm(sum[3]) +
+        2 * std::sqrt(std::norm(sum[0] * sum[3] - sum[1] * sum[2]));
     const double share = 0.5 + static_cast<double>(head_length - d_head) / 80;
     if (!(fit_squared > share * energy * d_head_energy)) {
         return std::nullopt;
@@ -120,7 +125,8 @@ std::optional<training_finder::match> training_finder::search(const symbol_pair&
                  static_cast<float>(d_head_energy / std::sqrt(fit_squared)) };
     for (size_t k = d_head / 2; k < d_head; ++k) {
         const size_t slot = d_oldest + head_length - d_head + k;
-        const symbol_pair past(quad{ d_recent[0][slot], d_recent[1][slot], d_recent[2][slot], d_recent[3][slot] });
+        const symbol_pair past(quad{
+            d_recent[0][slot], d_recent[1][slot], d_recent[2][slot], d_recent[3][slot] });
         found.estimate.step(found.estimate * (past * found.gain), d_symbols[k], steps);
     }
     reset();

@@ -21,7 +21,8 @@ public:
     explicit unitary(const jones_matrix& matrix)
     {
         const auto& [xx, xy, yx, yy] = matrix;
-        const std::complex<double> turn = std::polar(1.0, std::arg(xx * yy - xy * yx) / 2);
+        const std::complex<double> turn =
+            std::polar(1.0, std::arg(xx * yy - xy * yx) / 2);
         const std::complex<double> a = xx * std::conj(turn) + std::conj(yy) * turn;
         const std::complex<double> b = yx * std::conj(turn) - std::conj(xy) * turn;
         if (const double length = std::sqrt(std::norm(a) + std::norm(b)); length > 0.0) {
@@ -47,7 +48,8 @@ public:
     //! Multiplies by exp(i (phase + alpha.sigma)), down the gradient of |wanted - got|^2.
     void step(const symbol_pair& got, const symbol_pair& wanted, gradient_steps size)
     {
-        // phase = Im(got^H wanted) and alpha_k = Im(got^H sigma_k wanted), times the steps.
+        // phase = Im(got^H wanted) and alpha_k = Im(got^H sigma_k wanted), times the
+        // steps.
         const quad phase = dot(times_i(got.parts) * size.phase, wanted.parts);
         const quad alpha = // 0, alpha1, -alpha3, alpha2
             rotate(wanted.parts, got.parts * (quad{ 1, -1, -1, -1 } * size.pol)) *
@@ -64,7 +66,8 @@ public:
         const quad cosine = (1.5F - 0.5F * (re * re + im * im)) - 0.5F * phase_squared;
         d_carrier_re = re * cosine - im * phase;
         d_carrier_im = im * cosine + re * phase;
-        const quad diagonal = (1.5F - 0.5F * dot(d_column, d_column)) - 0.5F * alpha_squared;
+        const quad diagonal =
+            (1.5F - 0.5F * dot(d_column, d_column)) - 0.5F * alpha_squared;
         d_column = d_column * diagonal + rotate(alpha, d_column);
     }
 

@@ -49,7 +49,9 @@ class SpherePainter:
         centre = np.array([self._centre.x(), self._centre.y()])
         return centre + self.radius * seen[..., :2] * np.array([1, -1]), seen[..., 2]
 
-    def _draw_lines(self, starts: Array, ends: Array, near: bool, colour: QColor, width: float) -> None:
+    def _draw_lines(
+        self, starts: Array, ends: Array, near: bool, colour: QColor, width: float
+    ) -> None:
         (first, first_depth), (second, second_depth) = self._project(starts), self._project(ends)
         lines = np.hstack([first, second])[(first_depth + second_depth >= 0) == near]
         pen = QPen(_faded(colour, colour.alphaF() * (1 if near else _FAR_SIDE)), width)
@@ -92,7 +94,9 @@ class SpherePainter:
         box = QRectF(self._painter.fontMetrics().boundingRect(text)).adjusted(-4, -2, 4, 2)
         outwards = QLineF(self._centre, tip)
         angle = np.radians(outwards.angle())
-        box.moveCenter(tip + QPointF(np.cos(angle) * box.width(), -np.sin(angle) * box.height()) / 2)
+        box.moveCenter(
+            tip + QPointF(np.cos(angle) * box.width(), -np.sin(angle) * box.height()) / 2
+        )
         self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _draw_trail(self, trail: Array, near: bool) -> None:

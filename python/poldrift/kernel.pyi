@@ -2,7 +2,14 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import _ChannelControls, _EqualizerControls, _ErrorCounterControls, _RotatorControls, _StokesControls, _TrackerControls
+from ._native import (
+    _ChannelControls,
+    _EqualizerControls,
+    _ErrorCounterControls,
+    _RotatorControls,
+    _StokesControls,
+    _TrackerControls,
+)
 
 _Samples = NDArray[np.complex64]
 
@@ -34,7 +41,9 @@ class error_counter(_ErrorCounterControls):
 
 class sop_rotator(_RotatorControls):
     def process(self, x: ArrayLike, y: ArrayLike) -> tuple[_Samples, _Samples]: ...
-    def process_with_state(self, x: ArrayLike, y: ArrayLike) -> tuple[_Samples, _Samples, _Samples]: ...
+    def process_with_state(
+        self, x: ArrayLike, y: ArrayLike
+    ) -> tuple[_Samples, _Samples, _Samples]: ...
 
 class to_stokes(_StokesControls):
     def process(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float32]: ...

@@ -88,7 +88,9 @@ def _evm(counts: error_counts, tail: float) -> Interval:
     return Interval(*(math.sqrt(max(power + side * margin, 0)) for side in (0, -1, 1)))
 
 
-def error_report(counter: Counter, snr_db: float | None = None, confidence: float = 0.95) -> ErrorReport:
+def error_report(
+    counter: Counter, snr_db: float | None = None, confidence: float = 0.95
+) -> ErrorReport:
     """Sums up an error counter, block or kernel. Print it, or read its fields.
 
     The theory is that of additive noise at `snr_db`, or else at the SNR that the EVM shows.

@@ -32,11 +32,15 @@ def _crossings(points: tuple[complex, ...]) -> tuple[Array, Array, Array]:
         while len(cell):
             ahead = along - along[np.arange(len(cell)), cell, None]
             with np.errstate(divide="ignore", invalid="ignore"):
-                meets = np.where(ahead > 1e-12, (squared - squared[cell, None]) / (2 * ahead), np.inf)
+                meets = np.where(
+                    ahead > 1e-12, (squared - squared[cell, None]) / (2 * ahead), np.inf
+                )
             distance, entered = meets.min(axis=1), meets.argmin(axis=1)
             going = np.isfinite(distance)
             left, cell, along = cell[going], entered[going], along[going]
-            found.append((distance[going] ** 2, left == sent, ones[cell ^ sent] - ones[left ^ sent]))
+            found.append(
+                (distance[going] ** 2, left == sent, ones[cell ^ sent] - ones[left ^ sent])
+            )
     squared_distance, symbols, bits = map(np.concatenate, zip(*found, strict=True))
     return squared_distance, symbols, bits
 

@@ -23,7 +23,10 @@ namespace {
 
 constexpr int items = 2000;
 
-gr::digital::constellation_sptr qam16() { return gr::digital::constellation_16qam::make(); }
+gr::digital::constellation_sptr qam16()
+{
+    return gr::digital::constellation_16qam::make();
+}
 
 //! Runs a flowgraph, which gives the block its buffers, and then calls work() itself.
 size_t allocations_in_work(const std::shared_ptr<gr::sync_block>& block, int inputs)

@@ -20,7 +20,8 @@ class POLDRIFT_API sop_rotator : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<sop_rotator>;
 
-    static sptr make(double samp_rate, double rate, const stokes_vector& axis, double angle = 0.0);
+    static sptr
+    make(double samp_rate, double rate, const stokes_vector& axis, double angle = 0.0);
 
     virtual void set_samp_rate(double samp_rate) = 0;
     virtual void set_rate(double rate) = 0;

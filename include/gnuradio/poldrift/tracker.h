@@ -12,8 +12,8 @@ namespace gr::poldrift {
  * \brief Joint decision-directed tracking of phase and polarization.
  *
  * Inputs and outputs 0 and 1 are x and y, at one sample per symbol. The optional output 2
- * is the estimate that each symbol got (4 complex, row-major), and 3 is 1 while locked and
- * 0 otherwise. Every method may be called while the flowgraph runs; kernel::tracker
+ * is the estimate that each symbol got (4 complex, row-major), and 3 is 1 while locked
+ * and 0 otherwise. Every method may be called while the flowgraph runs; kernel::tracker
  * describes them.
  */
 class POLDRIFT_API tracker : virtual public gr::sync_block
@@ -33,7 +33,8 @@ public:
     virtual void set_snr_db(double snr_db) = 0;
     virtual void set_phase_step(std::optional<double> step) = 0;
     virtual void set_pol_step(std::optional<double> step) = 0;
-    virtual void set_training(const std::vector<sample>& x, const std::vector<sample>& y) = 0;
+    virtual void set_training(const std::vector<sample>& x,
+                              const std::vector<sample>& y) = 0;
 
     virtual double symbol_rate() const = 0;
     virtual double laser_linewidth() const = 0;

@@ -20,13 +20,17 @@ HWY_INLINE complexes load_planes(const four_planes& planes, size_t stream, size_
              hn::LoadU(as_floats, &planes[2 * stream + 1][at]) };
 }
 
-HWY_INLINE void store_planes(const complexes& z, four_planes& planes, size_t stream, size_t at)
+HWY_INLINE void
+store_planes(const complexes& z, four_planes& planes, size_t stream, size_t at)
 {
     hn::StoreU(z.re, as_floats, &planes[2 * stream][at]);
     hn::StoreU(z.im, as_floats, &planes[2 * stream + 1][at]);
 }
 
-HWY_INLINE float sum_of_lanes(floats v) { return hn::GetLane(hn::SumOfLanes(as_floats, v)); }
+HWY_INLINE float sum_of_lanes(floats v)
+{
+    return hn::GetLane(hn::SumOfLanes(as_floats, v));
+}
 
 inline void take_samples(
     butterfly& filters, const sample* x, const sample* y, size_t position, size_t count)
@@ -114,7 +118,8 @@ inline float line_power(const butterfly& filters)
     for (size_t at = 0; at < count; at += width) {
         const complexes x = load_planes(filters.line, 0, at);
         const complexes y = load_planes(filters.line, 1, at);
-        sum = sum + hn::MulAdd(x.re, x.re, x.im * x.im) + hn::MulAdd(y.re, y.re, y.im * y.im);
+        sum = sum + hn::MulAdd(x.re, x.re, x.im * x.im) +
+              hn::MulAdd(y.re, y.re, y.im * y.im);
     }
     return sum_of_lanes(sum) / static_cast<float>(2 * count);
 }
@@ -146,8 +151,10 @@ HWY_INLINE modulus_sums radial_errors(const block_output& output,
     return { sum_of_lanes(second), sum_of_lanes(fourth) };
 }
 
-inline std::array<modulus_sums, 2>
-adapt_taps(butterfly& filters, std::array<const ring_set*, 2> rings, float scale, float step)
+inline std::array<modulus_sums, 2> adapt_taps(butterfly& filters,
+                                              std::array<const ring_set*, 2> rings,
+                                              float scale,
+                                              float step)
 {
     std::array<block_output, 2> errors;
     const std::array<modulus_sums, 2> moduli{
@@ -159,9 +166,11 @@ adapt_taps(butterfly& filters, std::array<const ring_set*, 2> rings, float scale
         path_sums sums = zero_sums();
         for (size_t n = 0; n < block_symbols; ++n) {
             for (size_t in = 0; in < 2; ++in) {
-                const complexes samples = load_planes(filters.line, in, n * filters.sps + j);
+                const complexes samples =
+                    load_planes(filters.line, in, n * filters.sps + j);
                 for (size_t out = 0; out < 2; ++out) {
-                    add_product(sums[out][in], errors[out].re[n], errors[out].im[n], samples);
+                    add_product(
+                        sums[out][in], errors[out].re[n], errors[out].im[n], samples);
                 }
             }
         }

@@ -18,8 +18,9 @@ py::array to_numbers(const py::object& value, const std::string& name)
     return array;
 }
 
-void
-reject_shape(const py::array& array, const std::string& name, const std::string& rule)
+void reject_shape(const py::array& array,
+                  const std::string& name,
+                  const std::string& rule)
 {
     throw py::value_error(name + " must be " + rule + ", got shape " +
                           describe(array.attr("shape")));
@@ -48,14 +49,16 @@ std::vector<sample> to_vector(const dense_array<sample>& array)
     return { array.data(), array.data() + array.size() };
 }
 
-input_streams::input_streams(const py::object& x_like, const py::object& y_like, const std::string& prefix)
+input_streams::input_streams(const py::object& x_like,
+                             const py::object& y_like,
+                             const std::string& prefix)
     : x(to_stream(x_like, prefix + "x")),
       y(to_stream(y_like, prefix + "y"))
 {
     if (x.size() != y.size()) {
-        throw py::value_error(prefix + "x and " + prefix + "y must have the same length, got " +
-                              std::to_string(x.size()) + " and " +
-                              std::to_string(y.size()));
+        throw py::value_error(
+            prefix + "x and " + prefix + "y must have the same length, got " +
+            std::to_string(x.size()) + " and " + std::to_string(y.size()));
     }
 }
 

@@ -22,7 +22,9 @@ using dense_array = py::array_t<Item,
 
 struct input_streams {
     //! \p prefix goes before x and y in errors.
-    input_streams(const py::object& x_like, const py::object& y_like, const std::string& prefix = "");
+    input_streams(const py::object& x_like,
+                  const py::object& y_like,
+                  const std::string& prefix = "");
 
     size_t count() const { return static_cast<size_t>(x.size()); }
 

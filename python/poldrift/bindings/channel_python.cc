@@ -105,10 +105,12 @@ The "cmd" port takes a dict or a pair of the first four parameters, with an opti
 It keeps its state between calls, and can be pickled or copied at any point.)");
     bind_controls<kernel::channel>(engine, make_kernel<kernel::channel>);
     bind_process(engine, "Pass the next samples. Returns (x, y) as complex64.");
-    bind_process_with_state(engine,
-                            "As process(), with what each sample saw: (x, y, jones, phase).\n"
-                            "jones has shape (n, 2, 2).");
-    engine.def(py::pickle(
+    bind_process_with_state(
+        engine,
+        "As process(), with what each sample saw: (x, y, jones, phase).\n"
+        "jones has shape (n, 2, 2).");
+    engine
+        .def(py::pickle(
             [](guarded_channel& self) {
                 return to_saved_state(
                     method<guarded_channel>(&kernel::channel::save)(self));

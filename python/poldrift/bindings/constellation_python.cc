@@ -26,10 +26,12 @@ void bind_constellation_points(py::module_& module)
         "constellation_points",
         [](const py::object& constellation) {
             const point_list points = points_of(to_constellation(constellation));
-            return py::array_t<sample>(static_cast<py::ssize_t>(points.size()), points.data());
+            return py::array_t<sample>(static_cast<py::ssize_t>(points.size()),
+                                       points.data());
         },
         py::arg("constellation"),
-        "The points as the constellation scales them, indexed by the bits that each carries.");
+        "The points as the constellation scales them, indexed by the bits that each "
+        "carries.");
 }
 
 } // namespace gr::poldrift::bindings

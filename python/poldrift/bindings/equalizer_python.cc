@@ -18,7 +18,10 @@ template <typename Api, typename Class, typename Make>
 void bind_controls(Class& cls, Make make)
 {
     using Self = typename Class::type;
-    cls.def(py::init([make](const py::object& constellation, int num_taps, int sps, double step_size) {
+    cls.def(py::init([make](const py::object& constellation,
+                            int num_taps,
+                            int sps,
+                            double step_size) {
                 return make(to_constellation(constellation), num_taps, sps, step_size);
             }),
             "constellation"_a,
@@ -28,7 +31,9 @@ void bind_controls(Class& cls, Make make)
             constructor_doc)
         .def("num_taps", method<Self>(&Api::num_taps))
         .def("sps", method<Self>(&Api::sps))
-        .def("delay", method<Self>(&Api::delay), "In symbols, with the taps as they start.")
+        .def("delay",
+             method<Self>(&Api::delay),
+             "In symbols, with the taps as they start.")
         .def("set_step_size", method<Self>(&Api::set_step_size), "step_size"_a)
         .def("step_size", method<Self>(&Api::step_size))
         .def(
@@ -46,7 +51,7 @@ void bind_controls(Class& cls, Make make)
                 if (taps.ndim() != 3 || taps.shape(0) != 2 || taps.shape(1) != 2) {
                     reject_shape(taps, "taps", "of shape (2, 2, num_taps)");
                 }
-                method<Self>(&Api::set_taps)(self, to_vector(taps));
+                method<Self> (&Api::set_taps)(self, to_vector(taps));
             },
             "taps"_a)
         .def("freeze",
@@ -62,7 +67,8 @@ void bind_controls(Class& cls, Make make)
              "Return to one centre tap and the constant-modulus stage.");
 }
 
-py::tuple process(guarded<kernel::equalizer>& self, const py::object& x, const py::object& y)
+py::tuple
+process(guarded<kernel::equalizer>& self, const py::object& x, const py::object& y)
 {
     const input_streams in(x, y);
     // Another thread may leave part of a symbol behind before the lock is ours.

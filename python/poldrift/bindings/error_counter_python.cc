@@ -89,7 +89,8 @@ void bind_counts(py::module_& module)
         .def_readonly("aligned", &counts::aligned)
         .def_readonly("delay", &counts::delay, "In symbols, of the sent x and y.")
         .def_readonly("swapped", &counts::swapped)
-        .def_readonly("rotation", &counts::rotation, "In radians, of the received x and y.");
+        .def_readonly(
+            "rotation", &counts::rotation, "In radians, of the received x and y.");
 }
 
 } // namespace
@@ -108,7 +109,8 @@ is the recent bit error rate.)");
 
     auto engine = kernel_class<kernel::error_counter>(
         kernels, "error_counter", "The error counter block's engine, on arrays.");
-    bind_controls<kernel::error_counter>(engine, make_receiver_kernel<kernel::error_counter>);
+    bind_controls<kernel::error_counter>(engine,
+                                         make_receiver_kernel<kernel::error_counter>);
     engine.def("process",
                &process,
                "x"_a,

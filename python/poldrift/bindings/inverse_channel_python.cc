@@ -19,7 +19,8 @@ py::tuple process(const guarded<kernel::inverse_channel>& /*self*/,
     const input_streams in(x, y);
     const std::string length = std::to_string(in.count());
     const dense_array<sample> jones = to_numbers(jones_like, "jones");
-    if (jones.ndim() < 2 || jones.shape(0) != in.x.size() || jones.size() != 4 * in.x.size()) {
+    if (jones.ndim() < 2 || jones.shape(0) != in.x.size() ||
+        jones.size() != 4 * in.x.size()) {
         reject_shape(jones, "jones", "of shape (" + length + ", 2, 2)");
     }
     const py::array angles = to_real_numbers(phase_like, "phase");
@@ -31,8 +32,13 @@ py::tuple process(const guarded<kernel::inverse_channel>& /*self*/,
     const output_streams out(in.count());
     {
         const py::gil_scoped_release release;
-        kernel::inverse_channel::process(
-            in.x.data(), in.y.data(), jones.data(), phase.data(), out.x, out.y, in.count());
+        kernel::inverse_channel::process(in.x.data(),
+                                         in.y.data(),
+                                         jones.data(),
+                                         phase.data(),
+                                         out.x,
+                                         out.y,
+                                         in.count());
     }
     return out.arrays;
 }

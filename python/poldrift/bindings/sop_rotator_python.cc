@@ -29,9 +29,11 @@ template <typename Api, typename Class, typename Make>
 void bind_controls(Class& cls, Make make)
 {
     using Self = typename Class::type;
-    cls.def(py::init([make](double samp_rate, double rate, const py::object& axis, double angle) {
-                return make(samp_rate, rate, to_axis(axis), angle);
-            }),
+    cls.def(py::init(
+                [make](
+                    double samp_rate, double rate, const py::object& axis, double angle) {
+                    return make(samp_rate, rate, to_axis(axis), angle);
+                }),
             "samp_rate"_a,
             "rate"_a,
             "axis"_a,
@@ -44,7 +46,9 @@ void bind_controls(Class& cls, Make make)
              "Go on from the angle reached, without a jump.")
         .def(
             "set_axis",
-            [](Self& self, const py::object& axis) { method<Self>(&Api::set_axis)(self, to_axis(axis)); },
+            [](Self& self, const py::object& axis) {
+                method<Self> (&Api::set_axis)(self, to_axis(axis));
+            },
             "axis"_a)
         .def("set_angle",
              method<Self>(&Api::set_angle),
@@ -61,8 +65,9 @@ void bind_controls(Class& cls, Make make)
         .def("reset", method<Self>(&Api::reset), "Return to t = 0.");
 }
 
-py::tuple
-process_with_state(guarded<kernel::sop_rotator>& self, const py::object& x, const py::object& y)
+py::tuple process_with_state(guarded<kernel::sop_rotator>& self,
+                             const py::object& x,
+                             const py::object& y)
 {
     const input_streams in(x, y);
     py::array_t<sample> jones(std::vector<size_t>{ in.count(), 2, 2 });
@@ -74,9 +79,10 @@ process_with_state(guarded<kernel::sop_rotator>& self, const py::object& x, cons
 
 void bind_sop_rotator(py::module_& blocks, py::module_& kernels)
 {
-    block_class<sop_rotator> block(blocks,
-                                   "sop_rotator",
-                                   R"(Turns the Poincare sphere about a Stokes axis by angle + rate t.
+    block_class<sop_rotator> block(
+        blocks,
+        "sop_rotator",
+        R"(Turns the Poincare sphere about a Stokes axis by angle + rate t.
 
 Inputs and outputs 0 and 1 are x and y; the optional output 2 is the Jones matrix. The
 "cmd" port takes samp_rate, rate and angle, with an optional "offset".)");

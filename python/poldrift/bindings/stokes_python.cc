@@ -15,7 +15,9 @@ template <typename Api, typename Class, typename Make>
 void bind_controls(Class& cls, Make make)
 {
     using Self = typename Class::type;
-    cls.def(py::init([make](int average, int decimation) { return make(average, decimation); }),
+    cls.def(py::init([make](int average, int decimation) {
+                return make(average, decimation);
+            }),
             "average"_a = 1,
             "decimation"_a = 1,
             "After every `decimation` samples, gives the mean over the latest `average`.")
@@ -24,11 +26,13 @@ void bind_controls(Class& cls, Make make)
         .def("decimation", method<Self>(&Api::decimation));
 }
 
-py::object process(guarded<kernel::to_stokes>& self, const py::object& x, const py::object& y)
+py::object
+process(guarded<kernel::to_stokes>& self, const py::object& x, const py::object& y)
 {
     const input_streams in(x, y);
     const auto decimation = static_cast<size_t>(self.kernel.decimation());
-    py::array_t<float> stokes(std::vector<size_t>{ (in.count() + decimation - 1) / decimation, 4 });
+    py::array_t<float> stokes(
+        std::vector<size_t>{ (in.count() + decimation - 1) / decimation, 4 });
     float* const readings = stokes.mutable_data();
     const size_t written = without_gil(self, [&](kernel::to_stokes& kernel) {
         return kernel.process(in.x.data(), in.y.data(), readings, in.count());
@@ -47,7 +51,11 @@ void bind_stokes(py::module_& blocks, py::module_& kernels)
     auto engine = kernel_class<kernel::to_stokes>(
         kernels, "to_stokes", "The polarimeter block's engine, on arrays.");
     bind_controls<kernel::to_stokes>(engine, make_kernel<kernel::to_stokes>);
-    engine.def("process", &process, "x"_a, "y"_a, "Take the next samples. Returns shape (n, 4).");
+    engine.def("process",
+               &process,
+               "x"_a,
+               "y"_a,
+               "Take the next samples. Returns shape (n, 4).");
 
     block_class<stokes_probe>(blocks,
                               "stokes_probe",
@@ -56,8 +64,10 @@ void bind_stokes(py::module_& blocks, py::module_& kernels)
         .def(
             "latest",
             [](stokes_probe& self) {
-                const std::vector<float> values = method<stokes_probe>(&stokes_probe::latest)(self);
-                return py::array_t<float>(std::vector<size_t>{ values.size() / 4, 4 }, values.data());
+                const std::vector<float> values =
+                    method<stokes_probe>(&stokes_probe::latest)(self);
+                return py::array_t<float>(std::vector<size_t>{ values.size() / 4, 4 },
+                                          values.data());
             },
             "Oldest first: shape (n, 4).");
 }

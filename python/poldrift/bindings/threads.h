@@ -61,7 +61,8 @@ using block_class =
     py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 template <typename Kernel>
-py::class_<guarded<Kernel>> kernel_class(py::module_& kernels, const char* name, const char* doc)
+py::class_<guarded<Kernel>>
+kernel_class(py::module_& kernels, const char* name, const char* doc)
 {
     py::class_<guarded<Kernel>> cls(kernels, name, doc);
     // Pickles hold this name, so it must be the public one.

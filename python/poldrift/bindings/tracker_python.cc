@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "process.h"
 #include "constellation_python.h"
+#include "process.h"
 
 #include <gnuradio/poldrift/kernel/tracker.h>
 #include <gnuradio/poldrift/tracker.h>
@@ -21,7 +21,7 @@ template <typename Api, typename Self>
 void set_training(Self& self, const py::object& x, const py::object& y)
 {
     const input_streams known(x, y, "training ");
-    method<Self>(&Api::set_training)(self, to_vector(known.x), to_vector(known.y));
+    method<Self> (&Api::set_training)(self, to_vector(known.x), to_vector(known.y));
 }
 
 template <typename Api, typename Class, typename Make>
@@ -41,8 +41,8 @@ void bind_controls(Class& cls, Make make)
                                  laser_linewidth,
                                  pol_linewidth,
                                  snr_db);
-                method<Self>(&Api::set_phase_step)(*made, phase_step);
-                method<Self>(&Api::set_pol_step)(*made, pol_step);
+                method<Self> (&Api::set_phase_step)(*made, phase_step);
+                method<Self> (&Api::set_pol_step)(*made, pol_step);
                 if (training) {
                     set_training<Api>(*made, (*training)[0], (*training)[1]);
                 }
@@ -58,8 +58,11 @@ void bind_controls(Class& cls, Make make)
             "training"_a = py::none(),
             constructor_doc)
         .def("set_symbol_rate", method<Self>(&Api::set_symbol_rate), "symbol_rate"_a)
-        .def("set_laser_linewidth", method<Self>(&Api::set_laser_linewidth), "laser_linewidth"_a)
-        .def("set_pol_linewidth", method<Self>(&Api::set_pol_linewidth), "pol_linewidth"_a)
+        .def("set_laser_linewidth",
+             method<Self>(&Api::set_laser_linewidth),
+             "laser_linewidth"_a)
+        .def(
+            "set_pol_linewidth", method<Self>(&Api::set_pol_linewidth), "pol_linewidth"_a)
         .def("set_snr_db", method<Self>(&Api::set_snr_db), "snr_db"_a)
         .def("set_phase_step",
              method<Self>(&Api::set_phase_step),
@@ -73,7 +76,8 @@ void bind_controls(Class& cls, Make make)
              &set_training<Api, Self>,
              "x"_a,
              "y"_a,
-             "Name known symbols: at least 16 points of the constellation on each stream.\n"
+             "Name known symbols: at least 16 points of the constellation on each "
+             "stream.\n"
              "Wherever they occur, they settle the quadrants and which stream is which.\n"
              "Empty lists remove them.")
         .def("symbol_rate", method<Self>(&Api::symbol_rate))
@@ -98,9 +102,10 @@ void bind_controls(Class& cls, Make make)
 
 void bind_tracker(py::module_& blocks, py::module_& kernels)
 {
-    block_class<tracker> block(blocks,
-                               "tracker",
-                               R"(Joint decision-directed tracking of phase and polarization.
+    block_class<tracker> block(
+        blocks,
+        "tracker",
+        R"(Joint decision-directed tracking of phase and polarization.
 
 Inputs and outputs 0 and 1 are x and y, at one sample per symbol. The optional output 2
 is the estimate (4 complex, row-major), and 3 is 1 while locked and 0 otherwise.)");
@@ -109,10 +114,11 @@ is the estimate (4 complex, row-major), and 3 is 1 while locked and 0 otherwise.
     auto engine = kernel_class<kernel::tracker>(
         kernels, "tracker", "The tracker block's engine, on arrays.");
     bind_controls<kernel::tracker>(engine, make_receiver_kernel<kernel::tracker>);
-    bind_process(
+    bind_process(engine,
+                 "Track the next symbols. Returns soft symbols (x, y) on the "
+                 "constellation's scale.");
+    bind_process_with_state(
         engine,
-        "Track the next symbols. Returns soft symbols (x, y) on the constellation's scale.");
-    bind_process_with_state(engine,
         "As process(), with the estimate, shape (n, 2, 2), and the lock, 1 or 0:\n"
         "(x, y, estimate, locked).");
 }

@@ -22,7 +22,9 @@ def _not_negative(name: str, value: ArrayLike, zero_allowed: bool = True) -> Arr
     array = with_shape(name, value, (), float)
     bad = array[~(array >= 0 if zero_allowed else array > 0)]
     if bad.size:
-        raise ValueError(f"{name} must be {'0 or more' if zero_allowed else 'positive'}, got {bad[0]}")
+        raise ValueError(
+            f"{name} must be {'0 or more' if zero_allowed else 'positive'}, got {bad[0]}"
+        )
     return array
 
 

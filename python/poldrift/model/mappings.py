@@ -55,7 +55,9 @@ def alpha_from_mueller(matrix: ArrayLike) -> Array:
     # This is 4 q q^T for the quaternion q. Its largest row gives q without cancellation.
     outer = np.empty((*trace.shape, 4, 4))
     outer[..., 0, 0] = 1 + trace
-    outer[..., 0, 1:] = outer[..., 1:, 0] = m[..., [2, 0, 1], [1, 2, 0]] - m[..., [1, 2, 0], [2, 0, 1]]
+    outer[..., 0, 1:] = outer[..., 1:, 0] = (
+        m[..., [2, 0, 1], [1, 2, 0]] - m[..., [1, 2, 0], [2, 0, 1]]
+    )
     outer[..., 1:, 1:] = m + m.swapaxes(-1, -2) + (1 - trace)[..., None, None] * np.eye(3)
     largest = np.diagonal(outer, axis1=-2, axis2=-1).argmax(axis=-1)
     q = np.take_along_axis(outer, np.asarray(largest)[..., None, None], axis=-2)[..., 0, :]

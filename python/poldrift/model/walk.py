@@ -93,7 +93,11 @@ def jones_walk(
 
 
 def mueller_walk(
-    count: int, samp_rate: float, pol_linewidth: float = 0.0, seed: int = 0, random_start: bool = True
+    count: int,
+    samp_rate: float,
+    pol_linewidth: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
 ) -> Array:
     """The Mueller matrix of each sample: shape (count, 3, 3)."""
     steps = _start_and_steps(count, samp_rate, 0.0, pol_linewidth, seed, random_start)
@@ -144,14 +148,20 @@ def jones_channel(
 
 
 def stokes_channel(
-    vectors: ArrayLike, samp_rate: float, pol_linewidth: float = 0.0, seed: int = 0, random_start: bool = True
+    vectors: ArrayLike,
+    samp_rate: float,
+    pol_linewidth: float = 0.0,
+    seed: int = 0,
+    random_start: bool = True,
 ) -> Array:
     """The channel on Stokes vectors (s1, s2, s3): shape (..., samples, 3).
 
     They cannot show the phase, on which the noise depends: see `stokes_noise_terms`.
     """
     sent = _stream("vectors", vectors, 3, float)
-    return _transform(mueller_walk(sent.shape[-2], samp_rate, pol_linewidth, seed, random_start), sent)
+    return _transform(
+        mueller_walk(sent.shape[-2], samp_rate, pol_linewidth, seed, random_start), sent
+    )
 
 
 def real4_channel(

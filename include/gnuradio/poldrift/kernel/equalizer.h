@@ -14,9 +14,9 @@ namespace gr::poldrift::kernel {
  * \brief A 2x2 butterfly FIR equalizer, constant-modulus and then radius-directed.
  *
  * \p sps samples per symbol, of any power, go in; one per symbol, on the constellation's
- * scale, comes out. The carrier's phase is left to a tracker. Chunking does not change the
- * output. Bad arguments throw std::invalid_argument and change nothing. Use an object from
- * one thread at a time.
+ * scale, comes out. The carrier's phase is left to a tracker. Chunking does not change
+ * the output. Bad arguments throw std::invalid_argument and change nothing. Use an object
+ * from one thread at a time.
  */
 class POLDRIFT_API equalizer
 {
@@ -37,8 +37,11 @@ public:
 
     //! Takes \p count samples, without allocating, and returns the number of symbols
     //! written. Part of a symbol waits for the next call. An output may be its input.
-    size_t process(
-        const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count);
+    size_t process(const sample* x_in,
+                   const sample* y_in,
+                   sample* x_out,
+                   sample* y_out,
+                   size_t count);
 
     int num_taps() const;
     int sps() const;

@@ -25,7 +25,10 @@ public:
         double angle;       //!< rad on the sphere, added to what the rate has turned
     };
 
-    sop_rotator(double samp_rate, double rate, const stokes_vector& axis, double angle = 0.0);
+    sop_rotator(double samp_rate,
+                double rate,
+                const stokes_vector& axis,
+                double angle = 0.0);
 
     //! Passes \p count samples, without allocating. An output may be its input. Where
     //! given, \p jones receives each sample's matrix: 4 values, row-major.

@@ -46,9 +46,9 @@ private:
     size_t d_in_mean = 0;
     sums d_recent{};
 
-    // For windows that overlap. The stream is cut into laps of one window: a window is the
-    // end of the last lap and the start of this one. Nothing is ever subtracted, so a NaN
-    // or a spike leaves no trace once it has passed.
+    // For windows that overlap. The stream is cut into laps of one window: a window is
+    // the end of the last lap and the start of this one. Nothing is ever subtracted, so a
+    // NaN or a spike leaves no trace once it has passed.
     std::vector<sums> d_lap; // this lap's samples, then the last lap's sums to its end
     size_t d_into_lap = 0;
 };
