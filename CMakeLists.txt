@@ -33,11 +33,10 @@ include(cmake/Dependencies.cmake)
 add_subdirectory(lib)
 if(ENABLE_PYTHON AND NOT POLDRIFT_KERNELS_ONLY)
     add_subdirectory(python)
-    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-    install(DIRECTORY examples/
-        DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/poldrift
-        USE_SOURCE_PERMISSIONS
-        PATTERN __pycache__ EXCLUDE)
+endif()
+if(NOT POLDRIFT_KERNELS_ONLY AND NOT SKBUILD)
+    include(cmake/InstallLibrary.cmake)
+    include(cmake/Package.cmake)
 endif()
 if(POLDRIFT_DEVELOPER)
     add_subdirectory(tests/cpp)

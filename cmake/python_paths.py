@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tells CMake where this Python looks for packages, and the user what else to set."""
 
+import os
 import shlex
 import site
 import sys
@@ -21,7 +22,7 @@ def package_dir(prefix: Path) -> Path:
     return Path("lib", f"python{major}.{minor}", "site-packages")
 
 
-def advice(packages: Path, blocks: Path) -> list[str]:
+def advice(packages: Path, blocks: Path, commands: Path) -> list[str]:
     """The shell lines without which Python or the Companion would miss the install."""
     from gnuradio import gr
 
@@ -31,6 +32,8 @@ def advice(packages: Path, blocks: Path) -> list[str]:
         needed["PYTHONPATH"] = packages
     if blocks not in map(Path, stock_blocks):
         needed["GRC_BLOCKS_PATH"] = blocks
+    if commands not in map(Path, os.get_exec_path()):
+        needed["PATH"] = commands
     return [
         f"export {name}={shlex.quote(str(path))}${{{name}:+:${name}}}"
         for name, path in needed.items()
@@ -38,7 +41,7 @@ def advice(packages: Path, blocks: Path) -> list[str]:
 
 
 def main(task: str, prefix: str, *directories: str) -> None:
-    root = Path(prefix or "/").absolute()
+    root = Path(os.path.normpath(Path(prefix or "/").absolute()))
     if task == "package-dir":
         print(package_dir(root))
     elif lines := advice(*(root / directory for directory in directories)):

@@ -65,9 +65,9 @@ target_include_directories(gnuradio-poldrift PUBLIC
 target_link_libraries(gnuradio-poldrift
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
     PRIVATE poldrift-kernels)
-set_target_properties(gnuradio-poldrift PROPERTIES
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-
-install(TARGETS gnuradio-poldrift)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+target_compile_features(gnuradio-poldrift PUBLIC cxx_std_17)
+if(NOT SKBUILD) # a wheel cannot hold the links
+    set_target_properties(gnuradio-poldrift PROPERTIES
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()

@@ -13,6 +13,8 @@ Python_add_library(_native MODULE WITH_SOABI
     poldrift/bindings/stokes_python.cc
     poldrift/bindings/tracker_python.cc)
 target_link_libraries(_native PRIVATE gnuradio-poldrift pybind11::headers)
+set_source_files_properties(poldrift/bindings/module.cc
+    PROPERTIES COMPILE_DEFINITIONS "POLDRIFT_VERSION=\"${PROJECT_VERSION}\"")
 
 # With PYTHONPATH=<build>/python, the build is imported in place of any installed copy:
 # GNU Radio's own __init__.py, linked here, looks beside itself first.
@@ -30,27 +32,17 @@ foreach(entry IN LISTS entries)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${staged}/${entry} SYMBOLIC)
 endforeach()
 
-set(GR_PYTHON_DIR "" CACHE STRING "Where gnuradio/poldrift goes; empty to ask Python")
-set(python_dir ${GR_PYTHON_DIR})
-if(NOT python_dir)
-    execute_process(
-        COMMAND ${POLDRIFT_PYTHON} ${PROJECT_SOURCE_DIR}/cmake/python_paths.py
-            package-dir ${CMAKE_INSTALL_PREFIX}
-        OUTPUT_VARIABLE python_dir OUTPUT_STRIP_TRAILING_WHITESPACE)
+function(write_command path packages_from_command)
+    configure_file(poldrift.in ${path} @ONLY)
+endfunction()
+write_command(${PROJECT_BINARY_DIR}/bin/poldrift ../python)
+
+# A mismatch with GNU Radio's pybind11 or compiler shows only on import: try it now.
+if(NOT SKBUILD AND NOT CMAKE_CROSSCOMPILING AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
+    add_custom_command(TARGET _native POST_BUILD
+        COMMAND ${CMAKE_COMMAND} -E env "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}:$ENV{PYTHONPATH}"
+            ${POLDRIFT_PYTHON} -B -c "import gnuradio.poldrift"
+        VERBATIM)
 endif()
-set(package_dir ${python_dir}/gnuradio/poldrift)
 
-# A relative path to the library: no ldconfig, and the prefix may be moved.
-get_filename_component(full_package_dir ${package_dir} ABSOLUTE
-    BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH to_library ${full_package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
-
-install(TARGETS _native DESTINATION ${package_dir})
-install(DIRECTORY poldrift/ DESTINATION ${package_dir}
-    PATTERN bindings EXCLUDE
-    PATTERN __pycache__ EXCLUDE)
-install(CODE "
-    execute_process(COMMAND [[${POLDRIFT_PYTHON}]] -E
-        [[${PROJECT_SOURCE_DIR}/cmake/python_paths.py]] advise \"\${CMAKE_INSTALL_PREFIX}\"
-        [[${python_dir}]] [[${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks]])")
+include(${PROJECT_SOURCE_DIR}/cmake/InstallPython.cmake)

@@ -65,11 +65,26 @@ build() {
     quietly cmake --build "$build_dir" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 }
 
+# Makes a venv with a file of requirements in it, unless it is there already.
+# Usage: make_venv DIRECTORY REQUIREMENTS [--system-site-packages]
+make_venv() {
+    local base pins=$1/pins.txt
+    cmp -s "$2" "$1/requirements.txt" && return
+    echo "Installing ${2#"$root/"} from PyPI into $1"
+    base=$(sh "$root/scripts/find-python")
+    "$base" -m venv --clear "${@:3}" "$1"
+    # Where GNU Radio is in sight, its NumPy must stay.
+    "$1/bin/python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >"$pins" 2>/dev/null || true
+    quietly "$1/bin/pip" install -r "$2" -c "$pins"
+    cp "$2" "$1/requirements.txt"
+}
+
 # Makes Python and the Companion find the build, and sets $python.
 use_build() {
     # shellcheck disable=SC2034
     python=$(sh "$root/scripts/find-python")
     export POLDRIFT_BUILD_DIR=$build_dir
     export PYTHONPATH=$build_dir/python${PYTHONPATH:+:$PYTHONPATH}
+    export PATH=$build_dir/bin:$PATH
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
 }

@@ -1,7 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests share."""
 
+import contextlib
+import io
+import json
 import os
+import re
+import sys
 import subprocess
 import time
 from pathlib import Path
@@ -9,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
+from gnuradio.poldrift.cli import main
 
 ROOT = Path(__file__).parents[1]
 
@@ -130,3 +136,32 @@ def run(*command, env=None, cwd=None):
     )
     assert done.returncode == 0, done.stdout
     return done.stdout
+
+
+def poldrift_command(*arguments):
+    return [sys.executable, "-m", "gnuradio.poldrift", *map(str, arguments)]
+
+
+def cli(*arguments):
+    """Runs the command in this process: its status, standard output and standard error."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+    return status, out.getvalue(), err.getvalue()
+
+
+def cli_json(*arguments):
+    status, out, err = cli(*arguments, "--json")
+    assert (status, err) == (0, "")
+    return json.loads(out)
+
+
+def assert_refused(message, *arguments):
+    """With one line that matches `message`, and nothing on standard output."""
+    status, out, err = cli(*arguments)
+    assert status in (1, 2)
+    assert (out, err.count("\n")) == ("", 1), err
+    assert re.search(message, err), err

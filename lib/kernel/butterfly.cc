@@ -11,8 +11,9 @@
 #include "simd/butterfly-inl.h"
 
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
+namespace {
 
-static const butterfly_loops& butterfly_table()
+const butterfly_loops& butterfly_table()
 {
     static constexpr butterfly_loops table{
         take_samples, filter_block, line_power, adapt_taps
@@ -20,6 +21,7 @@ static const butterfly_loops& butterfly_table()
     return table;
 }
 
+} // namespace
 } // namespace gr::poldrift::kernel::HWY_NAMESPACE
 
 #if HWY_ONCE

@@ -12,8 +12,9 @@
 #include "simd/walk-inl.h"
 
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
+namespace {
 
-static const channel_loops& loops()
+const channel_loops& loops()
 {
     static constexpr channel_loops table{
         draw_in_time_order, walk_runs, apply_span, write_jones, write_phase
@@ -21,6 +22,7 @@ static const channel_loops& loops()
     return table;
 }
 
+} // namespace
 } // namespace gr::poldrift::kernel::HWY_NAMESPACE
 
 #if HWY_ONCE

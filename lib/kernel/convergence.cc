@@ -86,7 +86,7 @@ convergence_monitor::verdict convergence_monitor::review()
     for (size_t out = 0; out < 2; ++out) {
         constexpr float count = window_blocks * block_symbols;
         const float power = d_now.sums[out].second / count;
-        if (!(power > 0.05F && power < 20.0F)) {
+        if (std::isnan(power) || power < 0.05F || power > 20.0F) {
             return verdict::diverged;
         }
         // Kurtosis runs from the constellation's (0 here) to a Gaussian's (1). An even

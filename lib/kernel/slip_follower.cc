@@ -70,8 +70,9 @@ std::array<tally, 2> slip_follower::score_streams(const comparison& symbols,
 void slip_follower::update_rivals(const comparison& symbols, const tally& scored)
 {
     const size_t turns = d_points.symmetries().size();
-    for (size_t i = 0; i < d_scores.size(); ++i) {
-        d_scores[i] = score_streams(symbols, { i >= turns, { i % turns, i % turns } });
+    for (size_t turn = 0; turn < turns; ++turn) {
+        d_scores[turn] = score_streams(symbols, { false, { turn, turn } });
+        d_scores[turns + turn] = score_streams(symbols, { true, { turn, turn } });
     }
     for (auto& [way, lead] : d_rivals) {
         const size_t order = way.swapped ? turns : 0;

@@ -2,11 +2,13 @@
 """Polarization drift and laser phase noise for GNU Radio, and a receiver to undo them.
 
 The blocks are here. `kernel` has the same engines for plain arrays, `model` has the
-mathematics in NumPy, and `theory` the error rates in additive noise.
+mathematics in NumPy, and `theory` the error rates in additive noise. `recording`, `logs`,
+`fit` and `sweep` are what the `poldrift` command is made of; import them by name.
 """
 
-from . import kernel, model, theory
+from . import _load, kernel, model, theory  # noqa: F401
 from ._native import (
+    __version__,
     channel,
     constellation_points,
     equalizer,
@@ -26,6 +28,7 @@ from .report import ErrorReport, Interval, error_report
 __all__ = [
     "ErrorReport",
     "Interval",
+    "__version__",
     "channel",
     "constellation_points",
     "equalizer",

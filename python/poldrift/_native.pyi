@@ -5,6 +5,8 @@ import numpy as np
 from gnuradio.gr.gr_python import block
 from numpy.typing import ArrayLike, NDArray
 
+__version__: str
+
 @type_check_only
 class _Block(block): ...  # type: ignore[misc]
 

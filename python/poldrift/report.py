@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from . import theory
 from ._native import error_counts
 
-_BATCH_SYMBOLS = 512  # as the counter's
+BATCH_SYMBOLS = 512  # as the counter's
 
 
 class Interval(NamedTuple):
@@ -49,7 +49,7 @@ class ErrorReport:
         if not counts.symbols:
             return (
                 f"Nothing was counted in {counts.uncounted} symbols. The sent symbols must be the "
-                "constellation's points, and be received within max_delay, for at least 256 symbols."
+                "constellation's points, and be received within max_delay for 256 symbols or more."
             )
         evm = "{:.2%} ({:.2%} to {:.2%})".format(*self.evm)
         return "\n".join(
@@ -64,7 +64,7 @@ class ErrorReport:
         )
 
 
-def _proportion(errors: int, trials: int, variance: float, tail: float) -> Interval:
+def proportion(errors: int, trials: int, variance: float, tail: float) -> Interval:
     """Clopper and Pearson's interval, widened if `errors` has more than binomial variance."""
     from scipy.special import betaincinv
 
@@ -83,7 +83,7 @@ def _evm(counts: error_counts, tail: float) -> Interval:
 
     power = counts.error_energy / counts.symbols
     # No less than Gaussian noise gives: a few batches cannot show their own spread.
-    variance = max(counts.error_energy_variance / _BATCH_SYMBOLS, power**2)
+    variance = max(counts.error_energy_variance / BATCH_SYMBOLS, power**2)
     margin = ndtri(1 - tail) * math.sqrt(variance / counts.symbols)
     return Interval(*(math.sqrt(max(power + side * margin, 0)) for side in (0, -1, 1)))
 
@@ -100,13 +100,13 @@ def error_report(
     counts, points, tail = counter.counts(), counter.constellation(), (1 - confidence) / 2
     ber = ser = evm = slip_rate = _UNKNOWN
     if counts.symbols:
-        batches = counts.symbols / _BATCH_SYMBOLS
-        ber = _proportion(counts.bit_errors, counts.bits, batches * counts.bit_error_variance, tail)
-        ser = _proportion(
+        batches = counts.symbols / BATCH_SYMBOLS
+        ber = proportion(counts.bit_errors, counts.bits, batches * counts.bit_error_variance, tail)
+        ser = proportion(
             counts.symbol_errors, counts.symbols, batches * counts.symbol_error_variance, tail
         )
         evm = _evm(counts, tail)
-        slip_rate = _proportion(counts.slips, (counts.symbols + 1) // 2, 0, tail)
+        slip_rate = proportion(counts.slips, (counts.symbols + 1) // 2, 0, tail)
     if snr_db is None:
         snr_db = -20 * math.log10(evm.value) if evm.value else math.inf
     return ErrorReport(

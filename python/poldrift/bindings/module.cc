@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, blocks)
     using namespace gr::poldrift::bindings;
 
     py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    blocks.attr("__version__") = POLDRIFT_VERSION;
     py::module_ kernels = blocks.def_submodule("kernel");
 
     bind_channel(blocks, kernels);

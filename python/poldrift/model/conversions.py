@@ -70,7 +70,8 @@ def pol_linewidth_from_rms_angle(angle: ArrayLike, interval: ArrayLike) -> Array
     target = _not_negative("angle", angle)
     if (too_wide := target[target >= UNIFORM_RMS_ANGLE]).size:
         raise ValueError(
-            f"angle must be below {UNIFORM_RMS_ANGLE:.4f} rad, that of unrelated states, got {too_wide[0]}"
+            f"angle must be below {UNIFORM_RMS_ANGLE:.4f} rad, that of unrelated states, "
+            f"got {too_wide[0]}"
         )
     low = target**2 / 4  # on a flat surface; the sphere needs up to 30 times as long
     high = 30 * low

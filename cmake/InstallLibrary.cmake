@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Installs what C++ users need, and adds the target that takes everything away again.
+
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-poldrift)
+write_basic_package_version_file(gnuradio-poldriftConfigVersion.cmake
+    COMPATIBILITY AnyNewerVersion)
+
+install(TARGETS gnuradio-poldrift EXPORT gnuradio-poldriftTargets)
+install(DIRECTORY include/ TYPE INCLUDE)
+install(EXPORT gnuradio-poldriftTargets NAMESPACE gnuradio:: DESTINATION ${config_dir})
+install(FILES
+    cmake/gnuradio-poldriftConfig.cmake
+    ${PROJECT_BINARY_DIR}/gnuradio-poldriftConfigVersion.cmake
+    DESTINATION ${config_dir})
+install(FILES MANIFEST.yml
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/poldrift)
+install(FILES LICENSE README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+add_custom_target(uninstall
+    COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_LIST_DIR}/Uninstall.cmake
+    WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
+    VERBATIM)

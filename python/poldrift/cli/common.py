@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the subcommands share: numbers, help, and the progress bar."""
+
+import argparse
+import contextlib
+import math
+import re
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+from gnuradio import eng_notation
+
+# What a subcommand gives back: the facts for --json, and the same as text.
+Outcome = tuple[dict[str, Any], str]
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # also -3k and -2:4:1
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def number(text: str) -> float:
+    """32G, 100k, 60n or 1e-3."""
+    try:
+        value = float(text)
+    except ValueError:
+        try:
+            value = float(f"{eng_notation.str_to_num(text.replace('µ', 'u')):.15g}")
+        except (ValueError, RuntimeError, IndexError):
+            value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5, 1e-3, 100k or 60n")
+    return value
+
+
+def whole(text: str) -> int:
+    if text.isdecimal():
+        return int(text)
+    if not (value := number(text)).is_integer():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def engineering(value: float, unit: str) -> str:
+    rounded = float(f"{value:.3g}")
+    power = min(max(math.floor(math.log10(abs(rounded)) / 3), -6), 4) if rounded else 0
+    return f"{rounded / 1000**power:.3g} {'afpnum kMGT'[power + 6].strip()}{unit}"
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """On standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    started, drawn_at = time.monotonic(), -math.inf
+
+    def draw(fraction: float) -> None:
+        nonlocal drawn_at
+        if (now := time.monotonic()) > drawn_at + 0.1 or fraction >= 1:
+            width = min(max(shutil.get_terminal_size().columns - len(label) - 18, 5), 40)
+            bar = "#" * round(width * fraction)
+            print(f"\r{label} [{bar:.<{width}}] {fraction:4.0%} {now - started:.0f} s", end="", file=sys.stderr, flush=True)
+            drawn_at = now
+
+    draw(0)
+    try:
+        yield draw
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fit the polarization linewidth to a polarimeter's log."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from .. import fit, logs, model
+from .._pictures import check_picture
+from .common import Outcome, engineering, number, progress_bar
+
+EPILOG = """\
+FILE is a text log of up to 1 GB, with Stokes values or azimuth and ellipticity. Its layout
+is detected; where it is ambiguous, the error names the option that settles it. FILE may
+also be a .npy of Stokes vectors (n, 3), Jones matrices (n, 2, 2) or phases (n,).
+Data that is not a random walk is reported as such, with exit status 0.
+
+examples:
+  poldrift fit log.csv --plot fit.png
+  poldrift fit stokes.txt --interval 20m --json
+  poldrift fit odd.csv --columns 4,5,6 --time-column 1 --time-unit ms"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE")
+    add("--interval", type=number, metavar="SECONDS", help="between rows, in place of the file's")
+    add("--plot", type=Path, metavar="PNG", help="draw the data and the fit")
+    add("--columns", metavar="A,B[,C]", help="s1,s2,s3 or azimuth,ellipticity: names, or from 1")
+    add("--time-column", metavar="COLUMN", help="a name, or a number from 1")
+    add("--time-unit", choices=["ns", "us", "ms", "s", "min", "h", "d"], help="of that column")
+    add("--angle-unit", choices=["deg", "rad"], help="of azimuth and ellipticity")
+    add("--confidence", type=number, default=0.95, metavar="LEVEL", help="(default 0.95)")
+
+
+def _fit_array(arguments: argparse.Namespace) -> tuple[fit.LinewidthFit, str]:
+    if arguments.interval is None:
+        raise ValueError(f"{arguments.file} has no times: give --interval")
+    try:
+        values = np.load(arguments.file, mmap_mode="r")
+    except (ValueError, EOFError) as error:
+        raise ValueError(f"{arguments.file} is not a whole .npy file: {error}") from None
+    if values.nbytes > logs.LARGEST_FILE:
+        raise ValueError(f"{arguments.file} has {values.nbytes} bytes, and the limit is {logs.LARGEST_FILE}")
+    method = {1: fit.fit_phase, 3: fit.fit_jones}.get(values.ndim, fit.fit_stokes)
+    result = method(values, arguments.interval, confidence=arguments.confidence)
+    return result, "laser" if values.ndim == 1 else "pol"
+
+
+def _describe(result: fit.LinewidthFit, kind: str) -> list[str]:
+    level = f"{100 * result.confidence:g}%"
+    if result.linewidth is None or result.low is None or result.high is None:
+        lines = [f"Not a random walk ({result.verdict}): {result.explanation}."]
+        if result.high is not None:
+            lines.append(f"A linewidth above {engineering(result.high, 'Hz')} would have shown.")
+    else:
+        value, low, high = (engineering(f, "Hz") for f in (result.linewidth, result.low, result.high))
+        lines = [f"A random walk: {kind}_linewidth = {value} ({level} interval {low} to {high})"]
+        if kind == "pol":
+            seconds = float(model.decorrelation_time(result.linewidth))
+            lines.append(f"Decorrelation time: {seconds:.3g} s")
+    if result.noise is not None:
+        lines.append(f"Instrument noise: {engineering(result.noise, 'rad')} RMS")
+    return lines
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    if arguments.plot:
+        check_picture(arguments.plot, arguments.file)
+    columns: list[str] = []
+    notes: list[str] = []
+    if arguments.file.suffix.lower() == ".npy":
+        result, kind = _fit_array(arguments)
+        unusable = result.unusable_rows
+    else:
+        with progress_bar("Reading") as progress:
+            log = logs.read_log(
+                arguments.file,
+                arguments.interval,
+                columns=arguments.columns and arguments.columns.split(","),
+                time_column=arguments.time_column,
+                time_unit=arguments.time_unit,
+                angle_unit=arguments.angle_unit,
+                progress=progress,
+            )
+        result, kind = fit.fit_stokes(log.stokes, times=log.times, confidence=arguments.confidence), "pol"
+        unusable, columns, notes = log.unusable_rows, log.columns, log.notes
+    if arguments.plot:
+        fit.plot_fit(result, arguments.plot, arguments.file.name)
+
+    facts = {
+        "rows": result.rows,
+        "unusable_rows": unusable,
+        "interval_s": float(f"{result.interval:.9g}"),
+        "random_walk": result.random_walk,
+        "verdict": result.verdict,
+        "explanation": result.explanation,
+        "pol_linewidth_hz": None,
+        f"{kind}_linewidth_hz": result.linewidth,
+        "low_hz": result.low,
+        "high_hz": result.high,
+        "confidence": result.confidence,
+        "noise_rad": result.noise,
+        "columns": columns,
+        "notes": notes,
+    }
+    source = f", from {', '.join(columns)}" if columns else ""
+    heading = f"{result.rows} rows, {engineering(result.interval, 's')} apart{source}; {unusable} unusable"
+    return facts, "\n".join([heading, *(f"Note: {note}." for note in notes), *_describe(result, kind)])

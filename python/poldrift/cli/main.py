@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, and turns failures into one line and an exit status."""
+
+import json
+import signal
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from . import apply, fit, paths, sweep
+from .common import Parser
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="poldrift",
+        description="Polarization drift and laser phase noise, from the command line.",
+        epilog="Numbers take GNU Radio's suffixes: 32G, 100k, 60n.\n"
+        "For examples, see poldrift COMMAND --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"poldrift {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in ("apply", apply), ("fit", fit), ("sweep", sweep), ("paths", paths):
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, epilog=module.EPILOG)
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print the result as JSON")
+        command.add_argument("--traceback", action="store_true", help="on failure, show where it arose")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _one_line(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    expected = isinstance(error, ValueError | OSError | ImportError | RuntimeError)
+    return " ".join((str(error) if expected else repr(error)).split())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    for ending in signal.SIGTERM, signal.SIGHUP:  # clean up as after Ctrl-C
+        if signal.getsignal(ending) != signal.SIG_IGN:  # but respect nohup
+            signal.signal(ending, signal.default_int_handler)
+    try:
+        facts, text = arguments.run(arguments)
+        print(json.dumps(facts, indent=2, allow_nan=False) if arguments.json else text, flush=True)
+    except KeyboardInterrupt:
+        print(f"poldrift {arguments.command}: interrupted", file=sys.stderr)
+        return 130
+    except Exception as error:
+        if arguments.traceback:
+            raise
+        print(f"poldrift {arguments.command}: error: {_one_line(error)}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses the columns that hold the state of polarization."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array
+from .header import DEGREES, RADIANS, Name, parse_name
+from .table import Table
+
+_HELP = "give --columns with s1,s2,s3 or azimuth,ellipticity, by name or by number from 1"
+
+
+@dataclass(frozen=True)
+class StateColumns:
+    indices: list[int]  # of s1, s2 and s3, or of the azimuth and the ellipticity
+    radians: tuple[float, float] = (1.0, 1.0)  # in each angle's unit
+
+    def to_stokes(self, columns: Sequence[Array]) -> Array:
+        if len(columns) == 3:
+            return np.column_stack(columns)
+        with np.errstate(invalid="ignore"):
+            longitude, latitude = (2 * c * unit for c, unit in zip(columns, self.radians, strict=True))
+            across = np.cos(latitude)
+            return np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+
+
+def column_index(wanted: str | int, names: list[Name] | None, width: int) -> int:
+    if isinstance(wanted, int) or wanted.strip().isdecimal():
+        if not 1 <= int(wanted) <= width:
+            raise ValueError(f"there is no column {wanted}: they run from 1 to {width}")
+        return int(wanted) - 1
+    known = names or []
+    found = [i for i, name in enumerate(known) if name.text == wanted.strip()]
+    found = found or [i for i, name in enumerate(known) if name.key == parse_name(wanted).key]
+    if len(found) != 1:
+        listed = ", ".join(name.text for name in known) or "no header"
+        raise ValueError(f"{len(found)} columns are named {wanted!r} ({listed}): give its number")
+    return found[0]
+
+
+def _angles(indices: list[int], names: list[Name] | None, table: Table, given: str | None) -> StateColumns:
+    units = [given or (names[index].unit if names else "") for index in indices]
+    if not any(unit in DEGREES + RADIANS for unit in units):
+        azimuth, ellipticity = (np.nan_to_num(table.numbers(index)) for index in indices)
+        if abs(azimuth).max() <= 2 * np.pi and abs(ellipticity).max() <= np.pi / 2:
+            raise ValueError("the azimuth and ellipticity could be in either unit: give --angle-unit")
+        units = ["deg", "deg"]
+    known = [unit for unit in units if unit in DEGREES + RADIANS]
+    first, second = (np.pi / 180 if unit in DEGREES else 1.0 for unit in (known[0], known[-1]))
+    return StateColumns(indices, (first, second))
+
+
+def _sample(table: Table, indices: Sequence[int]) -> Array:
+    return np.column_stack([table.numbers(index) for index in indices])
+
+
+def _typical(values: Array) -> float:
+    finite = values[np.isfinite(values)]
+    return float(np.median(finite)) if finite.size else np.nan
+
+
+def _coarseness(table: Table, indices: list[int]) -> float:
+    """The angle of the last digit that was written."""
+    sample = _sample(table, indices)
+    steps = [np.diff(np.unique(column[np.isfinite(column)])) for column in sample.T]
+    smallest = [step.min() for step in steps if step.size]
+    length = _typical(np.linalg.norm(sample, axis=1))
+    return max(smallest) / length if len(smallest) == 3 and length > 0 else np.inf
+
+
+def _finest_stokes(names: list[Name], table: Table) -> list[int] | None:
+    sets: dict[tuple[str, int], dict[str, int]] = defaultdict(dict)
+    seen: Counter[tuple[str, str]] = Counter()
+    for index, name in enumerate(names):
+        if name.role is not None and name.role in ("s1", "s2", "s3"):
+            seen[name.family, name.role] += 1
+            sets[name.family, seen[name.family, name.role]][name.role] = index
+    if sum(seen.values()) == 3:  # one of each, however they are spelled
+        sets = {("", 1): {role: index for found in sets.values() for role, index in found.items()}}
+    whole = [[found[f"s{k}"] for k in (1, 2, 3)] for found in sets.values() if len(found) == 3]
+    if not whole:
+        return None
+    finest = min(whole, key=lambda indices: _coarseness(table, indices))
+    for other in whole:
+        one, two = _sample(table, finest), _sample(table, other)
+        with np.errstate(all="ignore"):
+            cosine = (one * two).sum(axis=1) / np.linalg.norm(one, axis=1) / np.linalg.norm(two, axis=1)
+        if _typical(cosine) < 0.995:
+            both = " and ".join(",".join(str(i + 1) for i in indices) for indices in (finest, other))
+            raise ValueError(f"columns {both} hold different Stokes vectors: choose with --columns")
+    return finest
+
+
+def _unnamed_stokes(table: Table, time: int | None) -> list[int]:
+    others = [i for i in range(table.width) if i != time and np.isfinite(table.numbers(i)).any()]
+    triples = [others[start : start + 3] for start in range(len(others) - 2)]
+    lengths = [np.linalg.norm(_sample(table, triple), axis=1) for triple in triples]
+    for tolerance in 0.2, 0.02, 0.002:
+        unit = [t for t, length in zip(triples, lengths, strict=True) if _typical(abs(length - 1)) < tolerance]
+        if len(unit) == 1:
+            return unit[0]
+    with np.errstate(all="ignore"):
+        if len(others) == 4 and 0.5 < _typical(lengths[1] / table.numbers(others[0])) < 1.05:
+            return triples[1]  # after S0
+    if len(others) == 3 and _typical(abs(lengths[0] - _typical(lengths[0]))) < 0.02 * _typical(lengths[0]):
+        return triples[0]
+    raise ValueError(f"it has no header, and its {table.width} columns do not show which is which: {_HELP}")
+
+
+def choose_state(
+    table: Table,
+    names: list[Name] | None,
+    time: int | None,
+    wanted: Sequence[str | int] | None,
+    angle_unit: str | None,
+) -> StateColumns:
+    if wanted is not None:
+        indices = [column_index(one, names, table.width) for one in wanted]
+        if len(indices) not in (2, 3) or len(set(indices)) < len(indices):
+            raise ValueError(f"got the columns {list(wanted)}: {_HELP}")
+        return StateColumns(indices) if len(indices) == 3 else _angles(indices, names, table, angle_unit)
+    if names is None:
+        return StateColumns(_unnamed_stokes(table, time))
+    if stokes := _finest_stokes(names, table):
+        return StateColumns(stokes)
+    roles = [name.role for name in names]
+    if roles.count("azimuth") == roles.count("ellipticity") == 1:
+        return _angles([roles.index("azimuth"), roles.index("ellipticity")], names, table, angle_unit)
+    listed = ", ".join(name.text for name in names)[:200]
+    raise ValueError(f"no Stokes values or angles were found among its columns ({listed}): {_HELP}")

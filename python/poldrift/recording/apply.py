@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a recording, through the channel, to files."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import kernel
+from .._files import PathLike, atomic_files, check_outputs
+from .formats import array_writer, sample_writer
+from .stream import Recording
+
+Progress = Callable[[float], None]  # takes the fraction done
+
+
+@dataclass(frozen=True)
+class Applied:
+    samples: int
+    settings: dict[str, Any]  # the arguments that make the same channel again
+    files: list[Path]
+
+
+def mean_power(source: Recording, progress: Progress | None = None) -> float:
+    """Per stream. It reads the whole recording."""
+    energy, done = 0.0, 0
+    for x, y in source.pieces():
+        parts = np.concatenate([x, y]).view(np.float32)
+        energy += float(np.square(parts, dtype=float).sum())
+        done += len(x)
+        if progress:
+            progress(done / source.count)
+    power = energy / (2 * source.count)
+    if not 0 < power < math.inf:
+        raise ValueError(f"the mean power of {source.files[0]} is {power}: give --signal-power")
+    return power
+
+
+def sample_rate(source: Recording, given: float | None) -> float:
+    if given is None:
+        if source.samp_rate is None:
+            raise ValueError(f"{source.files[0]} does not state its sample rate: give --samp-rate")
+        return float(source.samp_rate)
+    if source.samp_rate is not None and not math.isclose(given, source.samp_rate):
+        raise ValueError(f"--samp-rate is {given:g}, but {source.files[0]} states {source.samp_rate:g}")
+    return given
+
+
+def apply_channel(
+    source: Recording,
+    outputs: Sequence[PathLike],
+    samp_rate: float | None = None,
+    laser_linewidth: float = 0.0,
+    pol_linewidth: float = 0.0,
+    noise_voltage: float = 0.0,
+    seed: int | None = 0,
+    random_start: bool = True,
+    *,
+    jones_file: PathLike | None = None,
+    phase_file: PathLike | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Applied:
+    """Writes one output with x and y, or one for each, and the true channel if asked.
+
+    The files appear under their names only when all are complete.
+    """
+    if isinstance(outputs, str) or len(outputs) not in (1, 2):
+        raise ValueError(f"the outputs must be a list of one file or two, got {outputs}")
+    rates = {
+        "samp_rate": sample_rate(source, samp_rate),
+        "laser_linewidth": laser_linewidth,
+        "pol_linewidth": pol_linewidth,
+        "noise_voltage": noise_voltage,
+    }
+    channel = kernel.channel(**rates, seed=seed, random_start=random_start)
+    # As text: JSON's readers round integers above 2^53.
+    settings = rates | {"seed": str(channel.seed()), "random_start": random_start}
+
+    names = ["both"] if len(outputs) == 1 else ["x", "y"]
+    writers = {
+        name: sample_writer(Path(path), 2 // len(outputs), source, settings)
+        for name, path in zip(names, outputs, strict=True)
+    }
+    if jones_file is not None:
+        writers["jones"] = array_writer(Path(jones_file), (source.count, 2, 2), np.complex64)
+    if phase_file is not None:
+        writers["phase"] = array_writer(Path(phase_file), (source.count,), np.float32)
+    paths = [path for writer in writers.values() for path in writer.paths]
+    check_outputs(paths, source.files, overwrite)
+
+    process = channel.process if len(writers) == len(outputs) else channel.process_with_state
+    with atomic_files(paths) as files:
+        unused = iter(files)
+        for writer in writers.values():
+            writer.begin(list(itertools.islice(unused, len(writer.paths))))
+        for piece in source.pieces():
+            results = dict(zip(("x", "y", "jones", "phase"), process(*piece), strict=False))
+            if "both" in writers:
+                results["both"] = np.column_stack([results["x"], results["y"]])
+            for name, writer in writers.items():
+                writer.write(results[name])
+            if progress:
+                progress(channel.sample_index() / source.count)
+        for writer in writers.values():
+            writer.finish()
+    return Applied(source.count, settings, paths)

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Monte Carlo error rates over a grid of SNR, linewidths and modulations."""
+
+from .penalty import Penalty, penalties
+from .plan import Point, Sweep
+from .plot import plot_sweep
+from .receivers import RECEIVERS
+from .results import Result, load_results
+from .run import run_sweep
+
+__all__ = [
+    "RECEIVERS",
+    "Penalty",
+    "Point",
+    "Result",
+    "Sweep",
+    "load_results",
+    "penalties",
+    "plot_sweep",
+    "run_sweep",
+]
