@@ -76,6 +76,7 @@ cpp_templates:
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:
+        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
         'True': 'true'
         'False': 'false'
 
@@ -91,7 +92,7 @@ documentation: |-
         x, y: one sample per symbol, on the constellation's scale, delayed by about half the taps.
 
     Parameters:
-        Constellation: the id of a Constellation Object, or a list of points.
+        Constellation: the id of a Constellation Object, a list of points, or poldrift.gray_points with 'bpsk', 'qpsk', '8psk', '16qam', '64qam' or '256qam'. For C++ output, use the last.
         Taps per Filter: at the input's rate. They must span the channel's spread.
         Step Size: larger converges and follows faster, and adds more noise. It holds for any input power.
         Freeze: stops adaptation. Give it the id of a check box to switch while running.

@@ -69,6 +69,8 @@ cpp_templates:
     callbacks: *callbacks
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
 
 documentation: |-
     Compares two received streams with the sent ones, and works out their delay, order, quadrants and gain by itself. Cycle slips are counted apart from errors.
@@ -83,7 +85,7 @@ documentation: |-
         ber: the recent bit error rate, for a Number Sink. It is 0.5 until the streams are aligned.
 
     Parameters:
-        Constellation: the id of a Constellation Object, or a list of points.
+        Constellation: the id of a Constellation Object, a list of points, or poldrift.gray_points with 'bpsk', 'qpsk', '8psk', '16qam', '64qam' or '256qam'. For C++ output, use the last.
         Max Delay: how late or early the received symbols may be.
         Skip: left out at the start, while the receiver settles.
         Averaging: how long the output remembers. The totals never forget.

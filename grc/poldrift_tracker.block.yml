@@ -141,6 +141,7 @@ cpp_templates:
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:
+        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
         'True': 'true'
         'False': 'false'
 
@@ -157,7 +158,7 @@ documentation: |-
         estimate, locked: with Status Outputs on, the unitary estimate of the inverse channel (row by row), and 1 while locked or else 0.
 
     Parameters:
-        Constellation: the id of a Constellation Object, or a list of points.
+        Constellation: the id of a Constellation Object, a list of points, or poldrift.gray_points with 'bpsk', 'qpsk', '8psk', '16qam', '64qam' or '256qam'. For C++ output, use the last.
         Symbol Rate, Linewidths, SNR: what to expect of the channel. They set the step sizes, and need only be right within a factor of two. The SNR is Es/N0 on each polarization.
         Manual Steps: give the step sizes yourself, from 0 to 0.5.
         Training: at least 16 known points of the constellation on each stream. Wherever they occur, they settle the quadrants and which stream is which.

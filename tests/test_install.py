@@ -1,35 +1,130 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An installed copy, used from outside the checkout."""
+"""Each way to install, from outside the checkout, and each usual way to fail."""
 
+import fcntl
+import os
+import platform
 import re
+import shlex
+import shutil
+import subprocess
 import sys
 
+import numpy as np
+import pytest
+import yaml
+from gnuradio import poldrift
+from installed import FLOWGRAPH, USE, assert_used, shell
 from support import ROOT, run
 
-FLOWGRAPH = """
-from gnuradio import blocks, gr, poldrift
-top, channel = gr.top_block(), poldrift.channel(1.0, 0.1, 0.1)
-for port in range(2):
-    top.connect(blocks.vector_source_c([1] * 99), (channel, port))
-    top.connect((channel, port), blocks.null_sink(8))
-top.run()
-print(channel.sample_index(), poldrift.__file__, open("/proc/self/maps").read())
-"""
+SYSTEM_PYTHON = sys._base_executable
 
 
-def test_any_prefix_works_with_the_printed_lines(build_dir, tmp_path):
-    prefix = tmp_path / "it's a $prefix"
-    printed = run("cmake", "--install", build_dir, "--prefix", prefix)
-    exports = "\n".join(re.findall(r"export .*", printed))
-    clean = ["env", "-i", "PATH=/usr/bin:/bin", f"HOME={tmp_path}"]
-    shell = [*clean, "sh", "-c", f'{exports}\nexec "$@"', "sh"]
+@pytest.fixture
+def build(build_dir):
+    """For one test at a time: installing writes its manifest there."""
+    with (build_dir / "install.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield shlex.quote(str(build_dir))
 
-    output = run(*shell, sys.executable, "-c", FLOWGRAPH, cwd=tmp_path)
-    assert f"99 {prefix}" in output
-    assert str(build_dir) not in output
-    run(*shell, "grcc", "-o", tmp_path, ROOT / "examples/drifting_qpsk.grc", cwd=tmp_path)
-    assert "poldrift.channel(" in (tmp_path / "drifting_qpsk.py").read_text()
+
+def in_throwaway_system(script, home):
+    """Runs `script` where changes to the system's directories vanish afterwards."""
+    layers = home.with_name("layers")
+    layers.mkdir()
+    mounts = f"mount -t tmpfs none {layers}\n"
+    for name in "usr", "var", "etc":
+        upper, work = layers / name, layers / f"{name}-work"
+        mounts += f"mkdir {upper} {work}\n"
+        mounts += f"mount -t overlay none -o lowerdir=/{name},upperdir={upper},workdir={work} /{name}\n"
+    private = ["unshare", "--mount", "--propagation", "private"]
+    if os.geteuid() or subprocess.run([*private, "sh", "-ec", mounts], capture_output=True).returncode:
+        pytest.skip("needs root, and overlay mounts in a private namespace")
+    return shell(mounts + script, home, private)
+
+
+@pytest.mark.parametrize("name", [".local", "it's a $prefix"])
+def test_a_prefix_works_with_the_printed_lines_and_uninstalls(build, build_dir, tmp_path, name):
+    prefix = tmp_path / name
+    printed = shell(f"cmake --install {build} --prefix {shlex.quote(str(prefix))}", tmp_path)
+    exports = re.findall(r"export .*", printed)
+    assert any("PYTHONPATH" in line for line in exports) == (name != ".local")
+    assert_used(shell("\n".join(exports) + USE, tmp_path), tmp_path, prefix, build_dir)
     assert not list(prefix.glob("**/gnuradio/__init__.py"))
+    # The command finds its package without them.
+    assert poldrift.__version__ in shell(shlex.join([f"{prefix}/bin/poldrift", "--version"]), tmp_path)
+
+    shell(f"cmake --build {build} --target uninstall", tmp_path)
+    assert [path for path in prefix.rglob("*") if "poldrift" in path.name or not path.is_dir()] == []
+
+
+def test_usr_local_needs_nothing_more(build, build_dir, tmp_path):
+    home = tmp_path / "home"
+    output = in_throwaway_system(f"cmake --install {build} --prefix /usr/local" + USE, home)
+    assert "export " not in output
+    assert_used(output, home, "/usr/local/lib", build_dir)
+
+
+def test_debian_package(build, build_dir, tmp_path):
+    home = tmp_path / "home"
+    shell(f"cpack -G DEB --config {build}/CPackConfig.cmake -B .", home)
+    (package,) = home.glob("*.deb")
+    depends = run("dpkg-deb", "--field", package, "Depends")
+    for name in "gnuradio ", "libgnuradio-runtime", "libgnuradio-digital", "libhwy", "python3-numpy":
+        assert name in depends
+
+    install = f"apt-get install -y --no-install-recommends ./{package.name}"
+    removal = "apt-get remove -y gr-poldrift\ntest ! -e /usr/lib/python3/dist-packages/gnuradio/poldrift"
+    output = in_throwaway_system(install + USE + removal, home)
+    assert_used(output, home, "/usr/lib/python3/dist-packages/gnuradio/poldrift", build_dir)
+
+
+@pytest.mark.parametrize("source", [".[all]", "git+file://$PWD"])
+def test_pip(build_dir, tmp_path, source):
+    listed = run("git", "-C", ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+    for name in filter(lambda name: (ROOT / name).is_file(), listed.split("\0")):
+        (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / "source" / name)
+    # Unoptimised, since only the packaging is on trial.
+    script = f"""
+{SYSTEM_PYTHON} -m venv --system-site-packages venv
+. venv/bin/activate
+cd source
+git init -q && git add . && git -c user.name=test -c user.email=test commit -qm source
+SKBUILD_CMAKE_BUILD_TYPE=None pip install "{source}"
+cd ..
+rm -rf source
+eval "$(poldrift paths)"
+python3 -c 'import importlib.metadata as m; print(m.requires("gr-poldrift"))'
+"""
+    output = shell(script + USE, tmp_path)
+    assert_used(output, tmp_path, tmp_path / "venv", build_dir)
+    assert f"'numpy=={np.__version__}'" in output
+    assert not list(tmp_path.glob("venv/lib/*/site-packages/numpy"))
+
+
+def test_cpp_project_and_generated_cpp_flowgraph(build, tmp_path):
+    script = f"""
+cmake --install {build} --prefix "$PWD/prefix"
+export CMAKE_PREFIX_PATH=$PWD/prefix GRC_BLOCKS_PATH=$PWD/prefix/share/gnuradio/grc/blocks
+cmake -S prefix/share/gnuradio/examples/poldrift/cpp -B own && cmake --build own && own/drift
+PYTHONPATH=$(echo "$PWD"/prefix/lib/*/*-packages) grcc -o . {shlex.quote(str(ROOT))}/tests/data/every_block.grc
+cmake -S every_block -B generated && cmake --build generated && generated/every_block
+"""
+    found = re.search(r"phase: block (\S+), kernel (\S+)", shell(script, tmp_path))
+    assert found[1] == found[2]
+    power = np.fromfile(tmp_path / "stokes.f32", np.float32).reshape(2, 4)[:, 0]
+    assert power == pytest.approx(2 * 0.5**2, rel=0.05)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates an old x86-64")
+@pytest.mark.parametrize(("cpu", "target"), [("Nehalem", "portable"), ("Westmere", "SSE4")])
+def test_a_cpu_without_avx(build_dir, cpu, target):
+    emulated = ["qemu-x86_64", "-cpu", cpu]
+    output = run(*emulated, build_dir / "tests/cpp/test_poldrift", "--test-suite-exclude=slow")
+    assert re.search("vector target: (.*)", output)[1] in (target, "SSE2")
+    for_numpy = {"OPENBLAS_CORETYPE": "Nehalem"}  # it misjudges an emulated CPU
+    assert "ran 99" in run(*emulated, sys.executable, "-c", FLOWGRAPH, env=for_numpy)
 
 
 def test_a_python_without_gnuradio_is_passed_over(tmp_path):
@@ -38,3 +133,45 @@ def test_a_python_without_gnuradio_is_passed_over(tmp_path):
     decoy.chmod(0o755)
     found = run(ROOT / "scripts/find-python", env={"PATH": f"{tmp_path}:/usr/bin", "PYTHON": ""})
     assert run(found.strip(), "-c", "import gnuradio.gr; print('imported')") == "imported\n"
+
+
+@pytest.mark.parametrize(
+    ("option", "cure"),
+    [
+        ("-DPYTHON_EXECUTABLE=/bin/false", "cannot import gnuradio.*system-site-packages"),
+        ("-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON", "apt install libhwy-dev"),
+        ("-DCMAKE_DISABLE_FIND_PACKAGE_pybind11=ON", "apt install pybind11-dev"),
+        ("-DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON", "apt install gnuradio-dev"),
+        ("-DCMAKE_CXX_FLAGS=-DPYBIND11_INTERNALS_VERSION=77", "cannot share types.*gnuradio-config-info"),
+        ("-DCMAKE_PREFIX_PATH={old} -DCMAKE_IGNORE_PATH={stock}", "needs GNU Radio 3.10, but found 3.8.2"),
+    ],
+)
+def test_configure_names_the_cure(build_dir, tmp_path, option, cure):
+    (tmp_path / "GnuradioConfig.cmake").touch()
+    (tmp_path / "GnuradioConfigVersion.cmake").write_text("set(PACKAGE_VERSION 3.8.2)")
+    stock = re.search("Gnuradio_DIR:PATH=(.*)", (build_dir / "CMakeCache.txt").read_text())[1]
+    options = option.format(old=tmp_path, stock=f"{stock};{stock.removeprefix('/usr')}").split()
+    done = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "b", *options], capture_output=True, text=True)
+    assert done.returncode
+    assert re.search(cure, " ".join(done.stderr.split()))
+
+
+@pytest.mark.parametrize(
+    ("files", "cure"),
+    [
+        ({"gr.py": "import absent"}, "needs GNU Radio.*system-site-packages"),
+        ({"poldrift/_native.cpython-38.so": ""}, r"another Python \(_native.cpython-38.so"),
+        ({"poldrift/_native.py": "raise ImportError('unknown base type')"}, "another pybind11"),
+        ({"poldrift/_native.so": ""}, "upgraded since.*build and install it again"),
+    ],
+)
+def test_import_names_the_cure(tmp_path, files, cure):
+    shutil.copytree(ROOT / "python/poldrift", tmp_path / "gnuradio/poldrift")
+    for name, content in {"__init__.py": "", "gr.py": "", **files}.items():
+        (tmp_path / "gnuradio" / name).write_text(content)
+    done = subprocess.run([sys.executable, "-c", "import gnuradio.poldrift"], cwd=tmp_path, capture_output=True, text=True)
+    assert re.search(cure, done.stderr.splitlines()[-1])
+
+
+def test_manifest_is_of_this_version():
+    assert yaml.safe_load((ROOT / "MANIFEST.yml").read_text())["version"] == poldrift.__version__

@@ -14,13 +14,13 @@ from ._native import (
     equalizer,
     error_counter,
     error_counts,
+    gray_points,
     inverse_channel,
     sop_rotator,
     stokes_probe,
     to_stokes,
     tracker,
 )
-from .constellations import gray_points
 from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
 from .poincare import poincare_sink
 from .report import ErrorReport, Interval, error_report

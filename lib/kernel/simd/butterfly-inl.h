@@ -71,12 +71,12 @@ HWY_INLINE void split_into_branches(butterfly& filters)
 }
 
 //! Sums for each output and input. Eight of them keep the multipliers busy.
-using path_sums = std::array<std::array<complexes, 2>, 2>;
+using path_sums = vector_array<vector_array<complexes, 2>, 2>;
 
 HWY_INLINE path_sums zero_sums()
 {
     const complexes zero{ hn::Zero(as_floats), hn::Zero(as_floats) };
-    return { { { zero, zero }, { zero, zero } } };
+    return { vector_array<complexes, 2>(zero, zero), vector_array<complexes, 2>(zero, zero) };
 }
 
 HWY_INLINE void add_product(complexes& sum, float re, float im, const complexes& z)

@@ -86,7 +86,7 @@ inline void draw_gaussians(uint64_t seed,
     const words start = splat_word(static_cast<uint32_t>(frame_start));
     constexpr size_t side_by_side = 4;
     for (size_t column = 0; column < frame_length; column += side_by_side * width) {
-        std::array<philox_block, side_by_side> blocks;
+        vector_array<philox_block, side_by_side> blocks;
         for (size_t i = 0; i < side_by_side; ++i) {
             blocks[i] = { start + load(&order.sample_at[column + i * width]),
                           splat_word(static_cast<uint32_t>(frame_start >> 32)),

@@ -13,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
 
-using philox_block = std::array<words, 4>;
+using philox_block = vector_array<words, 4>;
 
 //! The fewest rounds that pass BigCrush. Threefry4x32-12 is slower without AVX-512.
 constexpr uint32_t philox_rounds = 7;
@@ -33,7 +33,7 @@ HWY_INLINE words multiply_high(words a, words factor)
 
 //! Encrypts N blocks side by side, which hides the multiplier's latency.
 template <size_t N>
-HWY_INLINE void philox(std::array<philox_block, N>& blocks, uint64_t key)
+HWY_INLINE void philox(vector_array<philox_block, N>& blocks, uint64_t key)
 {
     const words factor0 = splat_word(0xD2511F53);
     const words factor1 = splat_word(0xCD9E8D57);
@@ -43,7 +43,7 @@ HWY_INLINE void philox(std::array<philox_block, N>& blocks, uint64_t key)
         const words key1 =
             splat_word(static_cast<uint32_t>(key >> 32) + round * 0xBB67AE85);
 #pragma GCC unroll 4
-        for (philox_block& b : blocks) {
+        for (philox_block& b : blocks.items) {
             b = { multiply_high(b[2], factor1) ^ (b[1] ^ key0),
                   b[2] * factor1,
                   multiply_high(b[0], factor0) ^ (b[3] ^ key1),

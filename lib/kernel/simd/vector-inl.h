@@ -47,6 +47,23 @@ HWY_INLINE floats polynomial(floats x, float lowest, Higher... higher)
     }
 }
 
+//! In place of std::array. GCC compiles implicit constructors outside the target, where
+//! they cannot make NEON's vectors.
+template <typename Vector, size_t N>
+struct vector_array {
+    HWY_INLINE vector_array() {} // NOLINT(modernize-use-equals-default)
+
+    template <typename... Rest>
+    HWY_INLINE vector_array(const Vector& first, const Rest&... rest) : items{ first, rest... }
+    {
+    }
+
+    HWY_INLINE Vector& operator[](size_t i) { return items[i]; }
+    HWY_INLINE const Vector& operator[](size_t i) const { return items[i]; }
+
+    Vector items[N]; // NOLINT(modernize-avoid-c-arrays)
+};
+
 struct complexes {
     floats re, im;
 };

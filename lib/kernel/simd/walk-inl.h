@@ -82,7 +82,7 @@ HWY_INLINE void to_time_order(const std::array<float, frame_length>& from,
                               std::array<float, frame_length>& to)
 {
     for (size_t step = 0; step < run_length; step += width) {
-        std::array<floats, runs_per_frame> v;
+        vector_array<floats, runs_per_frame> v;
         for (size_t i = 0; i < runs_per_frame; ++i) {
             v[i] = load(&from[step * runs_per_frame + i * width]);
         }

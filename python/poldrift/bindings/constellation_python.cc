@@ -11,27 +11,25 @@ digital::constellation_sptr to_constellation(const py::object& value)
     if (py::isinstance<digital::constellation>(value)) {
         return value.cast<digital::constellation&>().base();
     }
-    const point_list points = to_vector(to_stream(value, "constellation"));
-    if (points.size() < 2) {
-        throw py::value_error("constellation must have at least 2 points, got " +
-                              describe(value));
-    }
-    return digital::constellation_calcdist::make(
-        points, {}, 1, 1, digital::constellation::NO_NORMALIZATION);
+    return constellation_of(to_vector(to_stream(value, "constellation")));
 }
 
-void bind_constellation_points(py::module_& module)
+void bind_constellations(py::module_& module)
 {
+    const auto to_array = [](const digital::constellation_sptr& constellation) {
+        const point_list points = points_of(constellation);
+        return py::array_t<sample>(static_cast<py::ssize_t>(points.size()), points.data());
+    };
     module.def(
         "constellation_points",
-        [](const py::object& constellation) {
-            const point_list points = points_of(to_constellation(constellation));
-            return py::array_t<sample>(static_cast<py::ssize_t>(points.size()),
-                                       points.data());
-        },
+        [=](const py::object& constellation) { return to_array(to_constellation(constellation)); },
         py::arg("constellation"),
-        "The points as the constellation scales them, indexed by the bits that each "
-        "carries.");
+        "The points as the constellation scales them, indexed by the bits that each carries.");
+    module.def(
+        "gray_points",
+        [=](const std::string& modulation) { return to_array(gray_constellation(modulation)); },
+        py::arg("modulation"),
+        "Gray-coded points at unit power: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.");
 }
 
 } // namespace gr::poldrift::bindings

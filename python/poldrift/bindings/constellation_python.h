@@ -17,6 +17,6 @@ constexpr auto make_receiver_kernel =
         return make_kernel<Kernel>(points_of(constellation), arguments...);
     };
 
-void bind_constellation_points(py::module_& module);
+void bind_constellations(py::module_& module);
 
 } // namespace gr::poldrift::bindings

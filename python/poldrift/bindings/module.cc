@@ -21,7 +21,7 @@ PYBIND11_MODULE(_native, blocks)
     bind_sop_rotator(blocks, kernels);
     bind_stokes(blocks, kernels);
     bind_tracker(blocks, kernels);
-    bind_constellation_points(blocks);
+    bind_constellations(blocks);
 
     kernels.def("vector_targets",
                 &kernel::vector_targets,

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from .. import sweep
 from .._pictures import check_picture
-from ..constellations import MODULATIONS
 from ..sweep.penalty import check_target
 from ..sweep.plan import MOST_POINTS
 from .common import Outcome, number, progress_bar, whole
@@ -45,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, sweep.Sweep
     add("-o", "--output", type=Path, required=True, metavar="CSV", help="with CSV.journal beside it")
     add("--snr-db", type=_axis, nargs="+", required=True, metavar="DB", help="Es/N0")
-    add("--modulation", nargs="+", default=["qpsk"], metavar="NAME", help=", ".join(MODULATIONS))
+    add("--modulation", nargs="+", default=["qpsk"], metavar="NAME", help="bpsk, qpsk (default), 8psk, 16qam, 64qam or 256qam")
     add("--laser-linewidth", type=_axis, nargs="+", default=[[0.0]], metavar="HZ")
     add("--pol-linewidth", type=_axis, nargs="+", default=[[0.0]], metavar="HZ")
     add("--symbol-rate", type=number, default=1.0, metavar="HZ", help="(default 1: linewidths per symbol)")

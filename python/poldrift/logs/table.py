@@ -13,8 +13,11 @@ from .._checks import Array
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 
-_NUMBER = re.compile(r"'?[-+−]?(?:(?:\d[\d.,'’ \u00a0\u202f]*|[.,]\d+)(?:e[-+]?\d+)?\s?[%°]?|nan|inf)", re.I)
-_CLOCK_OR_DATE = re.compile(r"\d[\d./:,T +-]*[:/.-]\d[\d./:,T +-]*(?:Z|UTC|[AP]M)?", re.I)
+_GROUPS = r"\d{1,3}(?:[.,'’ \u00a0\u202f]\d{3})+"
+_NUMBER = re.compile(
+    rf"'?[-+−]?(?:(?:(?:{_GROUPS}|\d+)(?:\.\d*|,\d+)?|[.,]\d+)(?:e[-+]?\d+)?\s?[%°]?|nan|inf)", re.I
+)
+_CLOCK_OR_DATE = re.compile(r"(?=.*\d(:|[-/.]\d\d?[-/.])\d)\d[\d./:,T +-]{3,40}(?:Z|UTC|[AP]M)?", re.I)
 _SPACE_IN_TIME = re.compile(r"(?<=\d[-/.]\d\d) +(?=\d\d?:)|(?<=[-/.]\d{4}) +(?=\d\d?:)")
 _SPACE_BEFORE_MERIDIEM = re.compile(r"(?<=\d) (?=[AP]M\b)", re.I)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -37,11 +40,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    text = cell.strip()
-    if not _NUMBER.fullmatch(text):
-        return False
-    # Marks and spaces within it must group thousands, not part other numbers.
-    return bool(re.fullmatch(r"\D*(\d{1,3}([.,'’ \u00a0\u202f]\d{3})+|\d*)([.,]\d*)?(\D+\d*)?", text)) and not text.endswith(",")
+    return bool(_NUMBER.fullmatch(cell.strip()))
 
 
 def _values_in(cells: list[str]) -> int:

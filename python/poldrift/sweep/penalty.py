@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import theory
 from .._checks import Array
-from ..constellations import gray_points
+from .._native import gray_points
 from .results import Result
 
 THEORY: dict[str, Callable[[Array, ArrayLike], Array]] = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._checks import Array, require_positive, whole_number
-from ..constellations import gray_points
+from .._native import gray_points
 
 MOST_POINTS = 100_000
 

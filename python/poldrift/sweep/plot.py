@@ -8,7 +8,7 @@ import numpy as np
 
 from .._files import PathLike
 from .._pictures import as_text, new_figure, save_figure
-from ..constellations import gray_points
+from .._native import gray_points
 from .penalty import THEORY, Penalty, curves, penalties
 from .results import Result
 
