@@ -8,6 +8,7 @@ import venv
 
 import channel
 import receiver
+import command
 from gnuradio import gr, poldrift
 from measure import OPTICOMMPY_VENV
 
@@ -16,6 +17,9 @@ BENCHMARKS = {
     "kernel": channel.kernel_speed,
     "block": channel.block_speed,
     "receiver": receiver.speed,
+    "apply": command.apply_memory,
+    "fit": command.fit_speed,
+    "tolerances": command.tolerances,
 }
 
 

@@ -67,7 +67,7 @@ cpp_templates:
     declarations: poldrift::equalizer::sptr ${id};
     make: |-
         this->${id} = poldrift::equalizer::make(
-            ${constellation},
+            ${str(constellation).replace('.gray_points', '::gray_constellation').replace("'", '"')},
             ${num_taps},
             ${sps},
             ${step_size});
@@ -76,7 +76,6 @@ cpp_templates:
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:
-        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
         'True': 'true'
         'False': 'false'
 

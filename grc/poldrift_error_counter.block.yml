@@ -62,15 +62,13 @@ cpp_templates:
     declarations: poldrift::error_counter::sptr ${id};
     make: |-
         this->${id} = poldrift::error_counter::make(
-            ${constellation},
+            ${str(constellation).replace('.gray_points', '::gray_constellation').replace("'", '"')},
             ${max_delay},
             ${skip},
             ${averaging});
     callbacks: *callbacks
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
-    translations:
-        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
 
 documentation: |-
     Compares two received streams with the sent ones, and works out their delay, order, quadrants and gain by itself. Cycle slips are counted apart from errors.

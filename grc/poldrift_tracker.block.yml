@@ -121,7 +121,7 @@ cpp_templates:
     declarations: poldrift::tracker::sptr ${id};
     make: |-
         this->${id} = poldrift::tracker::make(
-            ${constellation},
+            ${str(constellation).replace('.gray_points', '::gray_constellation').replace("'", '"')},
             ${symbol_rate},
             ${laser_linewidth},
             ${pol_linewidth},
@@ -141,7 +141,6 @@ cpp_templates:
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:
-        'poldrift\.gray_points\(.([-\w]+).\)': 'poldrift::gray_constellation("\1")'
         'True': 'true'
         'False': 'false'
 

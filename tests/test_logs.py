@@ -62,6 +62,7 @@ FORMS = {
     "POD-201": POD,
     "PM1000": text("Time_s,S0,S1,S2,S3\n", "{t},0.045," + S),
     "title and footer": "Run 7, 12 March\n\n" + CLEAN + "\nEnd of log\nTotal,200\n",
+    "a row of means": text("Rate: 4 Hz\nindex,s1,s2,s3\n", "{k}," + S, "Mean,0.5,0.1,0.2\n"),
     "decimal commas": SEMICOLONS.replace(".", ","),
     "decimal commas and tabs": SEMICOLONS.replace(".", ",").replace(";", "\t"),
     "decimal commas and spaces": SEMICOLONS.replace(".", ",").replace(";", "  "),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Show how the Companion finds the blocks, and where the examples are."""
+"""Print the lines that let the Companion find this copy's blocks."""
 
 import argparse
 import shlex
@@ -11,6 +11,7 @@ EPILOG = """\
 example, after pip install:
   eval "$(poldrift paths)" && gnuradio-companion"""
 
+# The blocks and the examples: installed, and in a checkout.
 _LAYOUTS = [("share/gnuradio/grc/blocks", "share/gnuradio/examples/poldrift"), ("grc", "examples")]
 
 
@@ -18,11 +19,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """It takes none."""
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
+def _blocks_and_examples() -> tuple[Path, Path]:
     for prefix in Path(__file__).resolve().parents:
-        for blocks, examples in ((prefix / one, prefix / other) for one, other in _LAYOUTS):
-            if (blocks / "poldrift_channel.block.yml").exists():
-                export = f"export GRC_BLOCKS_PATH={shlex.quote(str(blocks))}${{GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}}"
-                facts = {"grc_blocks_path": str(blocks), "examples": str(examples)}
-                return facts, f"{export}\n# The examples are in {str(examples)!r}"
+        for blocks, examples in _LAYOUTS:
+            if (prefix / blocks / "poldrift_channel.block.yml").exists():
+                return prefix / blocks, prefix / examples
     raise RuntimeError(f"the Companion's blocks were not installed beside {Path(__file__).parent}")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    blocks, examples = map(str, _blocks_and_examples())
+    # The Companion runs outside any venv, and imports the package to check parameters.
+    paths = {"GRC_BLOCKS_PATH": blocks, "PYTHONPATH": str(Path(__file__).parents[3])}
+    lines = [f"export {name}={shlex.quote(path)}${{{name}:+:${name}}}" for name, path in paths.items()]
+    return paths | {"examples": examples}, "\n".join([*lines, f"# The examples are in {examples!r}"])

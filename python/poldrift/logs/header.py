@@ -82,7 +82,7 @@ def find_names(lines: list[str], table: Table) -> list[Name] | None:
                 continue
             # Columns at the end may be empty in most rows, as a column of remarks is.
             if len(names) < table.width or any(name.role for name in names[table.width :]):
-                mismatch = mismatch or (len(names), line)
+                mismatch = mismatch or names
                 continue
             below = split(above[distance - 1], table.delimiter) if distance else []
             units = [cell.strip(" #()[]").lower() for cell in below]
@@ -90,9 +90,11 @@ def find_names(lines: list[str], table: Table) -> list[Name] | None:
                 for index, unit in enumerate(units):
                     names[index] = Name(names[index].text, names[index].key, names[index].unit or unit)
             return names[: table.width]
+    if mismatch and len(mismatch) > table.width:
+        raise ValueError(f"the header names {mismatch[-1].text!r}, but that column is empty")
     if mismatch:
         raise ValueError(
-            f"the header has {mismatch[0]} columns, but the rows have {table.width}. If commas are "
+            f"the header has {len(mismatch)} columns, but the rows have {table.width}. If commas are "
             "both the delimiter and the decimal mark, save the file with semicolons; "
             "otherwise give --columns by number"
         )

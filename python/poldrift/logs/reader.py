@@ -12,7 +12,7 @@ from .._checks import Array, require_positive
 from .._files import PathLike
 from .columns import StateColumns, choose_state, column_index
 from .header import DEGREES, RADIANS, SECONDS, Name, find_names, stated_interval
-from .table import Table, find_table, is_data, split, to_numbers
+from .table import Table, find_table, is_data, is_number, split, to_numbers
 from .text import open_text
 from .times import TimeColumn, choose_time, mend, runs_one_way, time_column, unit_of
 
@@ -38,11 +38,14 @@ def _rows(lines: Iterable[str], table: Table, above: list[str], used: list[int])
     """
     repeated, doubtful, width = set(above), 0, table.width
     nothing = [""] * len(used)
+    numbered = not any(row[0].strip()[:1].isalpha() for row in table.rows[:20])
     for line in lines:
         cells = split(line, table.delimiter)
         if len(cells) == width or (len(cells) > width and not is_data([cells[width], "0"])):
             picked = [cells[index] for index in used]
-            if picked[0].strip()[-1:].isdigit() and line not in repeated or is_data(cells):
+            summary = numbered and cells[0].strip().isalpha() and not is_number(cells[0])  # "Mean"
+            plain = picked[0].strip()[-1:].isdigit() and line not in repeated
+            if (plain or is_data(cells)) and not summary:
                 yield from itertools.repeat(nothing, doubtful)
                 doubtful = 0
                 yield picked
@@ -80,6 +83,14 @@ def _label(names: list[Name] | None, index: int) -> str:
     return names[index].text if names else f"column {index + 1}"
 
 
+def _why_no_times(table: Table, names: list[Name] | None) -> str:
+    for index, name in enumerate(names or []):
+        if name.role == "time":
+            start = ", ".join(cell.strip() for cell in table.column(index)[:3])
+            return f"{name.text!r} is no running time ({start}, ...)"
+    return "it has no column of times"
+
+
 @dataclass(frozen=True)
 class _Options:
     interval: float | None
@@ -92,7 +103,8 @@ class _Options:
 def _layout(head: list[str], options: _Options) -> tuple[Table, list[Name] | None, StateColumns, TimeColumn | None]:
     table = find_table(head)
     if table is None:
-        raise ValueError(f"no table of numbers was found in its first {len(head)} lines")
+        where = f"its first {len(head)} lines" if len(head) == _SAMPLE_LINES else "it"
+        raise ValueError(f"no table of numbers was found in {where}")
     try:
         names = find_names(head, table)
     except ValueError:
@@ -124,7 +136,9 @@ def _read(path: Path, options: _Options, progress: Callable[[float], None] | Non
     notes: list[str] = []
     usable = _usable(stokes)
     if usable.mean() < 0.5:
-        raise ValueError(f"only {usable.sum()} of its {len(usable)} rows are usable: check --columns")
+        odd = [cell for index in state.indices for cell in table.column(index) if not is_number(cell)]
+        cause = f"{odd[0]!r} is not a number" if odd else "check --columns"
+        raise ValueError(f"only {usable.sum()} of its {len(usable)} rows are usable: {cause}")
     if time is not None and values is not None and runs_one_way(values):
         usable &= np.isfinite(values)
         name, unit = names[time.indices[-1]] if names else None, 1.0
@@ -141,8 +155,7 @@ def _read(path: Path, options: _Options, progress: Callable[[float], None] | Non
     else:
         interval = options.interval
         if interval is None:
-            timed = [name.text for name in names or [] if name.role == "time"]
-            problem = f"{timed[0]!r} is no running time" if timed else "it has no column of times"
+            problem = _why_no_times(table, names)
             if options.time_column is not None:
                 raise ValueError(f"column {options.time_column!r} is no running time")
             if not (stated := stated_interval(head, table)):

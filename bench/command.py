@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The poldrift command: its memory, its speed, and the receivers' tolerances."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from gnuradio.poldrift import kernel, model
+from measure import BUILD_DIR
+
+COMMAND = [sys.executable, "-m", "gnuradio.poldrift"]
+
+# The receiver, the modulation and its SNRs, then laser and polarization linewidths x T.
+TOLERANCE_GRIDS = [
+    ("tracker", "qpsk", "10.3:12.7:0.8", "1e-4,6e-4,1e-3,1.5e-3", "1e-5,1e-4,1.5e-4,3e-4"),
+    ("tracker", "16qam", "17.6:20:0.8", "2e-5,1e-4,1.4e-4,2e-4", "2e-6,2e-5,3e-5,5e-5"),
+    ("tracker", "64qam", "24:26.4:0.8", "5e-6,2e-5,3e-5,4e-5", "1e-6,4e-6,7e-6,1e-5"),
+    ("equalizer", "qpsk", "10.3:12.7:0.8", "0,1e-4", "1e-7,1e-6,1e-5"),
+    ("equalizer", "16qam", "17.6:20:0.8", "0,2e-5", "1e-8,1e-7,1e-6"),
+    ("equalizer", "64qam", "24:27.2:0.8", "0,5e-6", "1e-9,1e-8,1e-7"),
+]
+
+
+def _cost(*arguments: str | Path) -> tuple[float, float]:
+    """Seconds, and peak megabytes."""
+    start = time.perf_counter()
+    # Through a small process, since a child inherits its parent's peak.
+    measure = "import os, sys; p = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); "
+    measure += "_, status, usage = os.wait4(p, 0); print(usage.ru_maxrss); sys.exit(status != 0)"
+    command = [sys.executable, "-c", measure, *COMMAND, *map(str, arguments)]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    return time.perf_counter() - start, int(output.split()[-1]) / 1024
+
+
+def apply_memory() -> None:
+    """Needs 10 GB of disk."""
+    print("| apply, raw file | Seconds | Peak memory (MB) |\n|---|--:|--:|")
+    with tempfile.TemporaryDirectory(dir=BUILD_DIR) as directory:
+        source, output = Path(directory, "in"), Path(directory, "out")
+        for size in 10**8, 10**10:
+            source.touch()
+            os.truncate(source, size)
+            settings = ["--samp-rate", "32G", "--pol-linewidth", "1k", "--noise-voltage", "0.1"]
+            seconds, peak = _cost("apply", source, "-o", output, "--force", *settings)
+            print(f"| {size / 1e9:g} GB | {seconds:.1f} | {peak:.0f} |", flush=True)
+    print()
+
+
+def fit_speed() -> None:
+    print("| fit, CSV of time and Stokes values | Seconds | Peak memory (MB) |\n|---|--:|--:|")
+    with tempfile.TemporaryDirectory(dir=BUILD_DIR) as directory:
+        log = Path(directory, "log.csv")
+        for rows in 250_000, 1_000_000, 2_000_000:
+            field = kernel.channel(1.0, pol_linewidth=1e-7).process(np.ones(rows), np.zeros(rows))
+            table = np.c_[np.arange(rows) / 50, model.stokes(*field)]
+            np.savetxt(log, table, "%.6f", ",", header="time_s,s1,s2,s3")
+            seconds, peak = _cost("fit", log)
+            print(f"| {rows:,} rows | {seconds:.1f} | {peak:.0f} |", flush=True)
+    print()
+
+
+def tolerances() -> None:
+    print("| Receiver | Modulation | Varied | Linewidth × T: penalty (dB) |\n|---|---|---|---|")
+    for receiver, modulation, snr_db, *linewidths in TOLERANCE_GRIDS:
+        for name, values in zip(("laser", "pol"), linewidths, strict=True):
+            options = f"--receiver {receiver} --modulation {modulation} --snr-db {snr_db} "
+            options += f"--{name}-linewidth {values} --metric ser --errors 4k --symbols 3M --json"
+            with tempfile.TemporaryDirectory() as directory:
+                command = [*COMMAND, "sweep", "-o", f"{directory}/out.csv", *options.split()]
+                found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+            cells = [
+                f"{value}: " + ("over 2" if one["penalty_db"] is None else f"{one['penalty_db']:.2f}")
+                for value, one in zip(values.split(","), found["penalties"], strict=True)
+            ]
+            print(f"| {receiver} | {modulation} | {name} | {', '.join(cells)} |", flush=True)
+    print()
