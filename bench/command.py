@@ -72,9 +72,12 @@ def tolerances() -> None:
             options += f"--{name}-linewidth {values} --metric ser --errors 4k --symbols 3M --json"
             with tempfile.TemporaryDirectory() as directory:
                 command = [*COMMAND, "sweep", "-o", f"{directory}/out.csv", *options.split()]
-                found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+                found = json.loads(
+                    subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+                )
             cells = [
-                f"{value}: " + ("over 2" if one["penalty_db"] is None else f"{one['penalty_db']:.2f}")
+                f"{value}: "
+                + ("over 2" if one["penalty_db"] is None else f"{one['penalty_db']:.2f}")
                 for value, one in zip(values.split(","), found["penalties"], strict=True)
             ]
             print(f"| {receiver} | {modulation} | {name} | {', '.join(cells)} |", flush=True)

@@ -7,8 +7,8 @@ import subprocess
 import venv
 
 import channel
-import receiver
 import command
+import receiver
 from gnuradio import gr, poldrift
 from measure import OPTICOMMPY_VENV
 

@@ -44,7 +44,7 @@ def phase_density() -> Figure:
             channel.process(silence, silence)
             ends.append((channel.phase() - start + np.pi) % (2 * np.pi) - np.pi + start)
         axes, offset = figure.add_subplot(1, 3, panel), np.linspace(-width, width, 400)
-        axes.hist(ends, 60, (start - width, start + width), density=True, label="channel")
+        axes.hist(ends, 60, range=(start - width, start + width), density=True, label="channel")
         axes.plot(
             start + offset, model.phase_density(offset, steps, 1.0, linewidth), label="theory"
         )
@@ -114,7 +114,13 @@ def histograms() -> Figure:
         sphere = figure.add_subplot(2, 3, panel)
         near = depth > 0.1  # a cell of the picture covers 1 / depth of the sphere
         sphere.hist2d(
-            right[near], up[near], 70, [[-1, 1]] * 2, weights=depth[near], cmin=2, cmap="turbo"
+            right[near],
+            up[near],
+            70,
+            range=[[-1, 1]] * 2,
+            weights=depth[near],
+            cmin=2,
+            cmap="turbo",
         )
         for share in 0.1, 0.5:
             radius = angle[np.argmax(density < share * density[0])]
@@ -123,7 +129,7 @@ def histograms() -> Figure:
 
         profile = figure.add_subplot(2, 3, 3 + panel)
         profile.hist(
-            np.arccos(depth.clip(-1, 1)), 60, (0, angle[-1]), density=True, label="channel"
+            np.arccos(depth.clip(-1, 1)), 60, range=(0, angle[-1]), density=True, label="channel"
         )
         profile.plot(angle, 2 * np.pi * np.sin(angle) * density, label="theory")
         profile.set_xlabel("Angle from the start (rad)")

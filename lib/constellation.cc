@@ -33,7 +33,8 @@ point_list gray_qam(size_t side)
     point_list points(side * side);
     for (size_t row = 0; row < side; ++row) {
         for (size_t column = 0; column < side; ++column) {
-            points[gray_code(row) * side + gray_code(column)] = { level(column), level(row) };
+            points[gray_code(row) * side + gray_code(column)] = { level(column),
+                                                                  level(row) };
         }
     }
     return points;
@@ -55,7 +56,8 @@ digital::constellation_sptr gray_constellation(const std::string& modulation)
     }
     if (known.count(name) == 0) {
         throw std::invalid_argument(
-            "modulation must be bpsk, qpsk, 8psk, 16qam, 64qam or 256qam, got '" + modulation + "'");
+            "modulation must be bpsk, qpsk, 8psk, 16qam, 64qam or 256qam, got '" +
+            modulation + "'");
     }
     return constellation_of(known.at(name));
 }
@@ -63,9 +65,11 @@ digital::constellation_sptr gray_constellation(const std::string& modulation)
 digital::constellation_sptr constellation_of(const point_list& points)
 {
     if (points.size() < 2) {
-        throw std::invalid_argument("constellation must have at least 2 points, got " + std::to_string(points.size()));
+        throw std::invalid_argument("constellation must have at least 2 points, got " +
+                                    std::to_string(points.size()));
     }
-    return digital::constellation_calcdist::make(points, {}, 1, 1, digital::constellation::NO_NORMALIZATION);
+    return digital::constellation_calcdist::make(
+        points, {}, 1, 1, digital::constellation::NO_NORMALIZATION);
 }
 
 point_list points_of(const digital::constellation_sptr& constellation)

@@ -31,7 +31,12 @@ def shell(script, home, wrapper=()):
     """With nothing from this process's environment but what reaches a package index."""
     home.mkdir(exist_ok=True)
     index = {name: value for name, value in os.environ.items() if name.upper().startswith(_NETWORK)}
-    clean = {**index, "HOME": home, "LANG": "C.UTF-8", "PATH": "/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin"}
+    clean = {
+        **index,
+        "HOME": home,
+        "LANG": "C.UTF-8",
+        "PATH": "/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin",
+    }
     settings = [f"{name}={value}" for name, value in clean.items()]
     return run("env", "-i", *settings, *wrapper, "sh", "-ec", script, cwd=home)
 

@@ -13,11 +13,28 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.poldrift import kernel, recording
-from support import assert_refused, assert_same_bits, cli, cli_json, poldrift_command, random_field, wait_until
+from support import (
+    assert_refused,
+    assert_same_bits,
+    cli,
+    cli_json,
+    poldrift_command,
+    random_field,
+    wait_until,
+)
 
 FIELD = random_field(70_001)  # more than one piece
 RATE = ["--samp-rate", "32G"]
-DRIFT = ["--laser-linewidth", "100k", "--pol-linewidth", "2.5M", "--noise-voltage", "100m", "--seed", 2**64 - 1]
+DRIFT = [
+    "--laser-linewidth",
+    "100k",
+    "--pol-linewidth",
+    "2.5M",
+    "--noise-voltage",
+    "100m",
+    "--seed",
+    2**64 - 1,
+]
 NOTE = {"core:sample_start": 10, "core:sample_count": 5, "core:label": "préambule"}
 
 
@@ -98,7 +115,9 @@ def test_npy_keeps_its_shape():
     assert_same_bits(np.load("out.npy"), expected()[:2])
 
 
-@pytest.mark.parametrize(("datatype", "dtype"), [("ci16_le", "<i2"), ("ci32_be", ">i4"), ("cu8", "u1")])
+@pytest.mark.parametrize(
+    ("datatype", "dtype"), [("ci16_le", "<i2"), ("ci32_be", ">i4"), ("cu8", "u1")]
+)
 def test_sigmf_integers_and_metadata(datatype, dtype):
     limits = np.iinfo(dtype)
     parts = np.random.default_rng(0).integers(limits.min, limits.max, (500, 4)).astype(dtype)
@@ -120,7 +139,9 @@ def test_sigmf_integers_and_metadata(datatype, dtype):
 def test_noise_is_set_against_the_measured_power():
     source = write("raw")  # of power 1/2 per stream
     snr = cli_json("apply", *source, "-o", "a", *RATE, "--snr-db", "-10", "--sps", 2)
-    osnr = cli_json("apply", *source, "-o", "b", "--samp-rate", "25G", "--osnr-db", 20, "--signal-power", 2)
+    osnr = cli_json(
+        "apply", *source, "-o", "b", "--samp-rate", "25G", "--osnr-db", 20, "--signal-power", 2
+    )
     assert [snr["noise_voltage"], osnr["noise_voltage"]] == pytest.approx([10**0.5, 0.2])
 
 

@@ -21,7 +21,9 @@ def noisy(values, deviation, seed=0):
     return values + deviation * np.random.default_rng(seed).standard_normal(values.shape)
 
 
-@pytest.mark.parametrize(("linewidth", "noise"), [(1e-9, 0), (1e-6, 0), (1e-6, 0.02), (4.7e-4, 0), (4.7e-4, 0.1)])
+@pytest.mark.parametrize(
+    ("linewidth", "noise"), [(1e-9, 0), (1e-6, 0), (1e-6, 0.02), (4.7e-4, 0), (4.7e-4, 0.1)]
+)
 @pytest.mark.parametrize("seed", range(3))
 def test_within_10_percent_on_40000_rows(linewidth, noise, seed):
     result = fit.fit_stokes(7 * noisy(walk(40_000, linewidth, seed), noise), interval=0.02)
@@ -81,8 +83,17 @@ def held(seed):
     [
         ("trend", lambda seed: noisy(near_the_pole(2e-5 * TIME), 1e-3, seed)),
         ("trend", lambda seed: near_the_pole(2e-3 * TIME + seed)),
-        ("trend", lambda seed: model.mueller(np.outer(2e-4 * TIME, [1, 0, 0]))[:, 1] + 0.1 * walk(len(TIME), 1e-7, seed)),
-        ("vibration", lambda seed: noisy(near_the_pole(0.05 * np.sin(TIME / (8 + seed))), 1e-3, seed)),
+        (
+            "trend",
+            lambda seed: (
+                model.mueller(np.outer(2e-4 * TIME, [1, 0, 0]))[:, 1]
+                + 0.1 * walk(len(TIME), 1e-7, seed)
+            ),
+        ),
+        (
+            "vibration",
+            lambda seed: noisy(near_the_pole(0.05 * np.sin(TIME / (8 + seed))), 1e-3, seed),
+        ),
         ("bounded", held),
         ("noise", lambda seed: noisy(near_the_pole(0 * TIME), 0.02, seed)),
         ("undersampled", lambda seed: walk(len(TIME), 0.1, seed)),

@@ -36,9 +36,14 @@ def in_throwaway_system(script, home):
     for name in "usr", "var", "etc":
         upper, work = layers / name, layers / f"{name}-work"
         mounts += f"mkdir {upper} {work}\n"
-        mounts += f"mount -t overlay none -o lowerdir=/{name},upperdir={upper},workdir={work} /{name}\n"
+        mounts += (
+            f"mount -t overlay none -o lowerdir=/{name},upperdir={upper},workdir={work} /{name}\n"
+        )
     private = ["unshare", "--mount", "--propagation", "private"]
-    if os.geteuid() or subprocess.run([*private, "sh", "-ec", mounts], capture_output=True).returncode:
+    if (
+        os.geteuid()
+        or subprocess.run([*private, "sh", "-ec", mounts], capture_output=True).returncode
+    ):
         pytest.skip("needs root, and overlay mounts in a private namespace")
     return shell(mounts + script, home, private)
 
@@ -52,10 +57,14 @@ def test_a_prefix_works_with_the_printed_lines_and_uninstalls(build, build_dir, 
     assert_used(shell("\n".join(exports) + USE, tmp_path), tmp_path, prefix, build_dir)
     assert not list(prefix.glob("**/gnuradio/__init__.py"))
     # The command finds its package without them.
-    assert poldrift.__version__ in shell(shlex.join([f"{prefix}/bin/poldrift", "--version"]), tmp_path)
+    assert poldrift.__version__ in shell(
+        shlex.join([f"{prefix}/bin/poldrift", "--version"]), tmp_path
+    )
 
     shell(f"cmake --build {build} --target uninstall", tmp_path)
-    assert [path for path in prefix.rglob("*") if "poldrift" in path.name or not path.is_dir()] == []
+    assert [
+        path for path in prefix.rglob("*") if "poldrift" in path.name or not path.is_dir()
+    ] == []
 
 
 def test_usr_local_needs_nothing_more(build, build_dir, tmp_path):
@@ -70,11 +79,19 @@ def test_debian_package(build, build_dir, tmp_path):
     shell(f"cpack -G DEB --config {build}/CPackConfig.cmake -B .", home)
     (package,) = home.glob("*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
-    for name in "gnuradio ", "libgnuradio-runtime", "libgnuradio-digital", "libhwy", "python3-numpy":
+    for name in (
+        "gnuradio ",
+        "libgnuradio-runtime",
+        "libgnuradio-digital",
+        "libhwy",
+        "python3-numpy",
+    ):
         assert name in depends
 
     install = f"apt-get install -y --no-install-recommends ./{package.name}"
-    removal = "apt-get remove -y gr-poldrift\ntest ! -e /usr/lib/python3/dist-packages/gnuradio/poldrift"
+    removal = (
+        "apt-get remove -y gr-poldrift\ntest ! -e /usr/lib/python3/dist-packages/gnuradio/poldrift"
+    )
     output = in_throwaway_system(install + USE + removal, home)
     assert_used(output, home, "/usr/lib/python3/dist-packages/gnuradio/poldrift", build_dir)
 
@@ -108,7 +125,8 @@ def test_cpp_project_and_generated_cpp_flowgraph(build, tmp_path):
 cmake --install {build} --prefix "$PWD/prefix"
 export CMAKE_PREFIX_PATH=$PWD/prefix GRC_BLOCKS_PATH=$PWD/prefix/share/gnuradio/grc/blocks
 cmake -S prefix/share/gnuradio/examples/poldrift/cpp -B own && cmake --build own && own/drift
-PYTHONPATH=$(echo "$PWD"/prefix/lib/*/*-packages) grcc -o . {shlex.quote(str(ROOT))}/tests/data/every_block.grc
+export PYTHONPATH=$(echo "$PWD"/prefix/lib/*/*-packages)
+grcc -o . {shlex.quote(str(ROOT))}/tests/data/every_block.grc
 cmake -S every_block -B generated && cmake --build generated && generated/every_block
 """
     found = re.search(r"phase: block (\S+), kernel (\S+)", shell(script, tmp_path))
@@ -142,8 +160,14 @@ def test_a_python_without_gnuradio_is_passed_over(tmp_path):
         ("-DCMAKE_DISABLE_FIND_PACKAGE_hwy=ON", "apt install libhwy-dev"),
         ("-DCMAKE_DISABLE_FIND_PACKAGE_pybind11=ON", "apt install pybind11-dev"),
         ("-DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON", "apt install gnuradio-dev"),
-        ("-DCMAKE_CXX_FLAGS=-DPYBIND11_INTERNALS_VERSION=77", "cannot share types.*gnuradio-config-info"),
-        ("-DCMAKE_PREFIX_PATH={old} -DCMAKE_IGNORE_PATH={stock}", "needs GNU Radio 3.10, but found 3.8.2"),
+        (
+            "-DCMAKE_CXX_FLAGS=-DPYBIND11_INTERNALS_VERSION=77",
+            "cannot share types.*gnuradio-config-info",
+        ),
+        (
+            "-DCMAKE_PREFIX_PATH={old} -DCMAKE_IGNORE_PATH={stock}",
+            "needs GNU Radio 3.10, but found 3.8.2",
+        ),
     ],
 )
 def test_configure_names_the_cure(build_dir, tmp_path, option, cure):
@@ -151,7 +175,9 @@ def test_configure_names_the_cure(build_dir, tmp_path, option, cure):
     (tmp_path / "GnuradioConfigVersion.cmake").write_text("set(PACKAGE_VERSION 3.8.2)")
     stock = re.search("Gnuradio_DIR:PATH=(.*)", (build_dir / "CMakeCache.txt").read_text())[1]
     options = option.format(old=tmp_path, stock=f"{stock};{stock.removeprefix('/usr')}").split()
-    done = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "b", *options], capture_output=True, text=True)
+    done = subprocess.run(
+        ["cmake", "-S", ROOT, "-B", tmp_path / "b", *options], capture_output=True, text=True
+    )
     assert done.returncode
     assert re.search(cure, " ".join(done.stderr.split()))
 
@@ -169,7 +195,12 @@ def test_import_names_the_cure(tmp_path, files, cure):
     shutil.copytree(ROOT / "python/poldrift", tmp_path / "gnuradio/poldrift")
     for name, content in {"__init__.py": "", "gr.py": "", **files}.items():
         (tmp_path / "gnuradio" / name).write_text(content)
-    done = subprocess.run([sys.executable, "-c", "import gnuradio.poldrift"], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", "import gnuradio.poldrift"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
     assert re.search(cure, done.stderr.splitlines()[-1])
 
 

@@ -46,13 +46,21 @@ S = stokes(",")
 CLEAN = text("time_s,s1,s2,s3\n", "{t}," + S)
 SEMICOLONS = CLEAN.replace(",", ";")
 PAX = text(
-    "\ufeffDevice : ;PAX1000\nBasic Sample Rate [Hz] : ;100\n\nTime[date hh:mm:ss] ; Elapsed Time [hh:mm:ss:ms]; "
-    "Normalized s 1 ; Normalized s 2 ; Normalized s 3 ; S 0 [mW]; S 1 [mW]; S 2 [mW]; S 3 [mW]; Azimuth[°] ; Ellipticity[°] ; \n",
-    "{clock:%Y-%m-%d %H:%M:%S};{elapsed};" + stokes(";", digits=".2f") + ";12;" + stokes(";", "mw") + ";{deg[0]:.2f};{deg[1]:.2f};",
+    "\ufeffDevice : ;PAX1000\nBasic Sample Rate [Hz] : ;100\n\nTime[date hh:mm:ss] ; Elapsed "
+    "Time [hh:mm:ss:ms]; "
+    "Normalized s 1 ; Normalized s 2 ; Normalized s 3 ; S 0 [mW]; S 1 [mW]; S 2 [mW]; S 3 "
+    "[mW]; Azimuth[°] ; Ellipticity[°] ; \n",
+    "{clock:%Y-%m-%d %H:%M:%S};{elapsed};"
+    + stokes(";", digits=".2f")
+    + ";12;"
+    + stokes(";", "mw")
+    + ";{deg[0]:.2f};{deg[1]:.2f};",
 )
 POD = text(
-    "Start Date: 2/9/2022\nStart Time: 16:35:23\nSystem: POD-201, V1.3, 154\r\nSOP sampling rate: 10000.0000sps\n"
-    "Integration time: 1.0000us\nTime Interval(ms): 250.0000\n\n--Time(ms)--S0(mW)--S1--S2--S3--DOP(%)--\n",
+    "Start Date: 2/9/2022\nStart Time: 16:35:23\nSystem: POD-201, V1.3, 154\r\nSOP sampling "
+    "rate: 10000.0000sps\n"
+    "Integration time: 1.0000us\nTime Interval(ms): 250.0000\n\n"
+    "--Time(ms)--S0(mW)--S1--S2--S3--DOP(%)--\n",
     "{jumble}\t0.29\t" + stokes("\t") + "\t100.7",
     "STOP Date: 2/10/2022\nSTOP Time: 16:35:26\n",
 )
@@ -66,17 +74,23 @@ FORMS = {
     "decimal commas": SEMICOLONS.replace(".", ","),
     "decimal commas and tabs": SEMICOLONS.replace(".", ",").replace(";", "\t"),
     "decimal commas and spaces": SEMICOLONS.replace(".", ",").replace(";", "  "),
-    "quoted decimal commas": text('"Time (s)","S1","S2","S3"\n', '"{t}";"' + stokes('";"') + '"').replace(".", ",").replace(";", ","),
+    "quoted decimal commas": text('"Time (s)","S1","S2","S3"\n', '"{t}";"' + stokes('";"') + '"')
+    .replace(".", ",")
+    .replace(";", ","),
     "spaces": text("# Time (s)  S 1 S 2 S 3\n", "  {t:8} " + stokes("   ")),
     "comma and space": CLEAN.replace(",", ", "),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
-    "other order and case": text("STOKES_3,stokes 2,Stokes1,ELAPSED [ms]\n", "{s[2]},{s[1]},{s[0]},{ms}"),
+    "other order and case": text(
+        "STOKES_3,stokes 2,Stokes1,ELAPSED [ms]\n", "{s[2]},{s[1]},{s[0]},{ms}"
+    ),
     "repeated names": text("t,S1,S2,S3,S1,S2,S3\n", "{t}," + stokes(",", digits=".2f") + "," + S),
     "a row of units": text("Time;Azimuth;Ellipticity\nms;rad;rad\n", "{ms};{rad[0]};{rad[1]}"),
     "degrees": text("Time/s,Azimuth [°],Ellipticity [°]\n", "{t},{deg[0]},{deg[1]}"),
     "plainly degrees": text("time,azimuth,ellipticity\n", "{t},{deg[0]},{deg[1]}"),
     "microseconds": text("Time [µs],s1,s2,s3\n", "{ms}000," + S),
-    "grouped thousands": text("Time (ms);s1;s2;s3\n", "{ms:_};" + stokes(";")).replace(".", ",").replace("_", "."),
+    "grouped thousands": text("Time (ms);s1;s2;s3\n", "{ms:_};" + stokes(";"))
+    .replace(".", ",")
+    .replace("_", "."),
     "stated rate": text("Sample rate: 4 Hz\ns1,s2,s3\n", S),
     "stated interval": text("# sampling_interval_ms = 250\nindex,s1,s2,s3\n", "{k}," + S),
     "ISO clock": text("timestamp,s1,s2,s3\n", "{clock:%Y-%m-%dT%H:%M:%S.%f}+01:00," + S),
@@ -95,7 +109,9 @@ FORMS = {
 @pytest.fixture
 def save(tmp_path):
     def write(content, encoding="utf-8"):
-        (tmp_path / "log.txt").write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+        (tmp_path / "log.txt").write_bytes(
+            content.encode(encoding) if isinstance(content, str) else content
+        )
         return tmp_path / "log.txt"
 
     return write
@@ -112,7 +128,9 @@ def test_every_form_gives_the_clean_result(save, form):
     assert_whole(logs.read_log(save(FORMS[form])))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"]
+)
 @pytest.mark.parametrize("form", ["degrees", "microseconds"])
 def test_every_encoding(save, encoding, form):
     assert_whole(logs.read_log(save(FORMS[form].replace("\n", "\r\n"), encoding)))
@@ -122,7 +140,9 @@ def test_every_encoding(save, encoding, form):
 def test_unusable_rows_are_counted_and_leave_gaps(save, timed):
     header, *lines = (CLEAN if timed else FORMS["stated rate"].replace("\ns1", "\0s1")).splitlines()
     first = "1.0," * timed
-    for index, bad in enumerate(["nan,0,1", "n/a,n/a,n/a", "0,0,0", "0.1,,0.2", "-9999,-9999,-9999", "0.1"], 50):
+    for index, bad in enumerate(
+        ["nan,0,1", "n/a,n/a,n/a", "0,0,0", "0.1,,0.2", "-9999,-9999,-9999", "0.1"], 50
+    ):
         lines[index] = first + bad
     lines[70], lines[-1] = "Overload", lines[-1][:12]
     log = logs.read_log(save("\n".join([header.replace("\0", "\n"), *lines])))
@@ -135,11 +155,31 @@ def test_unusable_rows_are_counted_and_leave_gaps(save, timed):
         (text("s1,s2,s3\n", S), "no column of times.*--interval", ["--interval", "250m"]),
         (text("", "{ms}," + S), "unit of time.*--time-unit", ["--time-unit", "ms"]),
         (text("time (ticks),s1,s2,s3\n", "{ms}," + S), "ticks.*--time-unit", ["--time-unit", "ms"]),
-        (text("time,s1,s2,s3\n", "{jumble}," + S), "'time' is no running.*--interval", ["--interval", "0.25"]),
-        (text("t,azimuth,ellipticity\n", "{t},{rad[0]},{rad[1]}"), "--angle-unit", ["--angle-unit", "rad"]),
-        (text("w,a,b,c\n", "{t}," + S), "w, a, b, c.*--columns", ["--columns", "a,b,4", "--time-column", "w"]),
-        (text("", "{deg[0]},{deg[1]}"), "no header.*--columns", ["--columns", "1,2", "--interval", "0.25"]),
-        (text("t,s1,s2,s3,s1,s2,s3\n", "{t},0.1,0.2,{k}," + S), "different Stokes.*--columns", ["--columns", "5,6,7"]),
+        (
+            text("time,s1,s2,s3\n", "{jumble}," + S),
+            "'time' is no running.*--interval",
+            ["--interval", "0.25"],
+        ),
+        (
+            text("t,azimuth,ellipticity\n", "{t},{rad[0]},{rad[1]}"),
+            "--angle-unit",
+            ["--angle-unit", "rad"],
+        ),
+        (
+            text("w,a,b,c\n", "{t}," + S),
+            "w, a, b, c.*--columns",
+            ["--columns", "a,b,4", "--time-column", "w"],
+        ),
+        (
+            text("", "{deg[0]},{deg[1]}"),
+            "no header.*--columns",
+            ["--columns", "1,2", "--interval", "0.25"],
+        ),
+        (
+            text("t,s1,s2,s3,s1,s2,s3\n", "{t},0.1,0.2,{k}," + S),
+            "different Stokes.*--columns",
+            ["--columns", "5,6,7"],
+        ),
         (text("Rate: 4 Hz\nRate: 9 Hz\ns1,s2,s3\n", S), "both.*--interval", ["--interval", "0.25"]),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -180,7 +220,11 @@ def test_too_large_a_file_is_refused_at_once(tmp_path):
     assert_refused("1000000001 bytes, and the limit", "fit", tmp_path / "big")
 
 
-@given(st.sampled_from(sorted(FORMS)), st.lists(st.tuples(st.integers(0, 600), st.text(max_size=4)), max_size=6), st.integers(0, 3000))
+@given(
+    st.sampled_from(sorted(FORMS)),
+    st.lists(st.tuples(st.integers(0, 600), st.text(max_size=4)), max_size=6),
+    st.integers(0, 3000),
+)
 def test_damage_gives_a_result_or_a_clear_error(save, form, edits, length):
     content = FORMS[form][:length]
     for at, inserted in edits:

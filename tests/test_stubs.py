@@ -10,7 +10,11 @@ from support import ROOT
 
 
 def parse(name):
-    return {node.name: node for node in ast.parse((ROOT / f"python/poldrift/{name}.pyi").read_text()).body if hasattr(node, "name")}
+    return {
+        node.name: node
+        for node in ast.parse((ROOT / f"python/poldrift/{name}.pyi").read_text()).body
+        if hasattr(node, "name")
+    }
 
 
 SHARED = parse("_native")
@@ -32,7 +36,10 @@ def bound_signature(function):
     arguments = re.match(r"\w+\((.*)\) ->", function.__doc__)[1]
     while (simpler := re.sub(r"\[[^\[\]]*\]", "", arguments)) != arguments:
         arguments = simpler
-    return [(name, default or None) for name, default in re.findall(r"(\w+): [^,=]*(?:= ([^,]*))?", arguments)]
+    return [
+        (name, default or None)
+        for name, default in re.findall(r"(\w+): [^,=]*(?:= ([^,]*))?", arguments)
+    ]
 
 
 @pytest.mark.parametrize(("stub", "module"), [("_native", "_native"), ("kernel", "_native.kernel")])

@@ -16,7 +16,16 @@ import pytest
 from gnuradio.poldrift import sweep
 from support import ROOT, Z_LIMIT, assert_refused, cli_json, poldrift_command, wait_until
 
-GRID = ["--snr-db", "8:11:1", "--laser-linewidth", "1e-4,3e-4", "--symbols", "60k", "--burst", "20k"]
+GRID = [
+    "--snr-db",
+    "8:11:1",
+    "--laser-linewidth",
+    "1e-4,3e-4",
+    "--symbols",
+    "60k",
+    "--burst",
+    "20k",
+]
 
 # Passes the tracker's output on. While a file named "hold" exists, the last SNR waits.
 RECEIVER = """
@@ -47,7 +56,9 @@ def undisturbed(tmp_path_factory):
 
 @contextlib.contextmanager
 def running(*command):
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
     try:
         yield process
     finally:
@@ -68,7 +79,9 @@ def waiting_processes():
 
 @pytest.mark.parametrize("sps", [1, 2])
 def test_the_perfect_receiver_meets_theory(sps):
-    plan = sweep.Sweep([9, 12], ["qpsk", "16-QAM"], [1e-3], [1e-3], receiver="perfect", sps=sps, symbols=400_000)
+    plan = sweep.Sweep(
+        [9, 12], ["qpsk", "16-QAM"], [1e-3], [1e-3], receiver="perfect", sps=sps, symbols=400_000
+    )
     for result in sweep.run_sweep(plan, "out.csv", workers=1):
         error = (result.ber_high - result.ber_low) / (2 * 1.96)
         assert abs(result.ber - result.ber_theory) < Z_LIMIT * error
@@ -78,8 +91,19 @@ def test_the_perfect_receiver_meets_theory(sps):
 
 def test_penalties_and_plot():
     facts = cli_json(
-        *"sweep -o out.csv --snr-db 9:12 --laser-linewidth 0 20M --symbol-rate 32G".split(),
-        *"--metric ser --symbols 1M --plot out.png".split(),
+        *[
+            "sweep",
+            "-o",
+            "out.csv",
+            "--snr-db",
+            "9:12",
+            "--laser-linewidth",
+            "0",
+            "20M",
+            "--symbol-rate",
+            "32G",
+        ],
+        *["--metric", "ser", "--symbols", "1M", "--plot", "out.png"],
     )
     still, noisy = (one["penalty_db"] for one in facts["penalties"])
     assert abs(still) < 0.1
@@ -97,7 +121,9 @@ def test_penalty_of_a_curve_that_is_theory_shifted():
 
 def test_equalizer_receiver_and_none():
     def ber(receiver):
-        plan = sweep.Sweep([10], laser_linewidth=[1e-5], pol_linewidth=[1e-6], receiver=receiver, errors=100)
+        plan = sweep.Sweep(
+            [10], laser_linewidth=[1e-5], pol_linewidth=[1e-6], receiver=receiver, errors=100
+        )
         return sweep.run_sweep(plan, f"{receiver}.csv")[0].ber
 
     assert ber("equalizer") < 2e-3
@@ -156,14 +182,20 @@ def test_a_dask_cluster_that_loses_a_worker(undisturbed):
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     announced = Path("scheduler.json")
     with contextlib.ExitStack() as stack:
-        stack.enter_context(running(*dask, "scheduler", *local, "--port", 0, "--scheduler-file", announced))
+        stack.enter_context(
+            running(*dask, "scheduler", *local, "--port", 0, "--scheduler-file", announced)
+        )
         wait_until(lambda: announced.exists() and announced.read_text().endswith("}"))
         address = json.loads(announced.read_text())["address"]
         for _ in range(2):
-            stack.enter_context(running(*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"))
+            stack.enter_context(
+                running(*dask, "worker", address, *local, "--nthreads", 1, "--no-nanny")
+            )
         with distributed.Client(address) as client:
             client.wait_for_workers(2, timeout=120)
-            process = stack.enter_context(running(*poldrift_command(*held_sweep("--scheduler", address))))
+            process = stack.enter_context(
+                running(*poldrift_command(*held_sweep("--scheduler", address)))
+            )
             os.kill(waiting_processes()[0].pid, signal.SIGKILL)
             Path("hold").unlink()
             assert process.wait(120) == 0, process.stderr.read()
@@ -193,7 +225,8 @@ def test_a_dask_cluster_that_loses_a_worker(undisturbed):
 )
 def test_bad_input(options, message):
     Path("bad.py").write_text(
-        "import os\nfails = lambda *_: 1 / 0\nshort = lambda x, y, _: (x[:9], y[:9])\ndies = lambda *_: os._exit(1)"
+        "import os\nfails = lambda *_: 1 / 0\nshort = lambda x, y, _: (x[:9], y[:9])\ndies = "
+        "lambda *_: os._exit(1)"
     )
     assert_refused(message, "sweep", "-o", "out.csv", "--snr-db", 9, *options.split())
     assert not Path("out.csv").exists()

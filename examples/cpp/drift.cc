@@ -16,12 +16,14 @@ int main()
     const auto block = gr::poldrift::channel::make(32e9, 200e3, 10e3);
     const auto top = gr::make_top_block("drift");
     for (int port = 0; port < 2; ++port) {
-        top->connect(gr::blocks::vector_source_c::make(port == 0 ? x : y), 0, block, port);
+        top->connect(
+            gr::blocks::vector_source_c::make(port == 0 ? x : y), 0, block, port);
         top->connect(block, port, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
     }
     top->run();
 
     gr::poldrift::kernel::channel kernel(32e9, 200e3, 10e3);
     kernel.process(x.data(), y.data(), x.data(), y.data(), x.size());
-    std::cout << "phase: block " << block->phase() << ", kernel " << kernel.phase() << '\n';
+    std::cout << "phase: block " << block->phase() << ", kernel " << kernel.phase()
+              << '\n';
 }

@@ -17,7 +17,9 @@ def _same(one: Path, other: Path) -> bool:
     return one.resolve() == other.resolve()
 
 
-def check_outputs(outputs: Sequence[Path], inputs: Iterable[Path] = (), overwrite: bool = True) -> None:
+def check_outputs(
+    outputs: Sequence[Path], inputs: Iterable[Path] = (), overwrite: bool = True
+) -> None:
     for source in inputs:
         for output in outputs:
             if _same(output, source):
@@ -37,7 +39,9 @@ def check_outputs(outputs: Sequence[Path], inputs: Iterable[Path] = (), overwrit
 def atomic_files(paths: Sequence[Path]) -> Iterator[list[BinaryIO]]:
     """Files that take their names, in order, only once all are on the disk."""
     targets = [path.resolve() for path in paths]
-    partials = [path.with_name(f".{path.name[:99]}.{secrets.token_hex(4)}.partial") for path in targets]
+    partials = [
+        path.with_name(f".{path.name[:99]}.{secrets.token_hex(4)}.partial") for path in targets
+    ]
     try:
         with contextlib.ExitStack() as stack:
             files: list[BinaryIO] = [stack.enter_context(path.open("xb")) for path in partials]

@@ -58,11 +58,13 @@ stream twice_each(const stream& sent)
 double excess_noise(const stream& x, const stream& y)
 {
     kernel::error_counter counter(qam16(), 8, settling);
-    counter.process(x.data(), y.data(), random_symbols(1).data(), random_symbols(2).data(), symbols);
+    counter.process(
+        x.data(), y.data(), random_symbols(1).data(), random_symbols(2).data(), symbols);
     const error_counts counts = counter.counts();
     CHECK(counts.symbols == 2 * (symbols - settling));
     CHECK(counts.symbol_errors == 0);
-    return counts.error_energy / static_cast<double>(counts.symbols) / std::pow(noise_voltage, 2);
+    return counts.error_energy / static_cast<double>(counts.symbols) /
+           std::pow(noise_voltage, 2);
 }
 
 } // namespace
@@ -81,7 +83,8 @@ TEST_CASE("a seed keeps its walk")
     on_every_target([] {
         stream x(100'001, 1.0F);
         stream y(x.size());
-        kernel::channel(1e6, 300.0, 50.0, 0.1, 1).process(x.data(), y.data(), x.data(), y.data(), x.size());
+        kernel::channel(1e6, 300.0, 50.0, 0.1, 1)
+            .process(x.data(), y.data(), x.data(), y.data(), x.size());
         CHECK(std::abs(x.back() - sample(-0.810047F, 0.293420F)) < 1e-5F);
         CHECK(std::abs(y.back() - sample(-0.408082F, -0.500057F)) < 1e-5F);
     });
@@ -92,9 +95,11 @@ TEST_CASE("the equalizer and the tracker undo the channel")
     on_every_target([] {
         stream x = twice_each(random_symbols(1));
         stream y = twice_each(random_symbols(2));
-        kernel::channel(2.0, 1e-6, 1e-8, noise_voltage).process(x.data(), y.data(), x.data(), y.data(), x.size());
+        kernel::channel(2.0, 1e-6, 1e-8, noise_voltage)
+            .process(x.data(), y.data(), x.data(), y.data(), x.size());
         kernel::equalizer equalizer(qam16());
-        CHECK(equalizer.process(x.data(), y.data(), x.data(), y.data(), x.size()) == symbols);
+        CHECK(equalizer.process(x.data(), y.data(), x.data(), y.data(), x.size()) ==
+              symbols);
         kernel::tracker tracker(qam16(), 1.0, 1e-6, 1e-8, 29.0);
         tracker.process(x.data(), y.data(), x.data(), y.data(), symbols);
         CHECK(tracker.locked());
@@ -109,8 +114,10 @@ TEST_CASE("the inverse leaves the noise alone")
     stream jones(4 * symbols);
     std::vector<float> phase(symbols);
     kernel::channel(1.0, 0.1, 0.1, noise_voltage)
-        .process(x.data(), y.data(), x.data(), y.data(), symbols, jones.data(), phase.data());
-    kernel::inverse_channel::process(x.data(), y.data(), jones.data(), phase.data(), x.data(), y.data(), symbols);
+        .process(
+            x.data(), y.data(), x.data(), y.data(), symbols, jones.data(), phase.data());
+    kernel::inverse_channel::process(
+        x.data(), y.data(), jones.data(), phase.data(), x.data(), y.data(), symbols);
     CHECK(std::abs(excess_noise(x, y) - 1) < 5 / std::sqrt(2.0 * (symbols - settling)));
 }
 
@@ -118,8 +125,11 @@ TEST_CASE("the polarimeter sees the rotator's turn")
 {
     stream x(1000, 1.0F);
     stream y(x.size());
-    kernel::sop_rotator(1.0, -0.01, { 0, 0, 1 }, 0.5).process(x.data(), y.data(), x.data(), y.data(), x.size());
+    kernel::sop_rotator(1.0, -0.01, { 0, 0, 1 }, 0.5)
+        .process(x.data(), y.data(), x.data(), y.data(), x.size());
     std::array<float, 4> stokes{};
-    CHECK(kernel::to_stokes(1, 1000).process(x.data(), y.data(), stokes.data(), x.size()) == 1);
-    CHECK(std::abs(sample(stokes[1], stokes[2]) - sample(std::polar(1.0, 0.5 - 9.99))) < 1e-6F);
+    CHECK(kernel::to_stokes(1, 1000).process(
+              x.data(), y.data(), stokes.data(), x.size()) == 1);
+    CHECK(std::abs(sample(stokes[1], stokes[2]) - sample(std::polar(1.0, 0.5 - 9.99))) <
+          1e-6F);
 }

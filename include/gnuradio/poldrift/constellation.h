@@ -11,7 +11,8 @@ namespace gr::poldrift {
 POLDRIFT_API point_list points_of(const digital::constellation_sptr& constellation);
 
 //! Gray-coded, at unit power: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.
-POLDRIFT_API digital::constellation_sptr gray_constellation(const std::string& modulation);
+POLDRIFT_API digital::constellation_sptr
+gray_constellation(const std::string& modulation);
 
 //! A constellation that keeps the points' scale.
 POLDRIFT_API digital::constellation_sptr constellation_of(const point_list& points);

@@ -76,7 +76,8 @@ using path_sums = vector_array<vector_array<complexes, 2>, 2>;
 HWY_INLINE path_sums zero_sums()
 {
     const complexes zero{ hn::Zero(as_floats), hn::Zero(as_floats) };
-    return { vector_array<complexes, 2>(zero, zero), vector_array<complexes, 2>(zero, zero) };
+    return { vector_array<complexes, 2>(zero, zero),
+             vector_array<complexes, 2>(zero, zero) };
 }
 
 HWY_INLINE void add_product(complexes& sum, float re, float im, const complexes& z)

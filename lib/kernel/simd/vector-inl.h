@@ -54,7 +54,8 @@ struct vector_array {
     HWY_INLINE vector_array() {} // NOLINT(modernize-use-equals-default)
 
     template <typename... Rest>
-    HWY_INLINE vector_array(const Vector& first, const Rest&... rest) : items{ first, rest... }
+    HWY_INLINE vector_array(const Vector& first, const Rest&... rest)
+        : items{ first, rest... }
     {
     }
 

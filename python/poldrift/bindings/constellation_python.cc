@@ -18,16 +18,22 @@ void bind_constellations(py::module_& module)
 {
     const auto to_array = [](const digital::constellation_sptr& constellation) {
         const point_list points = points_of(constellation);
-        return py::array_t<sample>(static_cast<py::ssize_t>(points.size()), points.data());
+        return py::array_t<sample>(static_cast<py::ssize_t>(points.size()),
+                                   points.data());
     };
     module.def(
         "constellation_points",
-        [=](const py::object& constellation) { return to_array(to_constellation(constellation)); },
+        [=](const py::object& constellation) {
+            return to_array(to_constellation(constellation));
+        },
         py::arg("constellation"),
-        "The points as the constellation scales them, indexed by the bits that each carries.");
+        "The points as the constellation scales them, indexed by the bits that each "
+        "carries.");
     module.def(
         "gray_points",
-        [=](const std::string& modulation) { return to_array(gray_constellation(modulation)); },
+        [=](const std::string& modulation) {
+            return to_array(gray_constellation(modulation));
+        },
         py::arg("modulation"),
         "Gray-coded points at unit power: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.");
 }

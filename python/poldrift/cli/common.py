@@ -19,7 +19,9 @@ Outcome = tuple[dict[str, Any], str]
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
-        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+        super().__init__(
+            formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options
+        )
         self._negative_number_matcher = re.compile(r"-\.?\d")  # also -3k and -2:4:1
 
     def error(self, message: str) -> NoReturn:
@@ -67,7 +69,12 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
         if (now := time.monotonic()) > drawn_at + 0.1 or fraction >= 1:
             width = min(max(shutil.get_terminal_size().columns - len(label) - 18, 5), 40)
             bar = "#" * round(width * fraction)
-            print(f"\r{label} [{bar:.<{width}}] {fraction:4.0%} {now - started:.0f} s", end="", file=sys.stderr, flush=True)
+            print(
+                f"\r{label} [{bar:.<{width}}] {fraction:4.0%} {now - started:.0f} s",
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
             drawn_at = now
 
     draw(0)

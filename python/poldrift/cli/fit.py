@@ -42,7 +42,9 @@ def _fit_array(arguments: argparse.Namespace) -> tuple[fit.LinewidthFit, str]:
     except (ValueError, EOFError) as error:
         raise ValueError(f"{arguments.file} is not a whole .npy file: {error}") from None
     if values.nbytes > logs.LARGEST_FILE:
-        raise ValueError(f"{arguments.file} has {values.nbytes} bytes, and the limit is {logs.LARGEST_FILE}")
+        raise ValueError(
+            f"{arguments.file} has {values.nbytes} bytes, and the limit is {logs.LARGEST_FILE}"
+        )
     method = {1: fit.fit_phase, 3: fit.fit_jones}.get(values.ndim, fit.fit_stokes)
     result = method(values, arguments.interval, confidence=arguments.confidence)
     return result, "laser" if values.ndim == 1 else "pol"
@@ -55,7 +57,9 @@ def _describe(result: fit.LinewidthFit, kind: str) -> list[str]:
         if result.high is not None:
             lines.append(f"A linewidth above {engineering(result.high, 'Hz')} would have shown.")
     else:
-        value, low, high = (engineering(f, "Hz") for f in (result.linewidth, result.low, result.high))
+        value, low, high = (
+            engineering(f, "Hz") for f in (result.linewidth, result.low, result.high)
+        )
         lines = [f"A random walk: {kind}_linewidth = {value} ({level} interval {low} to {high})"]
         if kind == "pol":
             seconds = float(model.decorrelation_time(result.linewidth))
@@ -84,7 +88,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
                 angle_unit=arguments.angle_unit,
                 progress=progress,
             )
-        result, kind = fit.fit_stokes(log.stokes, times=log.times, confidence=arguments.confidence), "pol"
+        result, kind = (
+            fit.fit_stokes(log.stokes, times=log.times, confidence=arguments.confidence),
+            "pol",
+        )
         unusable, columns, notes = log.unusable_rows, log.columns, log.notes
     if arguments.plot:
         fit.plot_fit(result, arguments.plot, arguments.file.name)
@@ -106,5 +113,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "notes": notes,
     }
     source = f", from {', '.join(columns)}" if columns else ""
-    heading = f"{result.rows} rows, {engineering(result.interval, 's')} apart{source}; {unusable} unusable"
-    return facts, "\n".join([heading, *(f"Note: {note}." for note in notes), *_describe(result, kind)])
+    apart = engineering(result.interval, "s")
+    heading = f"{result.rows} rows, {apart} apart{source}; {unusable} unusable"
+    return facts, "\n".join(
+        [heading, *(f"Note: {note}." for note in notes), *_describe(result, kind)]
+    )

@@ -21,10 +21,14 @@ def _parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"poldrift {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, module in ("apply", apply), ("fit", fit), ("sweep", sweep), ("paths", paths):
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, epilog=module.EPILOG)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, epilog=module.EPILOG
+        )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print the result as JSON")
-        command.add_argument("--traceback", action="store_true", help="on failure, show where it arose")
+        command.add_argument(
+            "--traceback", action="store_true", help="on failure, show where it arose"
+        )
         command.set_defaults(run=module.run)
     return parser
 

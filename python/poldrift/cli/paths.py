@@ -31,5 +31,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     blocks, examples = map(str, _blocks_and_examples())
     # The Companion runs outside any venv, and imports the package to check parameters.
     paths = {"GRC_BLOCKS_PATH": blocks, "PYTHONPATH": str(Path(__file__).parents[3])}
-    lines = [f"export {name}={shlex.quote(path)}${{{name}:+:${name}}}" for name, path in paths.items()]
-    return paths | {"examples": examples}, "\n".join([*lines, f"# The examples are in {examples!r}"])
+    lines = [
+        f"export {name}={shlex.quote(path)}${{{name}:+:${name}}}" for name, path in paths.items()
+    ]
+    return paths | {"examples": examples}, "\n".join(
+        [*lines, f"# The examples are in {examples!r}"]
+    )

@@ -35,40 +35,88 @@ def _axis(text: str) -> list[float]:
         return [number(text)]
     start, end, step, *extra = *map(number, text.split(":")), 1.0
     if len(extra) > 1 or step <= 0 or not 0 <= (end - start) / step < MOST_POINTS:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a rising range START:END:STEP of a sane size")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a rising range START:END:STEP of a sane size"
+        )
     count = math.floor((end - start) / step + 1e-9) + 1
     return [float(f"{start + index * step:.12g}") for index in range(count)]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, sweep.Sweep
-    add("-o", "--output", type=Path, required=True, metavar="CSV", help="with CSV.journal beside it")
+    add(
+        "-o", "--output", type=Path, required=True, metavar="CSV", help="with CSV.journal beside it"
+    )
     add("--snr-db", type=_axis, nargs="+", required=True, metavar="DB", help="Es/N0")
-    add("--modulation", nargs="+", default=["qpsk"], metavar="NAME", help="bpsk, qpsk (default), 8psk, 16qam, 64qam or 256qam")
+    add(
+        "--modulation",
+        nargs="+",
+        default=["qpsk"],
+        metavar="NAME",
+        help="bpsk, qpsk (default), 8psk, 16qam, 64qam or 256qam",
+    )
     add("--laser-linewidth", type=_axis, nargs="+", default=[[0.0]], metavar="HZ")
     add("--pol-linewidth", type=_axis, nargs="+", default=[[0.0]], metavar="HZ")
-    add("--symbol-rate", type=number, default=1.0, metavar="HZ", help="(default 1: linewidths per symbol)")
+    add(
+        "--symbol-rate",
+        type=number,
+        default=1.0,
+        metavar="HZ",
+        help="(default 1: linewidths per symbol)",
+    )
     add(
         "--receiver",
         default=defaults.receiver,
-        help="tracker (default), equalizer (and tracker), perfect, none, FILE.py:FUNCTION or MODULE:FUNCTION",
+        help="tracker (default), equalizer (and tracker), perfect, none, FILE.py:FUNCTION or "
+        "MODULE:FUNCTION",
     )
     add("--sps", type=whole, help="samples per symbol (default 1, and 2 for equalizer)")
-    add("--errors", type=whole, default=defaults.errors, metavar="N", help="bit errors that end a point (default 1k)")
-    add("--symbols", type=whole, default=defaults.symbols, metavar="N", help="per stream, that end it (default 10M)")
-    add("--burst", type=whole, default=defaults.burst, metavar="N", help="symbols from one start (default 200k)")
-    add("--settling", type=whole, metavar="N", help="uncounted, before each (default 2k; equalizer 30k)")
+    add(
+        "--errors",
+        type=whole,
+        default=defaults.errors,
+        metavar="N",
+        help="bit errors that end a point (default 1k)",
+    )
+    add(
+        "--symbols",
+        type=whole,
+        default=defaults.symbols,
+        metavar="N",
+        help="per stream, that end it (default 10M)",
+    )
+    add(
+        "--burst",
+        type=whole,
+        default=defaults.burst,
+        metavar="N",
+        help="symbols from one start (default 200k)",
+    )
+    add(
+        "--settling",
+        type=whole,
+        metavar="N",
+        help="uncounted, before each (default 2k; equalizer 30k)",
+    )
     add("--seed", type=whole, default=0)
     add("--plot", type=Path, metavar="PNG", help="draw the rates, theory and the penalties")
     add("--metric", choices=["ber", "ser"], default="ber", help="for the plot and the penalties")
-    add("--target", type=number, default=1e-3, metavar="RATE", help="of the penalties (default 1e-3)")
+    add(
+        "--target",
+        type=number,
+        default=1e-3,
+        metavar="RATE",
+        help="of the penalties (default 1e-3)",
+    )
     where = parser.add_mutually_exclusive_group().add_argument
     where("--workers", type=whole, metavar="N", help="local processes (default: one a core)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    settings = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(sweep.Sweep)}
+    settings = {
+        field.name: getattr(arguments, field.name) for field in dataclasses.fields(sweep.Sweep)
+    }
     for axis in "snr_db", "laser_linewidth", "pol_linewidth":
         settings[axis] = list(itertools.chain(*settings[axis]))
     settings["modulation"] = ",".join(settings["modulation"]).split(",")
@@ -78,19 +126,32 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     with progress_bar("Sweeping") as progress:
         results = sweep.run_sweep(
-            sweep.Sweep(**settings), arguments.output, arguments.workers, arguments.scheduler, progress
+            sweep.Sweep(**settings),
+            arguments.output,
+            arguments.workers,
+            arguments.scheduler,
+            progress,
         )
     penalties = sweep.penalties(results, arguments.target, arguments.metric)
     if arguments.plot:
-        sweep.plot_sweep(results, arguments.plot, arguments.target, arguments.metric, f"Receiver: {arguments.receiver}")
+        sweep.plot_sweep(
+            results,
+            arguments.plot,
+            arguments.target,
+            arguments.metric,
+            f"Receiver: {arguments.receiver}",
+        )
 
     lines = [
         f"{len(results)} points in {arguments.output}",
-        f"modulation  laser_linewidth  pol_linewidth  penalty at {arguments.metric.upper()} {arguments.target:g}",
+        f"modulation  laser_linewidth  pol_linewidth  penalty at {arguments.metric.upper()} "
+        f"{arguments.target:g}",
     ]
     for one in penalties:
         penalty = "not crossed" if one.penalty_db is None else f"{one.penalty_db:.2f} dB"
-        lines.append(f"{one.modulation:12}{one.laser_linewidth:<17g}{one.pol_linewidth:<15g}{penalty}")
+        lines.append(
+            f"{one.modulation:12}{one.laser_linewidth:<17g}{one.pol_linewidth:<15g}{penalty}"
+        )
     facts = {
         "output": str(arguments.output),
         "points": list(map(dataclasses.asdict, results)),

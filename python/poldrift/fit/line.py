@@ -29,7 +29,13 @@ def _covariance(curve: DecayCurve, noise: float, slope: float, freedoms: int) ->
     squares = step**2 * overlaps + 2 * noise * step * short + noise**2 * (1 + np.eye(len(rows)) / 2)
     # On a sphere, a correlation's spread grows as it falls.
     curved = np.exp((noise + slope * curve.lag) / 4)
-    return np.asarray(2 / freedoms * squares * np.outer(curved, curved) / np.maximum.outer(curve.pairs, curve.pairs))
+    return np.asarray(
+        2
+        / freedoms
+        * squares
+        * np.outer(curved, curved)
+        / np.maximum.outer(curve.pairs, curve.pairs)
+    )
 
 
 def _weights(lag: Array, covariance: Array, with_noise: bool) -> Array:
@@ -56,7 +62,9 @@ def fit_line(curve: DecayCurve, freedoms: int) -> Line:
 
     # Real steps and noise need not be Gaussian, nor the times even. Where the record's own
     # batches scatter more than the formula says, they are believed.
-    scatter = curve.scatter / np.maximum(2 - curve.distance, 1e-3) * np.sqrt(BATCHES / (BATCHES - 1))
+    scatter = (
+        curve.scatter / np.maximum(2 - curve.distance, 1e-3) * np.sqrt(BATCHES / (BATCHES - 1))
+    )
 
     def error(combinations: Array, most_widening: float) -> Array:
         modelled = np.sqrt(np.einsum("ai,ij,aj->a", combinations, covariance, combinations))
@@ -67,4 +75,6 @@ def fit_line(curve: DecayCurve, freedoms: int) -> Line:
     residuals = np.eye(len(lag)) - design @ weights
     # A record that is no walk scatters widely, and must not be excused by that.
     residual_error = error(residuals, 1.5)
-    return Line(noise, slope, error(weights[1:], np.inf)[0], design @ weights @ decay, residual_error)
+    return Line(
+        noise, slope, error(weights[1:], np.inf)[0], design @ weights @ decay, residual_error
+    )

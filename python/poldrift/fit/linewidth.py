@@ -54,7 +54,9 @@ def _times(count: int, interval: float | None, times: ArrayLike | None) -> Array
     return seconds
 
 
-def _fit(vectors: Array, seconds: Array, rate: float, freedoms: int, confidence: float) -> LinewidthFit:
+def _fit(
+    vectors: Array, seconds: Array, rate: float, freedoms: int, confidence: float
+) -> LinewidthFit:
     """The autocorrelation of the vectors' directions falls as exp(-rate linewidth lag)."""
     if not 0 < confidence < 1:
         raise ValueError(f"confidence must be between 0 and 1, got {confidence}")

@@ -19,7 +19,9 @@ def plot_fit(fit: LinewidthFit, path: PathLike, title: str = "") -> None:
         name = "fit" if fit.random_walk else "nearest walk with noise"
         axes.plot(lag, -2 * np.expm1(-noise - slope * lag), label=name)
         if noise > 0.02 * curve.decay[0]:
-            axes.axhline(-2 * np.expm1(-noise), color="grey", linestyle=":", label="instrument noise")
+            axes.axhline(
+                -2 * np.expm1(-noise), color="grey", linestyle=":", label="instrument noise"
+            )
     result = f"Not a random walk: {fit.verdict}"
     if fit.random_walk:
         result = f"Linewidth {fit.linewidth:.3g} Hz ({fit.low:.3g} to {fit.high:.3g})"

@@ -43,7 +43,9 @@ def _read(cell: str) -> tuple[float, float, float]:
     found = _CLOCK.fullmatch(cell)
     if not found:
         return math.nan, math.nan, math.nan
-    date, days, hours, minutes, seconds, fraction, millis, short, half, zone, zone_minutes = found.groups()
+    date, days, hours, minutes, seconds, fraction, millis, short, half, zone, zone_minutes = (
+        found.groups()
+    )
     if short:  # mm:ss.f, as spreadsheets show it
         return 0, 0, 60 * int(hours) + float(f"{minutes}.{short}")
     if seconds is None and not date and not half:  # hh:mm, or mm:ss?
@@ -78,7 +80,9 @@ def clock_seconds(readings: Array) -> Array:
         period = 3600 if seconds.max() < 3600 else DAY
         if 0.75 * period < np.ptp(seconds) < period:
             steps = np.diff(seconds, prepend=seconds[0])
-            seconds = seconds - period * np.cumsum(np.round(steps / period) * (abs(steps) > 0.75 * period))
+            seconds = seconds - period * np.cumsum(
+                np.round(steps / period) * (abs(steps) > 0.75 * period)
+            )
     result = np.full(len(readings), np.nan)
     result[kept] = seconds
     return result

@@ -23,9 +23,12 @@ class StateColumns:
         if len(columns) == 3:
             return np.column_stack(columns)
         with np.errstate(invalid="ignore"):
-            longitude, latitude = (2 * c * unit for c, unit in zip(columns, self.radians, strict=True))
+            longitude, latitude = (
+                2 * c * unit for c, unit in zip(columns, self.radians, strict=True)
+            )
             across = np.cos(latitude)
-            return np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+            parts = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
+        return np.column_stack(parts)
 
 
 def column_index(wanted: str | int, names: list[Name] | None, width: int) -> int:
@@ -42,12 +45,16 @@ def column_index(wanted: str | int, names: list[Name] | None, width: int) -> int
     return found[0]
 
 
-def _angles(indices: list[int], names: list[Name] | None, table: Table, given: str | None) -> StateColumns:
+def _angles(
+    indices: list[int], names: list[Name] | None, table: Table, given: str | None
+) -> StateColumns:
     units = [given or (names[index].unit if names else "") for index in indices]
     if not any(unit in DEGREES + RADIANS for unit in units):
         azimuth, ellipticity = (np.nan_to_num(table.numbers(index)) for index in indices)
         if abs(azimuth).max() <= 2 * np.pi and abs(ellipticity).max() <= np.pi / 2:
-            raise ValueError("the azimuth and ellipticity could be in either unit: give --angle-unit")
+            raise ValueError(
+                "the azimuth and ellipticity could be in either unit: give --angle-unit"
+            )
         units = ["deg", "deg"]
     known = [unit for unit in units if unit in DEGREES + RADIANS]
     first, second = (np.pi / 180 if unit in DEGREES else 1.0 for unit in (known[0], known[-1]))
@@ -88,9 +95,13 @@ def _finest_stokes(names: list[Name], table: Table) -> list[int] | None:
     for other in whole:
         one, two = _sample(table, finest), _sample(table, other)
         with np.errstate(all="ignore"):
-            cosine = (one * two).sum(axis=1) / np.linalg.norm(one, axis=1) / np.linalg.norm(two, axis=1)
+            cosine = (
+                (one * two).sum(axis=1) / np.linalg.norm(one, axis=1) / np.linalg.norm(two, axis=1)
+            )
         if _typical(cosine) < 0.995:
-            both = " and ".join(",".join(str(i + 1) for i in indices) for indices in (finest, other))
+            both = " and ".join(
+                ",".join(str(i + 1) for i in indices) for indices in (finest, other)
+            )
             raise ValueError(f"columns {both} hold different Stokes vectors: choose with --columns")
     return finest
 
@@ -100,15 +111,23 @@ def _unnamed_stokes(table: Table, time: int | None) -> list[int]:
     triples = [others[start : start + 3] for start in range(len(others) - 2)]
     lengths = [np.linalg.norm(_sample(table, triple), axis=1) for triple in triples]
     for tolerance in 0.2, 0.02, 0.002:
-        unit = [t for t, length in zip(triples, lengths, strict=True) if _typical(abs(length - 1)) < tolerance]
+        unit = [
+            t
+            for t, length in zip(triples, lengths, strict=True)
+            if _typical(abs(length - 1)) < tolerance
+        ]
         if len(unit) == 1:
             return unit[0]
     with np.errstate(all="ignore"):
         if len(others) == 4 and 0.5 < _typical(lengths[1] / table.numbers(others[0])) < 1.05:
             return triples[1]  # after S0
-    if len(others) == 3 and _typical(abs(lengths[0] - _typical(lengths[0]))) < 0.02 * _typical(lengths[0]):
+    if len(others) == 3 and _typical(abs(lengths[0] - _typical(lengths[0]))) < 0.02 * _typical(
+        lengths[0]
+    ):
         return triples[0]
-    raise ValueError(f"it has no header, and its {table.width} columns do not show which is which: {_HELP}")
+    raise ValueError(
+        f"it has no header, and its {table.width} columns do not show which is which: {_HELP}"
+    )
 
 
 def choose_state(
@@ -122,13 +141,19 @@ def choose_state(
         indices = [column_index(one, names, table.width) for one in wanted]
         if len(indices) not in (2, 3) or len(set(indices)) < len(indices):
             raise ValueError(f"got the columns {list(wanted)}: {_HELP}")
-        return StateColumns(indices) if len(indices) == 3 else _angles(indices, names, table, angle_unit)
+        return (
+            StateColumns(indices)
+            if len(indices) == 3
+            else _angles(indices, names, table, angle_unit)
+        )
     if names is None:
         return StateColumns(_unnamed_stokes(table, time))
     if stokes := _finest_stokes(names, table):
         return StateColumns(stokes)
     roles = [name.role for name in names]
     if roles.count("azimuth") == roles.count("ellipticity") == 1:
-        return _angles([roles.index("azimuth"), roles.index("ellipticity")], names, table, angle_unit)
+        return _angles(
+            [roles.index("azimuth"), roles.index("ellipticity")], names, table, angle_unit
+        )
     listed = ", ".join(name.text for name in names)[:200]
     raise ValueError(f"no Stokes values or angles were found among its columns ({listed}): {_HELP}")

@@ -23,7 +23,9 @@ _UNITS = {*SECONDS, *DEGREES, *RADIANS, "w", "mw", "uw", "μw"}
 _STOKES = re.compile(r"(?P<before>.*?)(?:stokes|s)(?P<index>[0-3])(?P<after>[a-z].*)?")
 _ROLES = {
     "azimuth": re.compile(r"(azimuth|azimut|azi|az|orientation|psi|ψ|theta|θ)(angle)?"),
-    "ellipticity": re.compile(r"(ellipticity|elliptizitat|ellip|elli?|chi|χ|eta|η|epsilon|ε)(angle)?"),
+    "ellipticity": re.compile(
+        r"(ellipticity|elliptizitat|ellip|elli?|chi|χ|eta|η|epsilon|ε)(angle)?"
+    ),
     "time": re.compile(r"t|ts|.*(time|elapsed|date|clock|epoch|zeit|temps|tiempo).*"),
 }
 
@@ -68,7 +70,7 @@ def _ways_to_split(line: str, delimiter: str) -> list[list[str]]:
     line = line.strip(" \r\n").lstrip("#%/!").lstrip(" ")
     joined = re.sub(r"\s+(?=[(\[]|[0-3]\b)|(?<=ed)\s+", "_", line.strip())
     ways = [split(line, other) for other in (delimiter, "\t", ";", ",")]
-    return ways + [re.split(r"-{2,}|\s{2,}", line.strip("- \t")), split(joined, SPACES)]
+    return [*ways, re.split(r"-{2,}|\s{2,}", line.strip("- \t")), split(joined, SPACES)]
 
 
 def find_names(lines: list[str], table: Table) -> list[Name] | None:
@@ -88,13 +90,16 @@ def find_names(lines: list[str], table: Table) -> list[Name] | None:
             units = [cell.strip(" #()[]").lower() for cell in below]
             if len(units) <= len(cells) and _UNITS.intersection(units):
                 for index, unit in enumerate(units):
-                    names[index] = Name(names[index].text, names[index].key, names[index].unit or unit)
+                    names[index] = Name(
+                        names[index].text, names[index].key, names[index].unit or unit
+                    )
             return names[: table.width]
     if mismatch and len(mismatch) > table.width:
         raise ValueError(f"the header names {mismatch[-1].text!r}, but that column is empty")
     if mismatch:
         raise ValueError(
-            f"the header has {len(mismatch)} columns, but the rows have {table.width}. If commas are "
+            f"the header has {len(mismatch)} columns, but the rows have {table.width}. If "
+            "commas are "
             "both the delimiter and the decimal mark, save the file with semicolons; "
             "otherwise give --columns by number"
         )
@@ -112,7 +117,9 @@ _STATEMENT = re.compile(
     r"(?P<number>\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)[\s;,\"]*(?P<unit>[a-zμ/]+)?",
     re.I,
 )
-_PER_SECOND = re.compile(r"(?P<prefix>[kmMG]?)(?i:hz|sps|sa?/s|samples/s(ec)?|1/s)|(?P<kilo>K)(?i:hz|sps|sa?/s)")
+_PER_SECOND = re.compile(
+    r"(?P<prefix>[kmMG]?)(?i:hz|sps|sa?/s|samples/s(ec)?|1/s)|(?P<kilo>K)(?i:hz|sps|sa?/s)"
+)
 
 
 def stated_interval(lines: list[str], table: Table) -> tuple[float, str] | None:

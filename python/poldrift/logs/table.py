@@ -17,7 +17,9 @@ _GROUPS = r"\d{1,3}(?:[.,'’ \u00a0\u202f]\d{3})+"
 _NUMBER = re.compile(
     rf"'?[-+−]?(?:(?:(?:{_GROUPS}|\d+)(?:\.\d*|,\d+)?|[.,]\d+)(?:e[-+]?\d+)?\s?[%°]?|nan|inf)", re.I
 )
-_CLOCK_OR_DATE = re.compile(r"(?=.*\d(:|[-/.]\d\d?[-/.])\d)\d[\d./:,T +-]{3,40}(?:Z|UTC|[AP]M)?", re.I)
+_CLOCK_OR_DATE = re.compile(
+    r"(?=.*\d(:|[-/.]\d\d?[-/.])\d)\d[\d./:,T +-]{3,40}(?:Z|UTC|[AP]M)?", re.I
+)
 _SPACE_IN_TIME = re.compile(r"(?<=\d[-/.]\d\d) +(?=\d\d?:)|(?<=[-/.]\d{4}) +(?=\d\d?:)")
 _SPACE_BEFORE_MERIDIEM = re.compile(r"(?<=\d) (?=[AP]M\b)", re.I)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}

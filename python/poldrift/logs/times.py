@@ -21,7 +21,9 @@ class TimeColumn:
         """A piece of the column. `finish` takes the pieces, joined."""
         if self.decimal_mark:
             return to_numbers(columns[0], self.decimal_mark)
-        return read_clocks([" ".join(map(str.strip, cells)) for cells in zip(*columns, strict=True)])
+        return read_clocks(
+            [" ".join(map(str.strip, cells)) for cells in zip(*columns, strict=True)]
+        )
 
     def finish(self, readings: Array) -> Array:
         return readings if self.decimal_mark else clock_seconds(readings)
@@ -52,7 +54,9 @@ def choose_time(table: Table, names: list[Name] | None) -> TimeColumn | None:
     else:
         clocks = [index for index, cell in enumerate(table.rows[0]) if ":" in cell]
         # Three numbers alone, or with an S0 that happens to rise, have no time among them.
-        indices = clocks or ([0] if table.width > 3 and (np.diff(table.numbers(0)) > 0).mean() > 0.9 else [])
+        indices = clocks or (
+            [0] if table.width > 3 and (np.diff(table.numbers(0)) > 0).mean() > 0.9 else []
+        )
     best, most = None, (0, 0)
     for column in (time_column(table, index) for index in indices):
         sample = column.sample(table)
@@ -65,9 +69,7 @@ def choose_time(table: Table, names: list[Name] | None) -> TimeColumn | None:
 
 
 def unit_of(values: Array, name: Name | None, stated: float | None) -> tuple[float, str | None]:
-    """The seconds in one unit of a numeric column, and a note if that is a guess."""
-    if name is not None and name.unit in SECONDS:
-        return SECONDS[name.unit], None
+    """The seconds in one unit of a column that names none, and a note if that is a guess."""
     finite = values[np.isfinite(values)]
     step = abs(float(np.median(np.diff(finite))))
     for unit in "s", "ms", "us", "ns":
@@ -77,8 +79,7 @@ def unit_of(values: Array, name: Name | None, stated: float | None) -> tuple[flo
             return SECONDS[unit], None
     if stated and step == 1:  # a row's number
         return stated, None
-    unknown_unit = name is not None and name.unit and "s" not in name.unit.replace("hh:mm:", "").split()
-    if unknown_unit or stated or (name is None and (finite == finite.round()).all()):
+    if stated or (name.unit if name else (finite == finite.round()).all()):
         what = repr(name.text) if name else "its first column"
         raise ValueError(f"the unit of time in {what} is unclear: give --time-unit or --interval")
     return 1.0, "times have no unit and were read as seconds; if not, give --time-unit"
@@ -103,4 +104,4 @@ def mend(seconds: Array, notes: list[str]) -> Array:
     usual = tick / rows[lasts < 2 * tick].mean()
     spread = np.full(len(steps), usual)
     spread[ticks[1:] - 1] += np.where(lasts < 2 * tick, 0, lasts - rows * usual).clip(0)
-    return np.r_[0, np.cumsum(spread)]
+    return np.append(0, np.cumsum(spread))

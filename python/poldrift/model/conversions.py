@@ -79,4 +79,5 @@ def pol_linewidth_from_rms_angle(angle: ArrayLike, interval: ArrayLike) -> Array
         middle = np.asarray((low + high) / 2)
         short = _rms_angle_after(middle) < target
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return high / (4 * np.pi * _not_negative("interval", interval, zero_allowed=False))
+    seconds = _not_negative("interval", interval, zero_allowed=False)
+    return np.asarray(high / (4 * np.pi * seconds))[()]

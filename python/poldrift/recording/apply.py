@@ -46,7 +46,9 @@ def sample_rate(source: Recording, given: float | None) -> float:
             raise ValueError(f"{source.files[0]} does not state its sample rate: give --samp-rate")
         return float(source.samp_rate)
     if source.samp_rate is not None and not math.isclose(given, source.samp_rate):
-        raise ValueError(f"--samp-rate is {given:g}, but {source.files[0]} states {source.samp_rate:g}")
+        raise ValueError(
+            f"--samp-rate is {given:g}, but {source.files[0]} states {source.samp_rate:g}"
+        )
     return given
 
 

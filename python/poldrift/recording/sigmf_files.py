@@ -51,7 +51,9 @@ def _from_archive(path: Path) -> tuple[bytes, int, int]:
             files = [member for member in archive if member.isfile() and not member.issparse()]
             meta, data = ([m for m in files if m.name.endswith(end)] for end in (META, DATA))
             if len(meta) != 1 or len(data) != 1:
-                raise ValueError(f"{path} must hold one recording, got {len(data)} {DATA} and {len(meta)} {META}")
+                raise ValueError(
+                    f"{path} must hold one recording, got {len(data)} {DATA} and {len(meta)} {META}"
+                )
     except tarfile.TarError as error:
         raise ValueError(f"{path} is truncated, or not an uncompressed archive: {error}") from None
     with path.open("rb") as file:
@@ -80,9 +82,13 @@ def open_sigmf(path: Path) -> Recording:
         raise ValueError(f"{meta_path} must hold complex samples, got {info['core:datatype']}")
     if streams > 2:
         raise ValueError(f"{meta_path} must have 2 channels, got {streams}")
-    header, *later = [capture.get("core:header_bytes", 0) for capture in metadata["captures"]] or [0]
+    header, *later = [capture.get("core:header_bytes", 0) for capture in metadata["captures"]] or [
+        0
+    ]
     if any(later):
-        raise ValueError(f"{meta_path} has core:header_bytes between its samples, which cannot be read")
+        raise ValueError(
+            f"{meta_path} has core:header_bytes between its samples, which cannot be read"
+        )
 
     extra = header + info.get("core:trailing_bytes", 0)
     count, left_over = divmod(size - extra, streams * layout["sample_size"])
@@ -92,10 +98,16 @@ def open_sigmf(path: Path) -> Recording:
     )
     described = max(0, *ends, 0)
     if left_over or count < described:
-        detail = f"it ends {left_over} bytes into a sample" if left_over else f"{described} are described"
+        detail = (
+            f"it ends {left_over} bytes into a sample"
+            if left_over
+            else f"{described} are described"
+        )
         raise ValueError(f"{data_path} is truncated: it has {count} samples, and {detail}")
     checksum = None if extra else info.get("core:sha512")
-    run = Run(data_path, offset + header, count, streams, np.dtype(layout["component_dtype"]), checksum)
+    run = Run(
+        data_path, offset + header, count, streams, np.dtype(layout["component_dtype"]), checksum
+    )
     return Recording([run], [meta_path, data_path], info.get("core:sample_rate"), metadata)
 
 
@@ -107,7 +119,13 @@ def describe_output(source: Recording, streams: int, settings: dict[str, Any]) -
         "annotations": [],
     }
     info = metadata["global"]
-    for stale in "core:dataset", "core:trailing_bytes", "core:data_doi", "core:meta_doi", "core:collection":
+    for stale in (
+        "core:dataset",
+        "core:trailing_bytes",
+        "core:data_doi",
+        "core:meta_doi",
+        "core:collection",
+    ):
         info.pop(stale, None)
     for capture in metadata["captures"]:
         capture.pop("core:header_bytes", None)
@@ -126,7 +144,9 @@ class SigmfWriter(Writer):
     def __init__(self, path: Path, metadata: dict[str, Any], size: int) -> None:
         """`size` is the bytes of samples to come."""
         self._archived = path.suffix == ARCHIVE
-        super().__init__(*([path] if self._archived else [path.with_suffix(DATA), path.with_suffix(META)]))
+        super().__init__(
+            *([path] if self._archived else [path.with_suffix(DATA), path.with_suffix(META)])
+        )
         self._recording = _sigmf().SigMFFile(metadata=metadata)
         self._size = size
         self._digest = hashlib.sha512()

@@ -25,9 +25,13 @@ class Journal:
         *lines, torn = file.read().split(b"\n")
         try:
             records = [json.loads(line) for line in lines]
-            found = records[0] if records else {"format": FORMAT, "settings": settings}
+            found: dict[str, Any] = (
+                records[0] if records else {"format": FORMAT, "settings": settings}
+            )
             if found["format"] != FORMAT:
-                raise ValueError(f"it has format {found['format']}, and this release reads {FORMAT}")
+                raise ValueError(
+                    f"it has format {found['format']}, and this release reads {FORMAT}"
+                )
             self.results = [Result(**record) for record in records[1:]]
             earlier = dict(found["settings"])
         except (KeyError, TypeError, ValueError) as error:
@@ -36,7 +40,8 @@ class Journal:
         changed = [name for name in settings if earlier.get(name) != settings[name]]
         if changed and self.results:
             raise ValueError(
-                f"{path} was begun with {changed[0]} {earlier.get(changed[0])}, not {settings[changed[0]]}: "
+                f"{path} was begun with {changed[0]} {earlier.get(changed[0])}, not "
+                f"{settings[changed[0]]}: "
                 "use the same settings, or another output"
             )
         # A kill may have cut the last line. With no results, there is nothing to keep.

@@ -46,11 +46,15 @@ def _receive(receiver: Receiver, name: str, received: Array, point: Point) -> Ar
     except (TypeError, ValueError):
         soft = np.zeros(0, np.complex64)
     if soft.ndim != 2 or len(soft) != 2:
-        raise ValueError(f"the receiver {name} must return (x, y) of one length, got {returned!r:.60}")
+        raise ValueError(
+            f"the receiver {name} must return (x, y) of one length, got {returned!r:.60}"
+        )
     return soft
 
 
-def _run_burst(sweep: Sweep, receiver: PortableReceiver, point: Point, burst: int, counted: int) -> error_counts:
+def _run_burst(
+    sweep: Sweep, receiver: PortableReceiver, point: Point, burst: int, counted: int
+) -> error_counts:
     points, sps = point.constellation, sweep.samples_per_symbol
     length = sweep.settling_symbols + counted
     padded = math.ceil((length + 2 * _MAX_DELAY) / 1024) * 1024  # suits the FFT, and hides its wrap
@@ -62,7 +66,11 @@ def _run_burst(sweep: Sweep, receiver: PortableReceiver, point: Point, burst: in
 
     noise_voltage = noise_voltage_from_snr(point.snr_db, sps=sps)
     channel = kernel.channel(
-        sps * point.symbol_rate, point.laser_linewidth, point.pol_linewidth, noise_voltage, channel_seed
+        sps * point.symbol_rate,
+        point.laser_linewidth,
+        point.pol_linewidth,
+        noise_voltage,
+        channel_seed,
     )
     shaped = _root_raised_cosine(spaced, sps)
     if receiver.name == "perfect" and receiver.function is None:
@@ -73,7 +81,9 @@ def _run_burst(sweep: Sweep, receiver: PortableReceiver, point: Point, burst: in
 
     soft = _receive(receiver.load(sps), receiver.name, matched, point)
     if not length <= soft.shape[1] <= padded + _MAX_DELAY:
-        raise ValueError(f"the receiver {receiver.name} must return about {padded} symbols, got {soft.shape[1]}")
+        raise ValueError(
+            f"the receiver {receiver.name} must return about {padded} symbols, got {soft.shape[1]}"
+        )
     counter = kernel.error_counter(points, _MAX_DELAY, skip=sweep.settling_symbols)
     counter.process(soft[0, :length], soft[1, :length], sent[0, :length], sent[1, :length])
     return counter.counts()
@@ -119,16 +129,22 @@ def measure_point(sweep: Sweep, receiver: PortableReceiver, point: Point) -> Res
         energy += counts.error_energy
         sent, burst = sent + counted, burst + 1
 
+    ber = proportion(bit_errors.count, symbols * bits_per_symbol, bit_errors.variance, _TAIL)
+    ser = proportion(symbol_errors.count, symbols, symbol_errors.variance, _TAIL)
     return Result(
-        *dataclasses.astuple(point),
-        symbols,
-        bit_errors.count,
-        *proportion(bit_errors.count, symbols * bits_per_symbol, bit_errors.variance, _TAIL),
-        float(theory.bit_error_rate(points, point.snr_db)),
-        symbol_errors.count,
-        *proportion(symbol_errors.count, symbols, symbol_errors.variance, _TAIL),
-        float(theory.symbol_error_rate(points, point.snr_db)),
-        math.sqrt(energy / (symbols - unaligned)) if symbols > unaligned else None,
-        slips,
-        unaligned,
+        **dataclasses.asdict(point),
+        symbols=symbols,
+        bit_errors=bit_errors.count,
+        ber=ber.value,
+        ber_low=ber.low,
+        ber_high=ber.high,
+        ber_theory=float(theory.bit_error_rate(points, point.snr_db)),
+        symbol_errors=symbol_errors.count,
+        ser=ser.value,
+        ser_low=ser.low,
+        ser_high=ser.high,
+        ser_theory=float(theory.symbol_error_rate(points, point.snr_db)),
+        evm=math.sqrt(energy / (symbols - unaligned)) if symbols > unaligned else None,
+        slips=slips,
+        unaligned=unaligned,
     )

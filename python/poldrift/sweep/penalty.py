@@ -51,7 +51,9 @@ def _snr_in_theory(modulation: str, metric: str, rate: float) -> float:
     return (low + high) / 2
 
 
-def penalties(results: Iterable[Result], target: float = 1e-3, metric: str = "ber") -> list[Penalty]:
+def penalties(
+    results: Iterable[Result], target: float = 1e-3, metric: str = "ber"
+) -> list[Penalty]:
     """For each curve, where its "ber" or "ser" last falls through `target`."""
     check_target(target, metric)
     found = []
@@ -61,7 +63,9 @@ def penalties(results: Iterable[Result], target: float = 1e-3, metric: str = "be
             above, below = (getattr(result, metric) for result in pair)
             if above > target >= below > 0:
                 # Against the SNR that theory would need for it, a curve is nearly straight.
-                start, end, needed = (_snr_in_theory(modulation, metric, r) for r in (above, below, target))
+                start, end, needed = (
+                    _snr_in_theory(modulation, metric, r) for r in (above, below, target)
+                )
                 penalty = float(np.interp(needed, [start, end], [r.snr_db for r in pair])) - needed
         found.append(Penalty(modulation, laser, pol, penalty))
     return found

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._files import PathLike
-from .._pictures import as_text, new_figure, save_figure
 from .._native import gray_points
+from .._pictures import as_text, new_figure, save_figure
 from .penalty import THEORY, Penalty, curves, penalties
 from .results import Result
 
@@ -30,7 +30,10 @@ def _finish(axes: Any) -> None:
 def _draw_rates(axes: Any, results: Sequence[Result], metric: str, varied: list[str]) -> None:
     for curve in curves(results).values():
         snr_db, rate, low, high = np.array(
-            [[r.snr_db, *(getattr(r, metric + end) for end in ("", "_low", "_high"))] for r in curve]
+            [
+                [r.snr_db, *(getattr(r, metric + end) for end in ("", "_low", "_high"))]
+                for r in curve
+            ]
         ).T
         seen = rate > 0
         label = _label(curve[0], varied, curve[0].symbol_rate)
@@ -48,11 +51,15 @@ def _draw_rates(axes: Any, results: Sequence[Result], metric: str, varied: list[
     _finish(axes)
 
 
-def _draw_penalties(axes: Any, found: list[Penalty], name: str, others: list[str], rate: float) -> None:
+def _draw_penalties(
+    axes: Any, found: list[Penalty], name: str, others: list[str], rate: float
+) -> None:
     lines: dict[str, list[tuple[float, float]]] = {}
     for one in found:
         if one.penalty_db is not None and getattr(one, name) > 0:
-            lines.setdefault(_label(one, others, rate), []).append((getattr(one, name) / rate, one.penalty_db))
+            lines.setdefault(_label(one, others, rate), []).append(
+                (getattr(one, name) / rate, one.penalty_db)
+            )
     for label, line in lines.items():
         axes.semilogx(*zip(*sorted(line), strict=True), marker="o", label=label)
     if not lines:
@@ -62,7 +69,11 @@ def _draw_penalties(axes: Any, found: list[Penalty], name: str, others: list[str
 
 
 def plot_sweep(
-    results: Sequence[Result], path: PathLike, target: float = 1e-3, metric: str = "ber", title: str = ""
+    results: Sequence[Result],
+    path: PathLike,
+    target: float = 1e-3,
+    metric: str = "ber",
+    title: str = "",
 ) -> None:
     """There is a panel of penalties for each linewidth that takes more than one value."""
     found = penalties(results, target, metric)
@@ -74,6 +85,8 @@ def plot_sweep(
     rates, *panels = figure.subplots(1, 1 + len(varied), squeeze=False)[0]
     _draw_rates(rates, results, metric, varied)
     for axes, name in zip(panels, varied, strict=True):
-        _draw_penalties(axes, found, name, [other for other in varied if other != name], results[0].symbol_rate)
+        _draw_penalties(
+            axes, found, name, [other for other in varied if other != name], results[0].symbol_rate
+        )
         axes.set_ylabel(f"Penalty at {metric.upper()} {target:g} (dB)")
     save_figure(figure, path)

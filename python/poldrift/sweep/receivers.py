@@ -62,7 +62,9 @@ class PortableReceiver:
             return functools.partial(_built_in, self.name, sps)
         place, _, name = self.name.rpartition(":")
         try:
-            module = _run_source(self.path, self.source) if self.path else importlib.import_module(place)
+            module = (
+                _run_source(self.path, self.source) if self.path else importlib.import_module(place)
+            )
         except Exception as error:
             raise ValueError(f"the receiver {self.name} does not load: {error!r}") from error
         function: Receiver | None = getattr(module, name, None)
@@ -87,7 +89,8 @@ def portable(receiver: str | Receiver) -> PortableReceiver:
     place, _, name = receiver.rpartition(":")
     if not place:
         raise ValueError(
-            f"receiver must be {', '.join(RECEIVERS)}, file.py:function or module:function, got {receiver!r}"
+            f"receiver must be {', '.join(RECEIVERS)}, file.py:function or module:function, "
+            f"got {receiver!r}"
         )
     if place.endswith(".py"):
         path = Path(place).resolve()

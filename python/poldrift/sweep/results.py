@@ -66,6 +66,8 @@ def load_results(path: PathLike) -> list[Result]:
         try:
             return [_to_result(row) for row in reader if any(row.values())]
         except KeyError as error:
-            raise ValueError(f"{path} is not a sweep's CSV file: it has no column {error}") from None
+            raise ValueError(
+                f"{path} is not a sweep's CSV file: it has no column {error}"
+            ) from None
         except (csv.Error, TypeError, ValueError) as error:
             raise ValueError(f"{path}, line {reader.line_num}: {error}") from None

@@ -53,11 +53,17 @@ def run_sweep(
     """
     optional("scipy", "A sweep")
     points, receiver = sweep.points(), portable(sweep.receiver)
-    cores = len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 4096)
+    cores = (
+        len(os.sched_getaffinity(0))
+        if workers is None
+        else whole_number("workers", workers, 1, 4096)
+    )
     table, journal_path = Path(output), Path(f"{output}.journal")
     check_outputs([table, journal_path], [Path(receiver.path)] if receiver.path else [])
     if table.exists() and not journal_path.exists():
-        raise ValueError(f"{table} exists, but no {journal_path} to resume from: choose another output")
+        raise ValueError(
+            f"{table} exists, but no {journal_path} to resume from: choose another output"
+        )
 
     with open_journal(journal_path, _settings(sweep, points, receiver)) as journal:
 

@@ -46,9 +46,13 @@ def on_local_cores(measure: Measure, points: list[Point], workers: int) -> Resul
         ) from None
     context = multiprocessing.get_context("spawn")  # a fork would copy GNU Radio's threads' locks
     lifeline, held = context.Pipe(duplex=False)
-    pool = concurrent.futures.ProcessPoolExecutor(workers, context, _serve_until_closed, (lifeline,))
+    pool = concurrent.futures.ProcessPoolExecutor(
+        workers, context, _serve_until_closed, (lifeline,)
+    )
     try:
-        for future in concurrent.futures.as_completed([pool.submit(measure, one) for one in points]):
+        for future in concurrent.futures.as_completed(
+            [pool.submit(measure, one) for one in points]
+        ):
             yield future.result()
     except concurrent.futures.BrokenExecutor:
         raise RuntimeError("a worker process died; the finished points are kept") from None
