@@ -94,6 +94,15 @@ def test_lost_samples_are_errors(value):
     assert np.isfinite(report.evm).all()
 
 
+def test_a_wild_sample_leaves_the_report_finite():
+    sent = symbols(QAM16, 3000)
+    received = sent.copy()
+    received[0, 1000] = -1e30 * sent[0, 1000]
+    report = poldrift.error_report(counted(QAM16, received, sent))
+    assert report.counts.symbol_errors == 1
+    assert np.isfinite(report.evm).all()
+
+
 @pytest.mark.parametrize("scale", [1, 2], ids=["unrelated", "sent is off the constellation"])
 def test_nothing_is_counted_without_alignment(scale):
     sent = symbols(QAM16, 20_000)

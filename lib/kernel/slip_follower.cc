@@ -52,7 +52,9 @@ std::array<tally, 2> slip_follower::score_streams(const comparison& symbols,
         if (label[stream] < 0) {
             continue;
         }
-        const float energy = squared[2 * stream] + squared[2 * stream + 1];
+        // The limit keeps the sums finite after a wild sample.
+        const float energy =
+            std::min(1e12F, squared[2 * stream] + squared[2 * stream + 1]);
         scores[stream] = { 1, 0, 0, energy };
         // A sample that was lost is stored as 0, and must not pass for a right guess.
         const bool lost = received.parts[2 * stream] == 0 &&

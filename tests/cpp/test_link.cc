@@ -98,6 +98,7 @@ TEST_CASE("the equalizer and the tracker undo the channel")
         kernel::channel(2.0, 1e-6, 1e-8, noise_voltage)
             .process(x.data(), y.data(), x.data(), y.data(), x.size());
         kernel::equalizer equalizer(qam16());
+        CHECK(equalizer.output_count(x.size() + 1) == symbols);
         CHECK(equalizer.process(x.data(), y.data(), x.data(), y.data(), x.size()) ==
               symbols);
         kernel::tracker tracker(qam16(), 1.0, 1e-6, 1e-8, 29.0);
