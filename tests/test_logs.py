@@ -92,6 +92,7 @@ FORMS = {
     .replace(".", ",")
     .replace("_", "."),
     "stated rate": text("Sample rate: 4 Hz\ns1,s2,s3\n", S),
+    "stated in words": text("Logged every 250 ms\ns1,s2,s3\n", S),
     "stated interval": text("# sampling_interval_ms = 250\nindex,s1,s2,s3\n", "{k}," + S),
     "ISO clock": text("timestamp,s1,s2,s3\n", "{clock:%Y-%m-%dT%H:%M:%S.%f}+01:00," + S),
     "bare clock": text("Time,s1,s2,s3\n", "{clock:%H:%M:%S.%f}," + S),

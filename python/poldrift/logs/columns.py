@@ -49,15 +49,14 @@ def _angles(
     indices: list[int], names: list[Name] | None, table: Table, given: str | None
 ) -> StateColumns:
     units = [given or (names[index].unit if names else "") for index in indices]
-    if not any(unit in DEGREES + RADIANS for unit in units):
-        azimuth, ellipticity = (np.nan_to_num(table.numbers(index)) for index in indices)
-        if abs(azimuth).max() <= 2 * np.pi and abs(ellipticity).max() <= np.pi / 2:
-            raise ValueError(
-                "the azimuth and ellipticity could be in either unit: give --angle-unit"
-            )
-        units = ["deg", "deg"]
-    known = [unit for unit in units if unit in DEGREES + RADIANS]
-    first, second = (np.pi / 180 if unit in DEGREES else 1.0 for unit in (known[0], known[-1]))
+    if units[1] not in DEGREES + RADIANS:
+        # Up to 1, an ellipticity could also be in radians, or the ratio of the ellipse's axes.
+        if abs(np.nan_to_num(table.numbers(indices[1]))).max() <= 1:
+            raise ValueError("the ellipticity has no unit: if it is an angle, give --angle-unit")
+        units[1] = "deg"
+    if units[0] not in DEGREES + RADIANS:
+        units[0] = units[1]
+    first, second = (np.pi / 180 if unit in DEGREES else 1.0 for unit in units)
     return StateColumns(indices, (first, second))
 
 

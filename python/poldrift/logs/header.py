@@ -112,7 +112,8 @@ def find_names(lines: list[str], table: Table) -> list[Name] | None:
 
 _STATEMENT = re.compile(
     r"(?<![a-z])(?P<what>(?:sampl\w*|time|log\w*|acquisition|measurement|data|record\w*)[ _]*"
-    r"(?:interval|period|step|rate|freq\w*)|interval|rate|dt|fs)(?![a-z])[ _]*"
+    r"(?:interval|period|step|rate|freq\w*)|intervall?|rate|dt|fs|every|"
+    r"(?:logged|sampled|recorded) at)(?![a-z])[ _]*"
     r"(?:[(\[](?P<bracket>[^)\]]*)[)\]]|(?P<suffix>[a-zμ]+))?[\s:=;,\"]*"
     r"(?P<number>\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)[\s;,\"]*(?P<unit>[a-zμ/]+)?",
     re.I,
