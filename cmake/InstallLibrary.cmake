@@ -13,7 +13,13 @@ install(FILES
     cmake/gnuradio-poldriftConfig.cmake
     ${PROJECT_BINARY_DIR}/gnuradio-poldriftConfigVersion.cmake
     DESTINATION ${config_dir})
-install(FILES MANIFEST.yml
+
+# CGRAN reads MANIFEST.md, and newer Companions an installed YAML file of the same facts.
+file(READ MANIFEST.md manifest)
+string(REGEX REPLACE "\n---\n.*" "\n" manifest "${manifest}")
+file(WRITE ${PROJECT_BINARY_DIR}/MANIFEST-${PROJECT_VERSION}.yml "${manifest}"
+    "description: ${PROJECT_DESCRIPTION}\nversion: ${PROJECT_VERSION}\nfile_format: 1\n")
+install(FILES ${PROJECT_BINARY_DIR}/MANIFEST-${PROJECT_VERSION}.yml
     DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/poldrift)
 install(FILES LICENSE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)

@@ -244,6 +244,12 @@ def test_an_interrupt_leaves_nothing(tmp_path, ending):
     assert [path.name for path in tmp_path.iterdir()] == ["in"]
 
 
+def test_sigmf_counts_written_as_floats():
+    source = write("sigmf")
+    edit_metadata(num_channels=2.0)
+    assert cli_json("apply", *source, "-o", "out")["samples"] == 70_001
+
+
 def test_library_reports_progress():
     fractions = []
     source = recording.open_recording(*write("two raw"))

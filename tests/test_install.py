@@ -96,6 +96,7 @@ def test_debian_package(build, build_dir, tmp_path):
     assert_used(output, home, "/usr/lib/python3/dist-packages/gnuradio/poldrift", build_dir)
 
 
+@pytest.mark.timeout(2400)  # a whole build
 @pytest.mark.parametrize("source", [".[all]", "git+file://$PWD"])
 def test_pip(build_dir, tmp_path, source):
     listed = run("git", "-C", ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
@@ -204,5 +205,8 @@ def test_import_names_the_cure(tmp_path, files, cure):
     assert re.search(cure, done.stderr.splitlines()[-1])
 
 
-def test_manifest_is_of_this_version():
-    assert yaml.safe_load((ROOT / "MANIFEST.yml").read_text())["version"] == poldrift.__version__
+def test_manifests(build_dir):
+    front = yaml.safe_load((ROOT / "MANIFEST.md").read_text().partition("\n---\n")[0])
+    installed = yaml.safe_load((build_dir / f"MANIFEST-{poldrift.__version__}.yml").read_text())
+    assert front["gr_supported_version"] == ["3.10"]
+    assert installed == front | installed | {"version": poldrift.__version__, "file_format": 1}

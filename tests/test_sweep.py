@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -177,14 +178,15 @@ def test_resuming_with_other_settings_is_refused():
     assert_refused("out.csv exists", *command)
 
 
-def test_a_dask_cluster_that_loses_a_worker(undisturbed):
+@pytest.fixture
+def cluster():
+    """A scheduler and two workers on loopback: the scheduler's process and address."""
     dask = [sys.executable, "-m", "dask"]
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     announced = Path("scheduler.json")
     with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            running(*dask, "scheduler", *local, "--port", 0, "--scheduler-file", announced)
-        )
+        start = [*dask, "scheduler", *local, "--port", 0, "--scheduler-file", announced]
+        scheduler = stack.enter_context(running(*start))
         wait_until(lambda: announced.exists() and announced.read_text().endswith("}"))
         address = json.loads(announced.read_text())["address"]
         for _ in range(2):
@@ -193,14 +195,38 @@ def test_a_dask_cluster_that_loses_a_worker(undisturbed):
             )
         with distributed.Client(address) as client:
             client.wait_for_workers(2, timeout=120)
-            process = stack.enter_context(
-                running(*poldrift_command(*held_sweep("--scheduler", address)))
-            )
-            os.kill(waiting_processes()[0].pid, signal.SIGKILL)
-            Path("hold").unlink()
-            assert process.wait(120) == 0, process.stderr.read()
-            assert len(client.nthreads()) == 1
+        yield scheduler, address
+
+
+def test_a_dask_cluster_that_loses_a_worker(undisturbed, cluster):
+    _, address = cluster
+    with running(*poldrift_command(*held_sweep("--scheduler", address))) as process:
+        os.kill(waiting_processes()[0].pid, signal.SIGKILL)
+        Path("hold").unlink()
+        assert process.wait(120) == 0, process.stderr.read()
     assert Path("out.csv").read_text() == undisturbed
+    with distributed.Client(address) as client:
+        assert len(client.nthreads()) == 1
+
+
+def test_a_lost_scheduler_ends_the_sweep_with_one_line(cluster):
+    scheduler, address = cluster
+    with running(*poldrift_command(*held_sweep("--scheduler", address))) as process:
+        waiting_processes()
+        scheduler.kill()
+        assert process.wait(120) == 1
+        assert process.stderr.read().decode() == (
+            f"poldrift sweep: error: the Dask scheduler at {address} was lost\n"
+        )
+
+
+def test_no_scheduler():
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
+        assert_refused(
+            "no Dask scheduler answers", "sweep", "-o", "out.csv", *GRID, "--scheduler", address
+        )
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ private:
     static constexpr uint64_t flush_bits = 1U << 24; // FPCR.FZ
     static uint64_t read()
     {
-        uint64_t mode = 0;
+        uint64_t mode = 0; // NOLINT(misc-const-correctness): the asm writes it
         asm volatile("mrs %0, fpcr" : "=r"(mode));
         return mode;
     }

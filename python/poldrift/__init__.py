@@ -3,8 +3,11 @@
 
 The blocks are here. `kernel` has the same engines for plain arrays, `model` has the
 mathematics in NumPy, and `theory` the error rates in additive noise. `recording`, `logs`,
-`fit` and `sweep` are what the `poldrift` command is made of; import them by name.
+`fit` and `sweep` are what the `poldrift` command is made of.
 """
+
+import importlib
+from types import ModuleType
 
 from . import _load, kernel, model, theory  # noqa: F401
 from ._native import (
@@ -48,3 +51,10 @@ __all__ = [
     "to_stokes",
     "tracker",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Imports the command's libraries on first use, since a flowgraph needs none of them."""
+    if name in ("fit", "logs", "recording", "sweep"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,6 +4,7 @@
 import argparse
 import dataclasses
 import itertools
+import logging
 import math
 from pathlib import Path
 
@@ -124,6 +125,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.plot:
         check_picture(arguments.plot, arguments.output)
 
+    if arguments.scheduler and not arguments.traceback:
+        logging.disable(logging.ERROR)  # Dask logs pages on a failure that is reported in a line
     with progress_bar("Sweeping") as progress:
         results = sweep.run_sweep(
             sweep.Sweep(**settings),

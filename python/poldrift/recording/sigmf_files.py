@@ -28,12 +28,18 @@ def _sigmf(module: str = "sigmf") -> Any:
     return optional(module, "SigMF")
 
 
+def _whole_if_so(text: str) -> float:
+    """Some writers give counts as 2.0."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
 def _parse(text: bytes, name: Path) -> dict[str, Any]:
     validate = _sigmf("sigmf.validate").validate
     if len(text) > _LARGEST_METADATA:
         raise ValueError(f"{name} has more than {_LARGEST_METADATA} bytes of metadata")
     try:
-        metadata = {"captures": [], "annotations": [], **json.loads(text)}
+        metadata = {"captures": [], "annotations": [], **json.loads(text, parse_float=_whole_if_so)}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about other people's undeclared extensions
             validate(metadata)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._files import PathLike, atomic_files
+from .._native import gray_points
 from .plan import Point
 
 FORMAT = 1
@@ -47,6 +48,7 @@ def save_results(path: Path, results: Iterable[Result]) -> None:
 
 
 def _to_result(row: dict[str, str]) -> Result:
+    gray_points(row["modulation"])
     if row["format"] != str(FORMAT):
         raise ValueError(f"it has format {row['format']}, and this release reads format {FORMAT}")
     values: list[object] = []
@@ -62,12 +64,15 @@ def _to_result(row: dict[str, str]) -> Result:
 def load_results(path: PathLike) -> list[Result]:
     """Reads the CSV file of a sweep, as this or any earlier release wrote it."""
     with Path(path).open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        reader = csv.DictReader(file)
+        reader = csv.DictReader(file, restval="")
         try:
-            return [_to_result(row) for row in reader if any(row.values())]
+            if not reader.fieldnames:
+                raise KeyError("format")
+            return [_to_result(row) for row in reader if "".join(map(str, row.values())).strip()]
         except KeyError as error:
             raise ValueError(
-                f"{path} is not a sweep's CSV file: it has no column {error}"
+                f"{path} has no column {error}: it must be as the sweep wrote it, "
+                "in UTF-8 with commas and the header first"
             ) from None
         except (csv.Error, TypeError, ValueError) as error:
             raise ValueError(f"{path}, line {reader.line_num}: {error}") from None

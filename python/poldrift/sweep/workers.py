@@ -2,6 +2,7 @@
 """Where the points are measured: here, in local processes, or on a Dask cluster."""
 
 import concurrent.futures
+import contextlib
 import multiprocessing
 import os
 import pickle
@@ -61,25 +62,37 @@ def on_local_cores(measure: Measure, points: list[Point], workers: int) -> Resul
         pool.shutdown()
 
 
+def _as_finished(client: Any, waiting: set[Any]) -> Results:
+    staffed_at = time.monotonic()
+    while waiting:
+        finished = {future for future in waiting if future.done()}
+        # Results first, so that one failure does not lose them.
+        for future in sorted(finished, key=lambda one: one.status != "finished"):
+            if future.cancelled():
+                raise ConnectionError
+            yield future.result()
+        waiting -= finished
+        if client.nthreads():
+            staffed_at = time.monotonic()
+        elif time.monotonic() - staffed_at > _NO_WORKER_SECONDS:
+            raise RuntimeError("the Dask cluster has had no worker for a minute")
+        time.sleep(0.1)
+
+
 def on_cluster(measure: Measure, points: list[Point], address: str) -> Results:
     distributed = optional("distributed", "A Dask cluster")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except OSError:
         raise RuntimeError(f"no Dask scheduler answers at {address}") from None
-    with client:
+    try:
         # A point that a dying worker takes with it is given to another by the scheduler.
-        waiting = set(client.map(measure, points, pure=False, key="poldrift-point"))
-        staffed_at = time.monotonic()
-        while waiting:
-            finished = {future for future in waiting if future.done()}
-            for future in sorted(finished, key=lambda one: one.status != "finished"):
-                if future.cancelled():
-                    raise RuntimeError(f"the Dask scheduler at {address} was lost")
-                yield future.result()
-            waiting -= finished
-            if client.status == "running" and client.scheduler_info()["workers"]:
-                staffed_at = time.monotonic()
-            elif time.monotonic() - staffed_at > _NO_WORKER_SECONDS:
-                raise RuntimeError(f"the Dask cluster at {address} has had no worker for a minute")
-            time.sleep(0.1)
+        futures = client.map(measure, points, pure=False, key="poldrift-point")
+        yield from _as_finished(client, set(futures))
+    except Exception as error:
+        if isinstance(error, OSError) or client.status != "running":
+            raise RuntimeError(f"the Dask scheduler at {address} was lost") from error
+        raise
+    finally:
+        with contextlib.suppress(OSError):
+            client.close()
