@@ -15,13 +15,7 @@ class channel_impl final : public kernel_block<channel, kernel::channel>
 
 public:
     explicit channel_impl(engine kernel)
-        : gr::sync_block(
-              "channel",
-              io_signature::make(2, 2, sizeof(sample)),
-              io_signature::makev(
-                  2,
-                  4,
-                  { sizeof(sample), sizeof(sample), 4 * sizeof(sample), sizeof(float) })),
+        : gr::sync_block("channel", streams(2), streams_and_state(2)),
           kernel_block(std::move(kernel)),
           d_commands(
               { { "samp_rate", kernel::require_positive },

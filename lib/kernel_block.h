@@ -87,15 +87,13 @@ inline gr::io_signature::sptr streams(int count)
     return gr::io_signature::make(count, count, sizeof(gr_complex));
 }
 
-//! x and y, a matrix and a float; of which the first \p required must be connected.
+//! The first \p most of x, y, a matrix and a float; \p required must be connected.
 inline gr::io_signature::sptr streams_and_state(int required, int most = 4)
 {
     constexpr int size = sizeof(gr_complex);
-    if (most == 3) {
-        return gr::io_signature::makev(required, most, { size, size, 4 * size });
-    }
-    return gr::io_signature::makev(
-        required, most, { size, size, 4 * size, sizeof(float) });
+    std::vector<int> sizes{ size, size, 4 * size, sizeof(float) };
+    sizes.resize(most);
+    return gr::io_signature::makev(required, most, sizes);
 }
 
 //! Output \p port, or nullptr if it is optional and not connected.

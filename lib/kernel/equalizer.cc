@@ -98,6 +98,8 @@ public:
     bool frozen = false;
 
 private:
+    size_t centre_tap() const { return (delay() + 1) * filters.sps - 1; }
+
     void finish_block()
     {
         if (!frozen && follow_power(d_loops.power(filters))) {
@@ -155,9 +157,8 @@ private:
                 std::fill(plane.begin(), plane.end(), 0.0F);
             }
         }
-        const size_t k = (delay() + 1) * filters.sps - 1;
-        filters.set_tap(0, 0, k, centre);
-        filters.set_tap(1, 1, k, centre);
+        filters.set_tap(0, 0, centre_tap(), centre);
+        filters.set_tap(1, 1, centre_tap(), centre);
         monitor.reset();
         d_odd_blocks = 0;
     }
@@ -177,7 +178,7 @@ private:
     //! mirrored about the centre tap and conjugated, give those for the other stream.
     void make_y_orthogonal()
     {
-        const size_t twice_centre = 2 * ((delay() + 1) * filters.sps - 1);
+        const size_t twice_centre = 2 * centre_tap();
         for (size_t k = 0; k < filters.num_taps; ++k) {
             const size_t mirrored = twice_centre - k;
             const bool inside = k <= twice_centre && mirrored < filters.num_taps;

@@ -73,7 +73,6 @@ void tracker::engine::change(const tracker_settings& changed)
     d_settings = changed;
     // Past 60 dB, rounding would drive the steps to their limit for nothing.
     d_noise_power = std::pow(10.0, -std::min(changed.snr_db, 60.0) / 10);
-    d_steps = steps_at_age(d_now.age);
 }
 
 void tracker::engine::set_training(const std::vector<sample>& x,
@@ -89,7 +88,6 @@ void tracker::engine::set_training(const std::vector<sample>& x,
 void tracker::engine::reset()
 {
     d_now = {};
-    d_steps = steps_at_age(d_now.age);
     if (d_training) {
         d_training->reset();
     }
@@ -142,7 +140,7 @@ void tracker::engine::track(stream_pair streams, size_t count, sample* estimate)
 {
     // Copies, which the outputs cannot alias, stay in registers.
     unitary inverse = d_now.estimate;
-    const gradient_steps steps = d_steps;
+    const gradient_steps steps = steps_at_age(d_now.age);
     const float scale = d_points.scale();
 
     for (size_t k = 0; k < count; ++k, ++d_now.filled) {
@@ -218,7 +216,6 @@ void tracker::engine::review_window()
     }
     d_now.filled = 0;
     d_now.early_energy = 0.0;
-    d_steps = steps_at_age(d_now.age);
 }
 
 void tracker::engine::refine_gain()

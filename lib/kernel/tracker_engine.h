@@ -60,7 +60,6 @@ private:
     alphabet d_points;
     tracker_settings d_settings;
     double d_noise_power = 0.0;
-    gradient_steps d_steps{};
     std::optional<training_finder> d_training;
     state d_now;
     symbol_window d_received{};

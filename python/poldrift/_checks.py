@@ -21,6 +21,11 @@ def require_non_negative(name: str, value: float) -> None:
         raise ValueError(f"{name} must be finite and not negative, got {value}")
 
 
+def require_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must be between 0 and 1, got {confidence}")
+
+
 def whole_number(name: str, value: SupportsIndex, low: int = 0, high: int = 2**64 - 1) -> int:
     try:
         number = operator.index(value)

@@ -3,10 +3,13 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple, Protocol
 
 from . import theory
+from ._checks import require_confidence
 from ._native import error_counts
+from ._optional import optional
 
 BATCH_SYMBOLS = 512  # as the counter's
 
@@ -66,8 +69,7 @@ class ErrorReport:
 
 def proportion(errors: int, trials: int, variance: float, tail: float) -> Interval:
     """Clopper and Pearson's interval, widened if `errors` has more than binomial variance."""
-    from scipy.special import betaincinv
-
+    betaincinv = optional("scipy.special", "A confidence interval").betaincinv
     rate = errors / trials
     burst = max(1.0, variance / (errors * (1 - rate))) if 0 < rate < 1 else 1.0
     wrong, right = errors / burst, (trials - errors) / burst
@@ -79,12 +81,10 @@ def proportion(errors: int, trials: int, variance: float, tail: float) -> Interv
 
 
 def _evm(counts: error_counts, tail: float) -> Interval:
-    from scipy.special import ndtri
-
     power = counts.error_energy / counts.symbols
     # No less than Gaussian noise gives: a few batches cannot show their own spread.
     variance = max(counts.error_energy_variance / BATCH_SYMBOLS, power**2)
-    margin = ndtri(1 - tail) * math.sqrt(variance / counts.symbols)
+    margin = NormalDist().inv_cdf(1 - tail) * math.sqrt(variance / counts.symbols)
     return Interval(*(math.sqrt(max(power + side * margin, 0)) for side in (0, -1, 1)))
 
 
@@ -95,8 +95,7 @@ def error_report(
 
     The theory is that of additive noise at `snr_db`, or else at the SNR that the EVM shows.
     """
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must be between 0 and 1, got {confidence}")
+    require_confidence(confidence)
     counts, points, tail = counter.counts(), counter.constellation(), (1 - confidence) / 2
     ber = ser = evm = slip_rate = _UNKNOWN
     if counts.symbols:

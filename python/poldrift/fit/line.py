@@ -38,10 +38,10 @@ def _covariance(curve: DecayCurve, noise: float, slope: float, freedoms: int) ->
     )
 
 
-def _weights(lag: Array, covariance: Array, with_noise: bool) -> Array:
+def _weights(lag: Array, covariance: Array) -> Array:
     """The two rows that give the noise and the slope from the decay."""
     scale = np.sqrt(np.diag(covariance))
-    design = np.c_[np.full(len(lag), float(with_noise)), lag / lag[0]] / scale[:, None]
+    design = np.c_[np.ones(len(lag)), lag / lag[0]] / scale[:, None]
     factor = np.linalg.cholesky(covariance / np.outer(scale, scale) + 1e-9 * np.eye(len(lag)))
     whiten = np.linalg.inv(factor)
     return np.asarray(np.linalg.pinv(whiten @ design) @ whiten / scale / np.array([[1], [lag[0]]]))
@@ -51,12 +51,12 @@ def fit_line(curve: DecayCurve, freedoms: int) -> Line:
     """`freedoms` is the number of directions in which the walk steps."""
     decay = curve.decay
     noise, slope = decay[0] / 2, decay[-1] / curve.lag[-1]
+    least = 1e-6 * decay.max()
     for _ in range(20):  # the weights depend on the answer
         # Pairs at uneven distances decorrelate a little less than their mean lag would.
         lag = curve.lag / (1 + max(slope, 0) * curve.lag_variance / (2 * curve.lag))
-        least = 1e-6 * decay.max()
         covariance = _covariance(curve, max(noise, 0), max(slope, least / lag[-1]), freedoms)
-        weights = _weights(lag, covariance, with_noise=True)
+        weights = _weights(lag, covariance)
         noise, slope = (np.array([noise, slope]) + weights @ decay) / 2
     noise, slope = weights @ decay
 

@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_positive, with_shape
+from .._checks import Array, require_confidence, require_positive, with_shape
 from ..model import mueller_from_jones
 from .decay import DecayCurve, measure_decay
 from .line import fit_line
@@ -58,8 +58,7 @@ def _fit(
     vectors: Array, seconds: Array, rate: float, freedoms: int, confidence: float
 ) -> LinewidthFit:
     """The autocorrelation of the vectors' directions falls as exp(-rate linewidth lag)."""
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must be between 0 and 1, got {confidence}")
+    require_confidence(confidence)
     with np.errstate(over="ignore", invalid="ignore"):
         length = np.linalg.norm(vectors, axis=1)
     usable = np.isfinite(length) & (length > 0) & np.isfinite(seconds)

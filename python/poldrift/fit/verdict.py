@@ -33,10 +33,10 @@ def departs(curve: DecayCurve, line: Line) -> bool:
 
 def judge(whole: DecayCurve, fitted: DecayCurve, line: Line) -> str:
     """`fitted` is the part of the curve before the record decorrelates."""
-    decay = fitted.decay
-    if decay.max() < 2 * decay[0] or (line.slope < line.slope_error and not departs(fitted, line)):
+    decay, on_the_line = fitted.decay, not departs(fitted, line)
+    if decay.max() < 2 * decay[0] or (line.slope < line.slope_error and on_the_line):
         return "noise"
-    if not departs(fitted, line):
+    if on_the_line:
         return "random walk"
 
     distance = whole.distance

@@ -50,7 +50,7 @@ class Name:
 
 def parse_name(text: str) -> Name:
     plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)).lower()
-    plain, unit = plain.replace("âμ", "μ").replace("a\u0302", "").strip(), ""
+    plain, unit = plain.replace("a\u0302", "").strip(), ""
     if found := re.search(r"[(\[](.*?)[)\]]", plain):
         plain, unit = plain[: found.start()] + plain[found.end() :], found[1].strip()
     elif (found := re.fullmatch(r"(.*?)(?:[ _/]in)?[ _/,.]*(?:(?<=[ _/,.])(\w+)|(°))", plain)) and (

@@ -70,16 +70,15 @@ def choose_time(table: Table, names: list[Name] | None) -> TimeColumn | None:
 
 def unit_of(values: Array, name: Name | None, stated: float | None) -> tuple[float, str | None]:
     """The seconds in one unit of a column that names none, and a note if that is a guess."""
-    finite = values[np.isfinite(values)]
-    step = abs(float(np.median(np.diff(finite))))
+    step = abs(float(np.median(np.diff(values))))
     for unit in "s", "ms", "us", "ns":
-        if 1e9 < finite[0] * SECONDS[unit] < 4e9:
+        if 1e9 < values[0] * SECONDS[unit] < 4e9:
             return SECONDS[unit], f"times were read as Unix time in {unit}"
         if stated and math.isclose(step * SECONDS[unit], stated, rel_tol=0.2):
             return SECONDS[unit], None
     if stated and step == 1:  # a row's number
         return stated, None
-    if stated or (name.unit if name else (finite == finite.round()).all()):
+    if stated or (name.unit if name else (values == values.round()).all()):
         what = repr(name.text) if name else "its first column"
         raise ValueError(f"the unit of time in {what} is unclear: give --time-unit or --interval")
     return 1.0, "times have no unit and were read as seconds; if not, give --time-unit"

@@ -102,7 +102,7 @@ def open_sigmf(path: Path) -> Recording:
         item["core:sample_start"] + item.get("core:sample_count", 0) - info.get("core:offset", 0)
         for item in metadata["captures"] + metadata["annotations"]
     )
-    described = max(0, *ends, 0)
+    described = max([0, *ends])
     if left_over or count < described:
         detail = (
             f"it ends {left_over} bytes into a sample"
