@@ -5,9 +5,22 @@ project(gr-poldrift
     DESCRIPTION "Polarization drift and laser phase noise for GNU Radio"
     LANGUAGES CXX C)
 
-option(ENABLE_PYTHON "Build the Python package and install the Companion's blocks" ON)
-option(POLDRIFT_KERNELS_ONLY "Build the kernels alone, without GNU Radio's libraries" OFF)
+option(ENABLE_PYTHON "Build the Python packages and the poldrift command" ON)
+set(ENABLE_BLOCKS ON CACHE STRING "Build the blocks: ON, OFF, or AUTO for where GNU Radio is")
+option(POLDRIFT_KERNELS_ONLY "Short for ENABLE_PYTHON and ENABLE_BLOCKS both OFF" OFF)
 option(POLDRIFT_DEVELOPER "Build the C++ tests and benchmarks; warnings are errors" OFF)
+if(POLDRIFT_KERNELS_ONLY)
+    set(ENABLE_PYTHON OFF)
+    set(ENABLE_BLOCKS OFF)
+endif()
+
+if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT AND DEFINED ENV{CONDA_PREFIX})
+    # Only if that environment is the one that builds, and not a base that is always active.
+    string(FIND "${CMAKE_CXX_COMPILER}" "$ENV{CONDA_PREFIX}/" found_at)
+    if(found_at EQUAL 0)
+        set(CMAKE_INSTALL_PREFIX "$ENV{CONDA_PREFIX}" CACHE PATH "Where to install" FORCE)
+    endif()
+endif()
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
@@ -33,11 +46,17 @@ include(cmake/Dependencies.cmake)
 file(STRINGS blocks.txt blocks REGEX "^[a-z]")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS blocks.txt)
 
+# clang-tidy needs a command for each source, and gets it with -DCMAKE_UNITY_BUILD=OFF.
+set(as_units ON)
+if(DEFINED CMAKE_UNITY_BUILD)
+    set(as_units ${CMAKE_UNITY_BUILD})
+endif()
+
 add_subdirectory(lib)
-if(ENABLE_PYTHON AND NOT POLDRIFT_KERNELS_ONLY)
+if(ENABLE_PYTHON)
     add_subdirectory(python)
 endif()
-if(NOT POLDRIFT_KERNELS_ONLY AND NOT SKBUILD)
+if(NOT SKBUILD)
     include(cmake/InstallLibrary.cmake)
     include(cmake/Package.cmake)
 endif()

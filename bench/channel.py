@@ -45,7 +45,7 @@ def long_arrays() -> None:
     calls: dict[str, Callable[[], object]] = {
         "calls on 8192": lambda: sum(len(alone.process(*piece)) for piece in pieces),
         "one call on 1M": lambda: alone.process(*field),
-        "one call on 1M, with out=": lambda: alone.process(*field, out=out),
+        "one call on 1M, with out=": lambda: alone.process(field[0], field[1], out=out),
         "one call on 1M, two threads": lambda: shared.process(*field),
     }
     rates = median_rates({name: partial(rate_of, call, count) for name, call in calls.items()}, 31)

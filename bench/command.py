@@ -11,10 +11,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from gnuradio.poldrift import kernel, model
 from measure import BUILD_DIR, median_rates, print_table, rate_of
 
-COMMAND = [sys.executable, "-m", "gnuradio.poldrift"]
+from poldrift import kernel, model
+
+COMMAND = [sys.executable, "-m", "poldrift"]
 _APPLY_SETTINGS = ["--samp-rate", "32G", "--pol-linewidth", "1k", "--noise-voltage", "0.1"]
 
 _SNRS = {"qpsk": "10.3:12.7:0.8", "16qam": "17.6:20:0.8", "64qam": "24:27.2:0.8"}

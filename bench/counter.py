@@ -4,10 +4,11 @@
 import time
 
 import numpy as np
-from gnuradio import poldrift
-from gnuradio.poldrift import kernel
 from measure import median_rates, print_table
 from receiver import SYMBOLS_PER_CALL, UNIT, timed
+
+import poldrift
+from poldrift import kernel
 
 SNR_DB = {"bpsk": 7.0, "qpsk": 10.0, "8psk": 15.0, "16qam": 17.0, "64qam": 23.0, "256qam": 29.0}
 

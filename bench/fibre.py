@@ -11,8 +11,9 @@ import numpy as np
 from channel import Ports, flowgraph_rate
 from gnuradio import blocks, gr, poldrift
 from gnuradio.filter import fft_filter_ccc
-from gnuradio.poldrift import model
 from measure import BUILD_DIR, median_rates, print_table, rates_from
+
+from poldrift import model
 
 SAMP_RATE = 120e9
 

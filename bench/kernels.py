@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 from channel import SETTINGS
-from gnuradio.poldrift import kernel
 from measure import median_rates, print_table, rate_of
+
+from poldrift import kernel
 
 PIECE, CALLS = 8192, 200
 

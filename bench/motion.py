@@ -2,12 +2,14 @@
 """The speed of sop_motion and sop_replay beside the channel's, called from Python."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from gnuradio.poldrift import kernel, model
 from measure import median_rates, print_table
+
+from poldrift import kernel, model
 
 SAMPLES_PER_CALL = 4096
 CALLS = 200
@@ -33,7 +35,7 @@ def replay(samples_per_row: float) -> kernel.sop_replay:
 
 
 def speed() -> None:
-    motion = partial(kernel.sop_motion, RATE)
+    motion: Callable[..., kernel.sop_motion] = partial(kernel.sop_motion, RATE)
     kernels = {
         "channel, drift only": kernel.channel(RATE, 0, 1e3),
         "motion: walk": motion(**WALK),

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from gnuradio import poldrift
-from gnuradio.poldrift import kernel
 from measure import Rates, median_rates, opticommpy_rates, print_table, rate_of
+
+import poldrift
+from poldrift import kernel
 
 SYMBOLS_PER_CALL = 4096
 CALLS = 500

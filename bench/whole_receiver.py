@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from gnuradio import poldrift
-from gnuradio.poldrift import kernel
 from measure import BUILD_DIR, median_rates, opticommpy_rates, rate_of, rates_from
 from numpy.typing import NDArray
+
+import poldrift
+from poldrift import kernel
 
 SYMBOL_RATE = 60e9
 PS_PER_NM = 2400.0
@@ -23,20 +24,18 @@ POINTS = poldrift.gray_points("16qam")
 
 def capture(samp_rate: float) -> NDArray[np.complex64]:
     """One period of a link with dispersion, 10 ps of differential delay and 1.9 GHz of offset."""
-    rng, count = np.random.default_rng(0), round(SYMBOLS * samp_rate / SYMBOL_RATE)
-    bins = np.fft.fftfreq(count, 1 / count).round().astype(int)
-    hertz = bins / SYMBOLS * SYMBOL_RATE
-    edge = np.clip(((1 + ROLLOFF) / 2 - abs(hertz) / SYMBOL_RATE) / ROLLOFF, 0, 1)
-    spectrum = np.fft.fft(rng.choice(POINTS, (2, SYMBOLS)))[:, bins % SYMBOLS] * np.sin(
-        np.pi / 2 * edge
+    sps = samp_rate / SYMBOL_RATE
+    link = poldrift.Link(
+        samp_rate,
+        mean_dgd=10e-12,
+        sections=1,
+        ps_per_nm=PS_PER_NM,
+        freq_offset=SYMBOL_RATE / 32,  # whole turns in a period
+        snr_db=SNR_DB,
+        sps=sps,
     )
-    mix = np.array([[0.8, 0.6j], [0.6j, 0.8]])
-    spectrum = mix @ (np.exp(1j * np.pi * hertz * [[-10e-12], [10e-12]]) * (mix @ spectrum))
-    spectrum *= np.exp(1j * np.pi * 1e-3 * PS_PER_NM * (1550e-9 * hertz) ** 2 / 299_792_458)
-    field = np.fft.ifft(np.roll(spectrum, SYMBOLS // 32, axis=1)) * count / SYMBOLS
-    deviation = np.sqrt(10 ** (-SNR_DB / 10) * count / SYMBOLS / 2)
-    noise = deviation * rng.standard_normal((2, 2 * count)).view(complex)
-    return np.asarray(field + noise, np.complex64)
+    sent = poldrift.random_symbols(POINTS, SYMBOLS)
+    return link(poldrift.pulse_shape(sent, sps, ROLLOFF), periodic=True)
 
 
 def timed(make: Callable[..., Any], samp_rate: float) -> Callable[[], float]:

@@ -6,11 +6,19 @@ set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-poldrift)
 write_basic_package_version_file(gnuradio-poldriftConfigVersion.cmake
     COMPATIBILITY AnyNewerVersion)
 
-install(TARGETS gnuradio-poldrift EXPORT gnuradio-poldriftTargets)
+install(TARGETS poldrift EXPORT gnuradio-poldriftTargets)
+if(ENABLE_BLOCKS)
+    install(TARGETS gnuradio-poldrift EXPORT gnuradio-poldriftTargets LIBRARY NAMELINK_SKIP)
+    # In place of the link, so that -lgnuradio-poldrift alone also finds the kernels.
+    file(GENERATE OUTPUT libgnuradio-poldrift.so CONTENT
+        "/* GNU ld script */\nINPUT($<TARGET_SONAME_FILE_NAME:gnuradio-poldrift> -lpoldrift)\n")
+    install(FILES ${PROJECT_BINARY_DIR}/libgnuradio-poldrift.so TYPE LIB)
+endif()
+configure_file(cmake/gnuradio-poldriftConfig.cmake.in gnuradio-poldriftConfig.cmake @ONLY)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(EXPORT gnuradio-poldriftTargets NAMESPACE gnuradio:: DESTINATION ${config_dir})
 install(FILES
-    cmake/gnuradio-poldriftConfig.cmake
+    ${PROJECT_BINARY_DIR}/gnuradio-poldriftConfig.cmake
     ${PROJECT_BINARY_DIR}/gnuradio-poldriftConfigVersion.cmake
     DESTINATION ${config_dir})
 

@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Installs the Python package, the command, the Companion's blocks and the examples.
+# Installs the Python packages, the command, the Companion's blocks and the examples.
 
-set(GR_PYTHON_DIR "" CACHE STRING "Where gnuradio/poldrift goes; empty to ask Python")
+set(GR_PYTHON_DIR "" CACHE STRING "Where the packages go; empty to ask Python")
 set(paths_script ${PROJECT_SOURCE_DIR}/cmake/python_paths.py)
 set(data_dir ${CMAKE_INSTALL_DATADIR}/gnuradio)
 
 if(SKBUILD)
     set(python_dir .)
     set(data_dir ${SKBUILD_DATA_DIR}/share/gnuradio)
-    install(TARGETS gnuradio-poldrift DESTINATION gnuradio/poldrift)
-    set_target_properties(_native PROPERTIES INSTALL_RPATH $ORIGIN)
+    set(to_libraries poldrift)
+    install(TARGETS poldrift DESTINATION poldrift)
+    if(ENABLE_BLOCKS)
+        install(TARGETS gnuradio-poldrift DESTINATION poldrift)
+    endif()
 else()
     set(python_dir ${GR_PYTHON_DIR})
     set(packages ${GR_PYTHON_DIR})
@@ -19,33 +22,42 @@ else()
         set(packages "lib*/python3*/*-packages")
         set(python_dir "\${python_dir}")
         install(CODE "
-            execute_process(COMMAND [[${POLDRIFT_PYTHON}]] [[${paths_script}]]
+            execute_process(COMMAND [[${Python_EXECUTABLE}]] [[${paths_script}]]
                 package-dir \"\${CMAKE_INSTALL_PREFIX}/\"
                 OUTPUT_VARIABLE python_dir OUTPUT_STRIP_TRAILING_WHITESPACE)")
     endif()
     get_filename_component(packages ${packages} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
 
-    # Relative paths need no ldconfig, and let the prefix move.
-    file(RELATIVE_PATH to_library ${packages}/gnuradio/poldrift ${CMAKE_INSTALL_FULL_LIBDIR})
-    set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+    file(RELATIVE_PATH to_libraries ${packages} ${CMAKE_INSTALL_FULL_LIBDIR})
     file(RELATIVE_PATH to_packages ${CMAKE_INSTALL_FULL_BINDIR} ${packages})
     write_command(${CMAKE_CURRENT_BINARY_DIR}/installed/poldrift ${to_packages})
     install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/installed/poldrift TYPE BIN)
 endif()
 
-install(TARGETS _native DESTINATION ${python_dir}/gnuradio/poldrift)
-install(DIRECTORY poldrift/ DESTINATION ${python_dir}/gnuradio/poldrift
-    PATTERN bindings EXCLUDE
-    PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc/ DESTINATION ${data_dir}/grc/blocks)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples/ DESTINATION ${data_dir}/examples/poldrift
-    PATTERN __pycache__ EXCLUDE)
+# Relative paths need no ldconfig, and let the prefix move.
+set_target_properties(kernel-bindings PROPERTIES INSTALL_RPATH "$ORIGIN/../${to_libraries}")
+install(TARGETS kernel-bindings DESTINATION ${python_dir}/poldrift)
+# gnuradio/poldrift comes even without blocks: released programs and pickles name it.
+foreach(package poldrift gnuradio/poldrift)
+    install(DIRECTORY ${package}/ DESTINATION ${python_dir}/${package}
+        PATTERN bindings EXCLUDE
+        PATTERN __pycache__ EXCLUDE)
+endforeach()
+set(blocks_dir "")
+if(ENABLE_BLOCKS)
+    set(blocks_dir ${data_dir}/grc/blocks)
+    set_target_properties(block-bindings PROPERTIES INSTALL_RPATH "$ORIGIN/../../${to_libraries}")
+    install(TARGETS block-bindings DESTINATION ${python_dir}/gnuradio/poldrift)
+    install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc/ DESTINATION ${blocks_dir})
+    install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples/ DESTINATION ${data_dir}/examples/poldrift
+        PATTERN __pycache__ EXCLUDE)
+endif()
 
 if(NOT SKBUILD)
     install(CODE "
         if(NOT DEFINED ENV{DESTDIR} OR \"\$ENV{DESTDIR}\" STREQUAL \"\")
-            execute_process(COMMAND [[${POLDRIFT_PYTHON}]] [[${paths_script}]] advise
-                \"\${CMAKE_INSTALL_PREFIX}\" \"${python_dir}\" [[${data_dir}/grc/blocks]]
-                [[${CMAKE_INSTALL_BINDIR}]])
+            execute_process(COMMAND [[${Python_EXECUTABLE}]] [[${paths_script}]] advise
+                \"\${CMAKE_INSTALL_PREFIX}\" \"${python_dir}\" [[${CMAKE_INSTALL_BINDIR}]]
+                ${blocks_dir})
         endif()")
 endif()

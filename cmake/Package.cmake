@@ -12,8 +12,11 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
 if(ENABLE_PYTHON)
     math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
-    set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10), python3-numpy, python3-scipy,"
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3-numpy, python3-scipy,"
         "python3 (>= 3.${Python_VERSION_MINOR}), python3 (<< 3.${next_minor})")
+    if(ENABLE_BLOCKS)
+        list(PREPEND CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10),")
+    endif()
     list(JOIN CPACK_DEBIAN_PACKAGE_DEPENDS " " CPACK_DEBIAN_PACKAGE_DEPENDS)
     set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gir1.2-gtk-3.0, python3-h5py, python3-matplotlib, python3-pyqt5")
     set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA

@@ -15,11 +15,11 @@ foreach(file IN LISTS files)
 
     # Python's caches would keep the package importable, as an empty one.
     get_filename_component(directory "${file}" DIRECTORY)
-    if(file MATCHES "/gnuradio/poldrift/.*\\.py$")
+    if(file MATCHES "/poldrift/.*\\.py$")
         file(REMOVE_RECURSE "${directory}/__pycache__")
     endif()
     # Only our own directories go, and only once they are empty.
-    while(directory MATCHES "/(gnuradio[/-]|gr-|examples/|manifests/)poldrift(/[^/]+)?(/[^/]+)?$")
+    while(directory MATCHES "(/gnuradio[/-]|/gr-|/examples/|/manifests/|-packages/)poldrift(/[^/]+)?(/[^/]+)?$")
         execute_process(COMMAND rmdir "${directory}" ERROR_QUIET)
         get_filename_component(directory "${directory}" DIRECTORY)
     endwhile()

@@ -22,15 +22,18 @@ def package_dir(prefix: Path) -> Path:
     return Path("lib", f"python{major}.{minor}", "site-packages")
 
 
-def advice(packages: Path, blocks: Path, commands: Path) -> list[str]:
-    """The shell lines without which Python or the Companion would miss the install."""
+def stock_blocks() -> list[Path]:
     from gnuradio import gr
 
-    stock_blocks = gr.prefs().get_string("grc", "global_blocks_path", "").split(":")
+    return list(map(Path, gr.prefs().get_string("grc", "global_blocks_path", "").split(":")))
+
+
+def advice(packages: Path, commands: Path, blocks: Path | None = None) -> list[str]:
+    """The shell lines without which Python or the Companion would miss the install."""
     needed = {}
     if packages not in searched_directories():
         needed["PYTHONPATH"] = packages
-    if blocks not in map(Path, stock_blocks):
+    if blocks and blocks not in stock_blocks():
         needed["GRC_BLOCKS_PATH"] = blocks
     if commands not in map(Path, os.get_exec_path()):
         needed["PATH"] = commands

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, filter, gr, poldrift
-from gnuradio.poldrift import model
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+
+from poldrift import model
 
 Array = NDArray[Any]
 Pair = list[Any]  # the ports of x and y
@@ -20,45 +21,49 @@ SPS = 2
 LASER_LINEWIDTH = 500e3
 POL_LINEWIDTH = 10e3
 MEAN_DGD = 10e-12
+PS_PER_NM = 1360.0  # 80 km of standard fibre
+FREQ_OFFSET = 400e6
+ROLLOFF = 0.2
 SYMBOLS = 2_000_000
 SETTLING = 30_000
+MAX_DELAY = 8000  # symbols, from the transmitter to a counter
 DRAWN = 3000
 TRUTH_STRIDE = 500  # samples between the states that are kept
 LAGS = np.array([2000, 10_000, 30_000])  # samples
 SNR_DB = {"qpsk": 10.0, "16qam": 17.0}
 
 COMPLEX = gr.sizeof_gr_complex
-PULSE = np.array(filter.firdes.root_raised_cosine(SPS, SPS, 1, 0.35, 61))
 
 
-class Link(gr.top_block):  # type: ignore[misc]
+class Flowgraph(gr.top_block):  # type: ignore[misc]
     def __init__(self, points: Array, snr_db: float) -> None:
         super().__init__("demo")
         self.points = points
         self.counters: dict[str, Any] = {}
         self.drawn: dict[str, Any] = {}
-        data = np.random.default_rng(0).choice(points, (2, SYMBOLS))
-        self.sent = [blocks.vector_source_c(stream) for stream in data]
+        transmitter = poldrift.transmitter(points, SPS, ROLLOFF)
+        self.sent = self.each([(transmitter, 2), (transmitter, 3)], blocks.head, COMPLEX, SYMBOLS)
+        shaped = self.each(
+            [(transmitter, 0), (transmitter, 1)], blocks.head, COMPLEX, SPS * SYMBOLS
+        )
+        matched = filter.fir_filter_ccf, SPS, transmitter.taps() / SPS
 
-        noise_voltage = poldrift.noise_voltage_from_snr(snr_db, sps=SPS)
-        settings = SPS * SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, noise_voltage
-        self.channel = poldrift.channel(*settings)
-        shaped = self.each(self.sent, filter.interp_fir_filter_ccf, SPS, PULSE)
-        dispersed = self.both(shaped, poldrift.fibre(SPS * SYMBOL_RATE, MEAN_DGD))
-        received = self.both(dispersed, self.channel)
+        rate, noise = SPS * SYMBOL_RATE, poldrift.noise_voltage_from_snr(snr_db, sps=SPS)
+        settings = rate, LASER_LINEWIDTH, POL_LINEWIDTH, noise
+        self.channel = poldrift.channel(*settings, freq_offset=FREQ_OFFSET)
+        received = self.both(shaped, poldrift.fibre(rate, MEAN_DGD))
+        received = self.both(received, poldrift.dispersion(rate, PS_PER_NM))
+        received = self.both(received, self.channel)
 
-        self.measure("no receiver", self.each(received, filter.fir_filter_ccf, SPS, PULSE / SPS))
+        self.measure("no receiver", self.each(received, *matched))
+        self.receiver = poldrift.receiver(points, rate, SYMBOL_RATE, ROLLOFF, PS_PER_NM)
+        self.measure("whole receiver", self.both(received, self.receiver))
 
-        matched = self.each(received, filter.fir_filter_ccf, 1, PULSE / SPS)
-        equalized = self.both(matched, poldrift.equalizer(points, sps=SPS))
-        tracker = poldrift.tracker(points, SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, snr_db)
-        self.measure("equalizer and tracker", self.both(equalized, tracker))
-
-        # A perfect receiver would undo the lossless fibre, so its twin channel has none.
+        # A perfect receiver would undo the lossless fibre and the offset, so its twin has none.
         channel = poldrift.channel(*settings)
         self.both(shaped, channel)
         undone = self.both([(channel, port) for port in range(4)], poldrift.inverse_channel())
-        self.measure("perfect receiver", self.each(undone, filter.fir_filter_ccf, SPS, PULSE / SPS))
+        self.measure("perfect receiver", self.each(undone, *matched))
 
         self.jones, self.phase = blocks.vector_sink_c(4), blocks.vector_sink_f()
         self.connect((channel, 2), blocks.keep_one_in_n(4 * COMPLEX, TRUTH_STRIDE), self.jones)
@@ -88,26 +93,30 @@ class Link(gr.top_block):  # type: ignore[misc]
         return [(block, 0), (block, 1)]
 
     def measure(self, name: str, symbols: Pair) -> None:
-        self.counters[name] = poldrift.error_counter(self.points, skip=SETTLING)
+        self.counters[name] = poldrift.error_counter(self.points, MAX_DELAY, SETTLING)
         self.both(symbols + self.sent, self.counters[name])
         self.drawn[name] = blocks.vector_sink_c()
         thin = blocks.keep_one_in_n(COMPLEX, SYMBOLS // DRAWN)
         self.connect(symbols[0], blocks.skiphead(COMPLEX, SETTLING), thin, self.drawn[name])
 
 
-def print_error_rates(link: Link, snr_db: float) -> None:
+def print_error_rates(link: Flowgraph, snr_db: float) -> None:
     print(f"\n{'':24}{'BER (95% interval)':33}{'Raw BER':10}{'Slips':7}GMI")
     for name, counter in link.counters.items():
         report = poldrift.error_report(counter, snr_db)
+        if not report.counts.symbols:
+            print(f"  {name:22}the sent symbols cannot be found")
+            continue
         print(
             f"  {name:22}{report.ber}  {report.raw_ber.value:<10.2e}"
             f"{report.counts.slips:<7}{report.gmi:.3f}"
         )
     print(f"  {'theory':22}{report.theory_ber:.2e}")
+    print(f"The receiver found an offset of {link.receiver.freq_offset() / 1e6:.0f} MHz by itself.")
     print("The raw BER forgives no cycle slip. The GMI is in bits per symbol on one polarization.")
 
 
-def print_autocorrelations(link: Link) -> None:
+def print_autocorrelations(link: Flowgraph) -> None:
     rate = SPS * SYMBOL_RATE
     field = np.reshape(link.jones.data(), (-1, 2, 2))[:, :, 0]
     carrier = np.exp(1j * np.array(link.phase.data()))[:, None]
@@ -136,12 +145,13 @@ def print_throughput(count: int = 10_000_000) -> None:
     print(f"\nThe channel alone: {rate / 1e6:.0f} MS/s with {poldrift.kernel.vector_target()}")
 
 
-def draw(link: Link, path: Path) -> None:
+def draw(link: Flowgraph, path: Path) -> None:
     figure = Figure(figsize=(10, 4.1), layout="constrained")
     for index, (name, sink) in enumerate(link.drawn.items()):
         axes, x = figure.add_subplot(1, 3, index + 1), np.array(sink.data())
         report = poldrift.error_report(link.counters[name])
         rates = f"BER {report.ber.value:.1e}, raw {report.raw_ber.value:.1e}"
+        rates = rates if report.counts.symbols else "no symbols found"
         axes.plot(x.real, x.imag, ".", markersize=2)
         axes.set(title=f"{name.capitalize()}\n{rates}", aspect="equal")
         axes.set(xlim=(-2, 2), ylim=(-2, 2), xlabel="In-phase", ylabel="Quadrature")
@@ -162,9 +172,10 @@ def main() -> None:
         f"Dual-polarization {arguments.modulation.upper()} at {SYMBOL_RATE / 1e9:g} GBd and "
         f"{snr_db:g} dB SNR, {SYMBOLS:,} symbols\nLinewidths: {LASER_LINEWIDTH / 1e3:g} kHz of "
         f"the lasers, {POL_LINEWIDTH / 1e3:g} kHz of the polarization\n"
-        f"Fibre: {MEAN_DGD * 1e12:g} ps of mean differential group delay"
+        f"Fibre: {MEAN_DGD * 1e12:g} ps of mean differential group delay, "
+        f"{PS_PER_NM:g} ps/nm of dispersion\nFrequency offset: {FREQ_OFFSET / 1e6:g} MHz"
     )
-    link = Link(poldrift.gray_points(arguments.modulation), snr_db)
+    link = Flowgraph(poldrift.gray_points(arguments.modulation), snr_db)
     link.run_with_progress()
     print_error_rates(link, snr_db)
     print_autocorrelations(link)

@@ -5,9 +5,10 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from gnuradio.poldrift import kernel, model
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+
+from poldrift import kernel, model
 
 SAMP_RATE, MEAN_DGD, POL_LINEWIDTH = 120e9, 28e-12, 10e3
 FREQUENCIES = np.linspace(-0.4, 0.4, 161) * SAMP_RATE

@@ -9,8 +9,9 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from gnuradio.poldrift import model
 from matplotlib.figure import Figure
+
+from poldrift import model
 
 DEVIATION = 0.01
 SENT = np.array([0.0, 0.0, 1.0])

@@ -21,29 +21,53 @@ target_compile_options(poldrift-kernels PRIVATE -ffp-contract=off -fno-math-errn
 # The receiver's bits differ between targets anyway, and these loops are of plain vectors.
 set_source_files_properties(
     kernel/receiver/tracker/stride_loop.cc kernel/receiver/front_end/interpolation.cc
-    PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+    PROPERTIES COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
 # Complex products without a check for infinities after each.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-fcx-limited-range HAS_CX_LIMITED_RANGE)
 if(HAS_CX_LIMITED_RANGE)
     target_compile_options(poldrift-kernels PRIVATE -fcx-limited-range)
 endif()
-if(POLDRIFT_KERNELS_ONLY)
+# Parsing these took half of the kernels' build.
+target_precompile_headers(poldrift-kernels PRIVATE
+    <algorithm> <array> <complex> <functional> <memory> <mutex> <optional> <string> <vector>)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    target_precompile_headers(poldrift-kernels PRIVATE <immintrin.h>)
+endif()
+
+function(poldrift_library name)
+    add_library(${name} SHARED ${ARGN})
+    add_library(gnuradio::${name} ALIAS ${name})
+    target_include_directories(${name} PUBLIC
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_compile_features(${name} PUBLIC cxx_std_17)
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH $ORIGIN)
+    if(NOT SKBUILD) # a wheel cannot hold the links
+        set_target_properties(${name} PROPERTIES
+            VERSION ${PROJECT_VERSION}
+            SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    endif()
+endfunction()
+
+poldrift_library(poldrift)
+target_link_libraries(poldrift PRIVATE poldrift-kernels)
+# Or its calls of the standard library's templates could reach the bindings' slower copies.
+target_link_options(poldrift PRIVATE -Wl,-Bsymbolic-functions)
+if(NOT ENABLE_BLOCKS)
     return()
 endif()
 
+# As one unit, since GNU Radio's headers take longer to compile than any adapter. Being
+# objects, they need not wait for the kernels.
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
-add_library(gnuradio-poldrift SHARED ${block_sources})
-add_library(gnuradio::gnuradio-poldrift ALIAS gnuradio-poldrift)
-target_include_directories(gnuradio-poldrift PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+add_library(poldrift-blocks OBJECT ${block_sources})
+target_include_directories(poldrift-blocks PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(poldrift-blocks PUBLIC gnuradio::gnuradio-digital gnuradio::gnuradio-fft)
+target_compile_options(poldrift-blocks PRIVATE $<$<CONFIG:Release>:-O2>)
+set_target_properties(poldrift-blocks PROPERTIES UNITY_BUILD ${as_units} UNITY_BUILD_BATCH_SIZE 0)
+
+poldrift_library(gnuradio-poldrift)
 target_link_libraries(gnuradio-poldrift
-    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
-    PRIVATE poldrift-kernels gnuradio::gnuradio-fft)
-target_compile_features(gnuradio-poldrift PUBLIC cxx_std_17)
-if(NOT SKBUILD) # a wheel cannot hold the links
-    set_target_properties(gnuradio-poldrift PROPERTIES
-        VERSION ${PROJECT_VERSION}
-        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-endif()
+    PUBLIC poldrift gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
+    PRIVATE poldrift-blocks)

@@ -1,18 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-file(GLOB sources CONFIGURE_DEPENDS poldrift/bindings/common/*.cc)
-foreach(name IN ITEMS module constellation ${blocks})
-    list(APPEND sources poldrift/bindings/${name}.cc)
-endforeach()
-Python_add_library(_native MODULE WITH_SOABI ${sources})
-target_link_libraries(_native PRIVATE gnuradio-poldrift pybind11::headers)
-# These convert arguments, and no sample passes through them: small is faster to build.
-target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-Os>)
-list(JOIN blocks ")BLOCK(" joined)
-set_source_files_properties(poldrift/bindings/module.cc PROPERTIES COMPILE_DEFINITIONS
-    "POLDRIFT_VERSION=\"${PROJECT_VERSION}\";POLDRIFT_BLOCKS=BLOCK(${joined})")
-
-# The public headers' text is compiled in, since their comments are the docstrings.
+# What the bindings are told of the tree: the version, the list of blocks, and the public
+# headers' text, whose comments are the docstrings.
+list(JOIN blocks ") BLOCK(" joined)
+file(CONFIGURE OUTPUT block_list.h CONTENT [[
+#define POLDRIFT_VERSION "@PROJECT_VERSION@"
+#define POLDRIFT_BLOCKS BLOCK(@joined@)
+]])
+list(JOIN blocks ".h>\n#include <gnuradio/poldrift/" joined)
+file(CONFIGURE OUTPUT block_headers.h CONTENT "#include <gnuradio/poldrift/@joined@.h>\n")
 set(header_dir ${PROJECT_SOURCE_DIR}/include/gnuradio/poldrift)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${header_dir} ${header_dir}/*.h)
 foreach(header IN LISTS headers)
@@ -21,39 +17,75 @@ foreach(header IN LISTS headers)
     string(APPEND header_texts "{ \"${header}\", R\"header(${text})header\" },\n")
 endforeach()
 file(CONFIGURE OUTPUT public_headers.inc CONTENT "@header_texts@" @ONLY)
-target_include_directories(_native PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
-# With PYTHONPATH=<build>/python, the build is imported in place of any installed copy:
-# GNU Radio's own __init__.py, linked here, looks beside itself first.
-set(staged ${CMAKE_CURRENT_BINARY_DIR}/gnuradio)
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged}/poldrift)
-file(MAKE_DIRECTORY ${staged}/poldrift)
-execute_process(
-    COMMAND ${POLDRIFT_PYTHON} -c
-        "import gnuradio, os; print(os.path.realpath(gnuradio.__file__), end='')"
-    OUTPUT_VARIABLE gnuradio_init)
-file(CREATE_LINK ${gnuradio_init} ${staged}/__init__.py SYMBOLIC)
-file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} poldrift/*)
-file(GLOB stale_links ${staged}/poldrift/*.py)
-foreach(link IN LISTS stale_links)
-    file(REMOVE ${link})
-endforeach()
-list(FILTER entries EXCLUDE REGEX "bindings|__pycache__")
-foreach(entry IN LISTS entries)
-    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${staged}/${entry} SYMBOLIC)
-endforeach()
+# With PYTHONPATH=<build>/python, the build is imported in place of any installed copy.
+function(stage package)
+    set(staged ${CMAKE_CURRENT_BINARY_DIR}/${package})
+    file(MAKE_DIRECTORY ${staged})
+    file(GLOB stale ${staged}/*)
+    foreach(link IN LISTS stale)
+        if(IS_SYMLINK ${link})
+            file(REMOVE ${link})
+        endif()
+    endforeach()
+    file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${package}/*)
+    list(FILTER entries EXCLUDE REGEX "bindings|__pycache__")
+    foreach(entry IN LISTS entries)
+        file(CREATE_LINK
+            ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${CMAKE_CURRENT_BINARY_DIR}/${entry} SYMBOLIC)
+    endforeach()
+endfunction()
+stage(poldrift)
+stage(gnuradio/poldrift)
+
+# Makes <package>/_native from the sources after `library`. They compile as one unit, so
+# that pybind11 is parsed and instantiated once, and as objects, which wait for no library.
+function(native_module name package library)
+    add_library(${name}-objects OBJECT ${ARGN})
+    target_include_directories(${name}-objects PRIVATE
+        ${PROJECT_SOURCE_DIR}/include poldrift/bindings ${CMAKE_CURRENT_BINARY_DIR})
+    target_link_libraries(${name}-objects PRIVATE poldrift-pybind11 Python::Module)
+    # They convert arguments, and no sample passes through them.
+    target_compile_options(${name}-objects PRIVATE $<$<CONFIG:Release>:-Og>)
+    set_target_properties(${name}-objects PROPERTIES
+        UNITY_BUILD ${as_units} UNITY_BUILD_BATCH_SIZE 0)
+    Python_add_library(${name} MODULE WITH_SOABI)
+    target_link_libraries(${name} PRIVATE ${name}-objects ${library})
+    set_target_properties(${name} PROPERTIES
+        OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${package})
+endfunction()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS poldrift/bindings/*.cc)
+native_module(kernel-bindings poldrift poldrift ${sources})
+
+if(ENABLE_BLOCKS)
+    native_module(block-bindings gnuradio/poldrift gnuradio-poldrift
+        gnuradio/poldrift/bindings/module.cc poldrift/bindings/common/docstrings.cc)
+    target_link_libraries(block-bindings-objects PRIVATE gnuradio::gnuradio-digital)
+endif()
+
+if(ENABLE_BLOCKS AND NOT SKBUILD)
+    # GNU Radio's own __init__.py, linked here, looks beside itself first.
+    execute_process(
+        COMMAND ${Python_EXECUTABLE} -c
+            "import gnuradio, os; print(os.path.realpath(gnuradio.__file__), end='')"
+        OUTPUT_VARIABLE gnuradio_init)
+    file(CREATE_LINK ${gnuradio_init} ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/__init__.py SYMBOLIC)
+
+    # A mismatch with GNU Radio's pybind11 or compiler shows only on import: try it now.
+    if(NOT CMAKE_CROSSCOMPILING AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
+        add_dependencies(block-bindings kernel-bindings)
+        add_custom_command(TARGET block-bindings POST_BUILD
+            COMMAND ${CMAKE_COMMAND} -E env
+                "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}:$ENV{PYTHONPATH}"
+                ${Python_EXECUTABLE} -B -c "from gnuradio.poldrift import channel"
+            VERBATIM)
+    endif()
+endif()
 
 function(write_command path packages_from_command)
     configure_file(poldrift.in ${path} @ONLY)
 endfunction()
 write_command(${PROJECT_BINARY_DIR}/bin/poldrift ../python)
-
-# A mismatch with GNU Radio's pybind11 or compiler shows only on import: try it now.
-if(NOT SKBUILD AND NOT CMAKE_CROSSCOMPILING AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
-    add_custom_command(TARGET _native POST_BUILD
-        COMMAND ${CMAKE_COMMAND} -E env "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}:$ENV{PYTHONPATH}"
-            ${POLDRIFT_PYTHON} -B -c "import gnuradio.poldrift"
-        VERBATIM)
-endif()
 
 include(${PROJECT_SOURCE_DIR}/cmake/InstallPython.cmake)

@@ -87,7 +87,7 @@ make_venv() {
     local base pins=$1/pins.txt
     cmp -s "$2" "$1/requirements.txt" && return
     echo "Installing ${2#"$root/"} from PyPI into $1"
-    base=$(sh "$root/scripts/find-python")
+    base=${python:-$(sh "$root/scripts/find-python")}
     "$base" -m venv --clear "${@:3}" "$1"
     # Where GNU Radio is in sight, its NumPy must stay.
     "$1/bin/python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >"$pins" 2>/dev/null || true
@@ -103,4 +103,16 @@ use_build() {
     export PYTHONPATH=$build_dir/python${PYTHONPATH:+:$PYTHONPATH}
     export PATH=$build_dir/bin:$PATH
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}
+
+# Installs what the tests need and the named packages too, builds, and sets $pytest.
+prepare_tests() {
+    cd "$root"
+    install_for_development python3-pytest python3-pytest-timeout python3-pytest-xdist \
+        python3-hypothesis xvfb xauth xdotool fonts-dejavu-core python3-venv git python3-h5py "$@"
+    make_venv "$build_dir/test-venv" tests/requirements.txt --system-site-packages
+    build -DPOLDRIFT_DEVELOPER=ON
+    use_build
+    # shellcheck disable=SC2034
+    pytest=("$build_dir/test-venv/bin/python" -m pytest -q -n auto)
 }

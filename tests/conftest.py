@@ -5,8 +5,9 @@ import shlex
 from pathlib import Path
 
 import pytest
-from gnuradio import poldrift
 from hypothesis import HealthCheck, settings
+
+import poldrift
 
 settings.register_profile(
     "seeded",
@@ -18,6 +19,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
+# For the programs that tests start.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).parent)])
+)
 
 
 @pytest.fixture(params=poldrift.kernel.vector_targets())

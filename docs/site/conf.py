@@ -4,7 +4,7 @@
 import sys
 from pathlib import Path
 
-from gnuradio import poldrift
+import poldrift
 
 sys.path.insert(0, str(Path(__file__).parent))
 

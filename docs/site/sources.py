@@ -14,8 +14,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 
-from gnuradio import gr, poldrift
-from gnuradio.poldrift.cli.main import _parser
+from gnuradio import gr
+from gnuradio import poldrift as with_blocks
+
+import poldrift
+from poldrift.cli.main import _parser
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -24,13 +27,13 @@ BLOCK_TYPES = gr.gr_python.basic_block, gr.hier_block2
 # A page that is not named here goes under "More".
 NAVIGATION = {
     "Start": "install tutorial examples glossary",
-    "Transmitter and channel": "transmitter channel fibre motion model",
+    "Transmitter and channel": "link transmitter channel fibre motion model",
     "Receiver and measurement": "receiver front-end counting polarimetry sphere",
     "Command line": "command apply receive sweep fitting recordings logs",
     "Reference": "python reproducibility performance references architecture",
 }
 # The command, and modules whose public names are in `poldrift` itself.
-NOT_LISTED = {"cli", "noise", "poincare", "report", "transmitter"}
+NOT_LISTED = {"cli", "link", "report"}
 
 
 def toctree(pages: Iterable[str], *options: str) -> str:
@@ -75,7 +78,7 @@ def block_page(name: str) -> str:
 
 
 def reference_pages() -> dict[str, str]:
-    public = {name: getattr(poldrift, name) for name in sorted(poldrift.__all__)}
+    public = {name: getattr(with_blocks, name) for name in sorted(with_blocks.__all__)}
     blocks = [
         name
         for name, member in public.items()

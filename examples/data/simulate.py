@@ -5,7 +5,8 @@
 from pathlib import Path
 
 import numpy as np
-from gnuradio import poldrift
+
+import poldrift
 
 FOLDER = Path(__file__).parent
 
@@ -25,13 +26,9 @@ def write_log() -> None:
 def write_capture(symbols: int = 4096, rolloff: float = 0.2, snr_db: float = 16) -> None:
     """QPSK at 2 samples per symbol, mixed and off frequency. Its end joins its start."""
     sent = np.random.default_rng(0).choice(poldrift.gray_points("qpsk"), (2, symbols))
-    frequency = np.fft.fftfreq(2 * symbols, 1 / 2)
-    pulse = np.sin(np.pi / 2 * np.clip(((1 + rolloff) / 2 - abs(frequency)) / rolloff, 0, 1))
-    field = np.fft.ifft(2 * pulse * np.tile(np.fft.fft(sent), 2))
-    noise = poldrift.noise_voltage_from_snr(snr_db, sps=2)
     # 64 whole turns of the carrier: 1/128 of the sample rate.
-    channel = poldrift.kernel.channel(2 * symbols, 0, 0, noise, seed=1, freq_offset=64)
-    for name, stream in zip("xy", channel.process(*field), strict=True):
+    link = poldrift.Link(2 * symbols, freq_offset=64, snr_db=snr_db, sps=2, seed=1)
+    for name, stream in zip("xy", link(poldrift.pulse_shape(sent, 2, rolloff)), strict=True):
         stream.tofile(FOLDER / f"capture_{name}.cf32")
 
 

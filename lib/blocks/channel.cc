@@ -7,8 +7,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<channel> {
-    explicit adapter(kernel_type kernel)
+struct channel_impl final : fixed_rate_block<channel> {
+    explicit channel_impl(kernel_type kernel)
         : gr::sync_block("channel", streams(2), streams_and_state(2)),
           fixed_rate_block(std::move(kernel))
     {
@@ -57,7 +57,7 @@ struct adapter final : fixed_rate_block<channel> {
 
 channel::sptr channel::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<channel_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -1,103 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/constellation.h>
 
-#include "kernel/core/angles.h"
-#include "kernel/core/checks.h"
-
-#include <cctype>
-#include <map>
 #include <stdexcept>
 
 namespace gr::poldrift {
-namespace {
-
-size_t gray_code(size_t position) { return position ^ (position >> 1U); }
-
-point_list gray_psk(size_t count)
-{
-    point_list points(count);
-    for (size_t position = 0; position < count; ++position) {
-        const double turns = static_cast<double>(position) / static_cast<double>(count);
-        points[gray_code(position)] = sample(std::polar(1.0, kernel::two_pi * turns));
-    }
-    return points;
-}
-
-point_list gray_qam(size_t side)
-{
-    const auto level = [side](size_t position) {
-        const auto levels = static_cast<double>(side);
-        const double rms = std::sqrt(2 * (levels * levels - 1) / 3);
-        return static_cast<float>((2 * static_cast<double>(position) + 1 - levels) / rms);
-    };
-    point_list points(side * side);
-    for (size_t row = 0; row < side; ++row) {
-        for (size_t column = 0; column < side; ++column) {
-            points[gray_code(row) * side + gray_code(column)] = { level(column),
-                                                                  level(row) };
-        }
-    }
-    return points;
-}
-
-} // namespace
 
 digital::constellation_sptr gray_constellation(const std::string& modulation)
 {
-    static const std::map<std::string, point_list> known{
-        { "bpsk", gray_psk(2) },  { "qpsk", gray_qam(2) },  { "8psk", gray_psk(8) },
-        { "16qam", gray_qam(4) }, { "64qam", gray_qam(8) }, { "256qam", gray_qam(16) },
-    };
-    std::string name;
-    for (const unsigned char letter : modulation) {
-        if (letter != '-') {
-            name += static_cast<char>(std::tolower(letter));
-        }
-    }
-    if (known.count(name) == 0) {
-        throw std::invalid_argument(
-            "modulation must be bpsk, qpsk, 8psk, 16qam, 64qam or 256qam, got '" +
-            modulation + "'");
-    }
-    return constellation_of(known.at(name));
+    return constellation_of(kernel::gray_points(modulation));
 }
 
 digital::constellation_sptr constellation_of(const point_list& points)
 {
-    if (points.size() < 2) {
-        throw std::invalid_argument("constellation must have at least 2 points, got " +
-                                    std::to_string(points.size()));
-    }
     return digital::constellation_calcdist::make(
-        points, {}, 1, 1, digital::constellation::NO_NORMALIZATION);
+        kernel::constellation_points({ points }),
+        {},
+        1,
+        1,
+        digital::constellation::NO_NORMALIZATION);
 }
 
 point_list points_of(const digital::constellation_sptr& constellation,
                      const std::string& mapping)
 {
-    if (mapping != "modulator" && mapping != "encoder") {
-        throw std::invalid_argument("mapping must be 'modulator' or 'encoder', got '" +
-                                    mapping + "'");
-    }
     if (!constellation) {
         throw std::invalid_argument("constellation must not be null");
     }
-    if (constellation->dimensionality() != 1) {
-        kernel::reject(
-            "the constellation's dimensionality", "1", constellation->dimensionality());
-    }
-    point_list points = constellation->points();
-    if (mapping == "encoder" || !constellation->apply_pre_diff_code()) {
-        return points;
-    }
-    // GNU Radio's modulator sends data through this code on its way to the points.
-    point_list by_bits;
-    for (const int index : constellation->pre_diff_code()) {
-        kernel::require_between(
-            "pre_diff_code", index, 0, static_cast<double>(points.size()) - 1);
-        by_bits.push_back(points[static_cast<size_t>(index)]);
-    }
-    return by_bits;
+    return kernel::constellation_points({ constellation->points(),
+                                          constellation->apply_pre_diff_code()
+                                              ? constellation->pre_diff_code()
+                                              : std::vector<int>(),
+                                          constellation->dimensionality() },
+                                        mapping);
 }
 
 } // namespace gr::poldrift

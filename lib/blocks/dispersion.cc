@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<dispersion> {
-    explicit adapter(kernel_type kernel)
+struct dispersion_impl final : fixed_rate_block<dispersion> {
+    explicit dispersion_impl(kernel_type kernel)
         : gr::sync_block("dispersion", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
@@ -49,7 +49,7 @@ struct adapter final : fixed_rate_block<dispersion> {
 
 dispersion::sptr dispersion::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<dispersion_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

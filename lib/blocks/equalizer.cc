@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<equalizer> {
-    explicit adapter(kernel_type kernel)
+struct equalizer_impl final : fixed_rate_block<equalizer> {
+    explicit equalizer_impl(kernel_type kernel)
         : gr::sync_decimator(
               "equalizer", streams(2), streams(2), static_cast<unsigned>(kernel.sps())),
           fixed_rate_block(std::move(kernel))
@@ -24,7 +24,7 @@ struct adapter final : fixed_rate_block<equalizer> {
 
 equalizer::sptr equalizer::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<equalizer_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<error_counter> {
-    explicit adapter(kernel_type kernel)
+struct error_counter_impl final : fixed_rate_block<error_counter> {
+    explicit error_counter_impl(kernel_type kernel)
         : gr::sync_block(
               "error_counter", streams(4), io_signature::make(0, 1, sizeof(float))),
           fixed_rate_block(std::move(kernel))
@@ -25,7 +25,7 @@ struct adapter final : fixed_rate_block<error_counter> {
 
 error_counter::sptr error_counter::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<error_counter_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

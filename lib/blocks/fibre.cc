@@ -7,8 +7,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<fibre> {
-    explicit adapter(kernel_type kernel)
+struct fibre_impl final : fixed_rate_block<fibre> {
+    explicit fibre_impl(kernel_type kernel)
         : gr::sync_block("fibre", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
@@ -30,7 +30,7 @@ struct adapter final : fixed_rate_block<fibre> {
 
 fibre::sptr fibre::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<fibre_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

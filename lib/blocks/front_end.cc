@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : any_rate_block<front_end> {
-    explicit adapter(kernel_type kernel)
+struct front_end_impl final : any_rate_block<front_end> {
+    explicit front_end_impl(kernel_type kernel)
         : gr::block("front_end", streams(2), streams(2)),
           any_rate_block(std::move(kernel))
     {
@@ -27,7 +27,7 @@ struct adapter final : any_rate_block<front_end> {
 
 front_end::sptr front_end::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<front_end_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

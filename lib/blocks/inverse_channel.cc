@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<inverse_channel> {
-    explicit adapter(kernel_type kernel)
+struct inverse_channel_impl final : fixed_rate_block<inverse_channel> {
+    explicit inverse_channel_impl(kernel_type kernel)
         : gr::sync_block("inverse_channel", streams_and_state(4), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
@@ -25,7 +25,7 @@ struct adapter final : fixed_rate_block<inverse_channel> {
 
 inverse_channel::sptr inverse_channel::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<inverse_channel_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

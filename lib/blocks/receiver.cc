@@ -6,10 +6,10 @@
 namespace gr::poldrift {
 namespace {
 
-class adapter final : public any_rate_block<receiver>
+class receiver_impl final : public any_rate_block<receiver>
 {
 public:
-    explicit adapter(kernel_type kernel)
+    explicit receiver_impl(kernel_type kernel)
         : gr::block("receiver", streams(2), streams_and_state(2)),
           any_rate_block(std::move(kernel)),
           d_flags(d_kernel.output_count(piece))
@@ -66,7 +66,7 @@ private:
 
 receiver::sptr receiver::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<receiver_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -7,8 +7,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<sop_motion> {
-    explicit adapter(kernel_type kernel)
+struct sop_motion_impl final : fixed_rate_block<sop_motion> {
+    explicit sop_motion_impl(kernel_type kernel)
         : gr::sync_block("sop_motion", streams(2), streams_and_state(2, 3)),
           fixed_rate_block(std::move(kernel))
     {
@@ -34,7 +34,7 @@ struct adapter final : fixed_rate_block<sop_motion> {
 
 sop_motion::sptr sop_motion::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<sop_motion_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -7,8 +7,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<sop_replay> {
-    explicit adapter(kernel_type kernel)
+struct sop_replay_impl final : fixed_rate_block<sop_replay> {
+    explicit sop_replay_impl(kernel_type kernel)
         : gr::sync_block("sop_replay", streams(2), streams_and_state(2, 3)),
           fixed_rate_block(std::move(kernel))
     {
@@ -30,7 +30,7 @@ struct adapter final : fixed_rate_block<sop_replay> {
 
 sop_replay::sptr sop_replay::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<sop_replay_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -7,8 +7,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<sop_rotator> {
-    explicit adapter(kernel_type kernel)
+struct sop_rotator_impl final : fixed_rate_block<sop_rotator> {
+    explicit sop_rotator_impl(kernel_type kernel)
         : gr::sync_block("sop_rotator", streams(2), streams_and_state(2, 3)),
           fixed_rate_block(std::move(kernel))
     {
@@ -31,7 +31,7 @@ struct adapter final : fixed_rate_block<sop_rotator> {
 
 sop_rotator::sptr sop_rotator::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<sop_rotator_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

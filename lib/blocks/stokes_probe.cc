@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<stokes_probe> {
-    explicit adapter(kernel_type kernel)
+struct stokes_probe_impl final : fixed_rate_block<stokes_probe> {
+    explicit stokes_probe_impl(kernel_type kernel)
         : gr::sync_block(
               "stokes_probe", io_signature::make(1, 1, 4 * sizeof(float)), streams(0)),
           fixed_rate_block(std::move(kernel))
@@ -25,7 +25,7 @@ struct adapter final : fixed_rate_block<stokes_probe> {
 
 stokes_probe::sptr stokes_probe::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<stokes_probe_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -7,8 +7,8 @@ namespace gr::poldrift {
 namespace {
 
 // Not a sync_decimator, whose input buffers would have to hold a whole decimation.
-struct adapter final : any_rate_block<to_stokes> {
-    explicit adapter(kernel_type kernel)
+struct to_stokes_impl final : any_rate_block<to_stokes> {
+    explicit to_stokes_impl(kernel_type kernel)
         : gr::block("to_stokes", streams(2), io_signature::make(1, 1, 4 * sizeof(float))),
           any_rate_block(std::move(kernel))
     {
@@ -27,7 +27,7 @@ struct adapter final : any_rate_block<to_stokes> {
 
 to_stokes::sptr to_stokes::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<to_stokes_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

@@ -6,8 +6,8 @@
 namespace gr::poldrift {
 namespace {
 
-struct adapter final : fixed_rate_block<tracker> {
-    explicit adapter(kernel_type kernel)
+struct tracker_impl final : fixed_rate_block<tracker> {
+    explicit tracker_impl(kernel_type kernel)
         : gr::sync_block("tracker", streams(2), streams_and_state(2)),
           fixed_rate_block(std::move(kernel))
     {
@@ -25,7 +25,7 @@ struct adapter final : fixed_rate_block<tracker> {
 
 tracker::sptr tracker::from_kernel(kernel_type kernel)
 {
-    return gnuradio::make_block_sptr<adapter>(std::move(kernel));
+    return gnuradio::make_block_sptr<tracker_impl>(std::move(kernel));
 }
 
 } // namespace gr::poldrift

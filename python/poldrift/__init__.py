@@ -1,40 +1,58 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Polarization drift and laser phase noise for GNU Radio, and a receiver to undo them.
+"""A coherent fibre-optic link and its receiver, on NumPy arrays.
 
-The blocks are here. `kernel` has their kernels, for plain arrays, `model` has the
-mathematics in NumPy, and `theory` the error rates in additive noise. `recording`, `logs`,
-`fit`, `receive` and `sweep` are what the `poldrift` command is made of.
+`Link` impairs a signal, which `random_symbols` and `pulse_shape` make. `kernel` has the signal
+processing, `model` the mathematics in NumPy, and `theory` the error rates in additive noise.
+`recording`, `logs`, `fit`, `receive` and `sweep` are what the `poldrift` command is made of.
+
+`from gnuradio import poldrift` gives all of this under the same names, and the blocks too.
 """
 
-import importlib
-from types import ModuleType
+import importlib as _importlib
+from types import ModuleType as _ModuleType
 
-from . import _load, _native, kernel, model, theory  # noqa: F401
-from ._native import *  # noqa: F403
-from ._native import __version__
-from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
-from .poincare import poincare_sink
+from ._shared import loading as _loading
+
+_loading.load_native(__name__)
+
+from . import kernel, model, theory
+from ._native import __version__, constellation_points, error_counts, gray_points
+from .link import (
+    Link,
+    matched_filter,
+    noise_voltage_from_osnr,
+    noise_voltage_from_snr,
+    pulse_shape,
+    random_symbols,
+    root_raised_cosine,
+)
 from .report import ErrorReport, Interval, error_report
-from .transmitter import transmitter
 
 __all__ = [
     "ErrorReport",
     "Interval",
+    "Link",
     "__version__",
+    "constellation_points",
+    "error_counts",
     "error_report",
+    "gray_points",
     "kernel",
+    "matched_filter",
     "model",
     "noise_voltage_from_osnr",
     "noise_voltage_from_snr",
-    "poincare_sink",
+    "pulse_shape",
+    "random_symbols",
+    "root_raised_cosine",
     "theory",
-    "transmitter",
 ]
-__all__ += _native.__all__
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> _ModuleType:
     """Imports the command's libraries on first use, since a flowgraph needs none of them."""
     if name in ("fit", "logs", "receive", "recording", "sweep"):
-        return importlib.import_module(f".{name}", __name__)
+        return _importlib.import_module(f".{name}", __name__)
+    if name in _loading.BLOCKS_WITHOUT_KERNELS or isinstance(vars(kernel).get(name), type):
+        raise _loading.no_block(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

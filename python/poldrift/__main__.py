@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""python3 -m gnuradio.poldrift"""
+"""python3 -m poldrift"""
 
 import sys
 

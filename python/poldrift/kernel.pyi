@@ -6,7 +6,7 @@ import typing
 import numpy
 import numpy.typing
 
-from . import _native
+import poldrift._native
 
 __all__ = [
     "channel",
@@ -128,7 +128,7 @@ class error_counter:
     ) -> None: ...
     def averaging(self) -> float: ...
     def constellation(self) -> list[complex]: ...
-    def counts(self) -> _native.error_counts: ...
+    def counts(self) -> poldrift._native.error_counts: ...
     def process(
         self,
         x: numpy.typing.ArrayLike,

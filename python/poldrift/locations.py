@@ -12,7 +12,10 @@ def blocks_and_examples() -> tuple[Path, Path]:
         for blocks, examples in _LAYOUTS:
             if (prefix / blocks / "poldrift_channel.block.yml").exists():
                 return prefix / blocks, prefix / examples
-    raise RuntimeError(f"the Companion's blocks were not installed beside {Path(__file__).parent}")
+    raise RuntimeError(
+        f"the Companion's blocks were not installed beside {Path(__file__).parent}. They come only "
+        "where GNU Radio is found: install it, and then gr-poldrift again from its source"
+    )
 
 
 def example_file(name: str) -> str:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array, with_shape
 from ._native import constellation_points
+from ._shared.checks import Array, with_shape
 
 MAX_POINTS = 1024  # the work grows as their square
 

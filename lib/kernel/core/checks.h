@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/poldrift/api.h>
+
 #include <string>
 #include <string_view>
 
-// Argument checks. Each throws std::invalid_argument with the name and the value.
+// Argument checks. Each throws std::invalid_argument with the name and the value. Those
+// that are exported also check the blocks' commands.
 namespace gr::poldrift::kernel {
 
 //! The shortest text that reads back as \p value.
@@ -12,9 +15,9 @@ std::string to_text(double value);
 
 [[noreturn]] void reject(std::string_view name, std::string_view rule, double value);
 
-void require_finite(std::string_view name, double value);
-void require_positive(std::string_view name, double value);
-void require_non_negative(std::string_view name, double value);
+POLDRIFT_API void require_finite(std::string_view name, double value);
+POLDRIFT_API void require_positive(std::string_view name, double value);
+POLDRIFT_API void require_non_negative(std::string_view name, double value);
 void require_between(std::string_view name, double value, double low, double high);
 void require_count(std::string_view name, size_t count, size_t wanted);
 

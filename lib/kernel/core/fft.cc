@@ -19,12 +19,22 @@ constexpr unsigned planner_flags =
 
 constexpr size_t max_samples = size_t{ 1 } << 24;
 
-std::mutex*& planner_lock()
+//! Holds FFTW's planner against our other threads, and against the library that shares
+//! it.
+class planner_lock
 {
-    static std::mutex own;
-    static std::mutex* chosen = &own;
-    return chosen;
-}
+public:
+    static inline std::mutex own;
+    static inline std::mutex* shared = nullptr; // guarded by own
+
+private:
+    using lock = std::unique_lock<std::mutex>;
+    lock d_own{ own };
+    lock d_shared = shared != nullptr ? lock(*shared) : lock();
+};
+
+// For planners whose lock we are not told, such as GNU Radio's without our blocks.
+[[gnu::constructor]] void guard_the_planner() { fftwf_make_planner_thread_safe(); }
 
 bool has_small_factors(size_t size)
 {
@@ -50,7 +60,7 @@ fftwf_plan make_plan(size_t size, int sign, size_t columns, size_t stride)
     const fftwf_iodim along{ static_cast<int>(size), step, step };
     const fftwf_iodim across{ static_cast<int>(columns), 1, 1 };
 
-    const std::lock_guard lock(*planner_lock());
+    const planner_lock lock;
     // The number of threads is global too, and stays as the last planner set it.
     fftwf_init_threads();
     fftwf_plan_with_nthreads(1);
@@ -66,7 +76,7 @@ fftwf_plan make_plan(size_t size, int sign, size_t columns, size_t stride)
 
 void destroy_plan(fftwf_plan plan)
 {
-    const std::lock_guard lock(*planner_lock());
+    const planner_lock lock;
     fftwf_destroy_plan(plan);
 }
 
@@ -103,6 +113,10 @@ size_t power_of_two_from(size_t count)
     return power;
 }
 
-void share_planner_lock(std::mutex& lock) { planner_lock() = &lock; }
+void share_planner_lock(std::mutex& lock)
+{
+    const std::lock_guard own(planner_lock::own);
+    planner_lock::shared = &lock;
+}
 
 } // namespace gr::poldrift::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/poldrift/api.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include "aligned.h"
@@ -53,7 +54,7 @@ private:
 size_t power_of_two_from(size_t count);
 
 //! FFTW has one planner for the whole process, which is not thread-safe. Where another
-//! library uses it too, this names that library's lock, before any fft is made.
-void share_planner_lock(std::mutex& lock);
+//! library uses it too, this names that library's lock.
+POLDRIFT_API void share_planner_lock(std::mutex& lock);
 
 } // namespace gr::poldrift::kernel

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/channel.h>
+#include <gnuradio/poldrift/kernel/channel.h>
 
 namespace gr::poldrift::bindings {
 namespace {
@@ -9,7 +9,7 @@ namespace {
 using origin = decltype(kernel::channel::snapshot::offset_origin);
 
 // docs/reproducibility.md lists these keys.
-py::dict save(const kernel::channel& saved)
+py::dict save_channel(const kernel::channel& saved)
 {
     const auto& now = saved.save();
     py::dict fields("samp_rate"_a = now.params.samp_rate,
@@ -47,7 +47,7 @@ void load_offset(const saved_state& saved, kernel::channel::snapshot& now)
     }
 }
 
-kernel::channel load(const saved_state& saved)
+kernel::channel load_channel(const saved_state& saved)
 {
     kernel::channel::snapshot now{ { saved.get<double>("samp_rate"),
                                      saved.get<double>("laser_linewidth"),
@@ -70,10 +70,10 @@ kernel::channel load(const saved_state& saved)
 
 } // namespace
 
-void bind_channel(const modules& into)
+void bind_channel(py::module_& into)
 {
     using k = kernel::channel;
-    block_binding<channel>(into, "channel")
+    kernel_binding<k>(into, "channel")
         .init<double, double, double, double, any_seed, bool, double>(
             "samp_rate"_a,
             "laser_linewidth"_a = 0.0,
@@ -99,7 +99,7 @@ void bind_channel(const modules& into)
         .process()
         .process_with_state<matrix_port, real_port>(
             "As process(), with what each sample saw: (x, y, jones, phase).")
-        .pickle(2, save, load);
+        .pickle(2, save_channel, load_channel);
 }
 
 } // namespace gr::poldrift::bindings

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/dispersion.h>
+#include <gnuradio/poldrift/kernel/dispersion.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
 // docs/fibre.md lists these keys.
-py::dict save(const kernel::dispersion& saved)
+py::dict save_dispersion(const kernel::dispersion& saved)
 {
     const auto now = saved.save();
     return py::dict("samp_rate"_a = now.samp_rate,
@@ -18,7 +18,7 @@ py::dict save(const kernel::dispersion& saved)
                     "y_held"_a = now.y_held);
 }
 
-kernel::dispersion load(const saved_state& saved)
+kernel::dispersion load_dispersion(const saved_state& saved)
 {
     return kernel::dispersion({ saved.get<double>("samp_rate"),
                                 saved.get<double>("ps_per_nm"),
@@ -36,10 +36,10 @@ shaped<sample> taps(const kernel::dispersion& self)
 
 } // namespace
 
-void bind_dispersion(const modules& into)
+void bind_dispersion(py::module_& into)
 {
     using k = kernel::dispersion;
-    block_binding<dispersion>(into, "dispersion")
+    kernel_binding<k>(into, "dispersion")
         .init<double, double, double>(
             "samp_rate"_a, "ps_per_nm"_a, "wavelength"_a = 1550e-9)
         .method("samp_rate", &k::samp_rate)
@@ -49,7 +49,7 @@ void bind_dispersion(const modules& into)
         .method("taps", taps)
         .method("reset", &k::reset)
         .process()
-        .pickle(1, save, load);
+        .pickle(1, save_dispersion, load_dispersion);
 }
 
 } // namespace gr::poldrift::bindings

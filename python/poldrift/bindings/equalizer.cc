@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 #include "signal_arguments.h"
 
-#include <gnuradio/poldrift/equalizer.h>
+#include <gnuradio/poldrift/kernel/equalizer.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
-kernel::equalizer make(const any_constellation& constellation,
-                       int num_taps,
-                       int sps,
-                       double step_size,
-                       const optional_probabilities& probabilities)
+kernel::equalizer make_equalizer(const any_constellation& constellation,
+                                 int num_taps,
+                                 int sps,
+                                 double step_size,
+                                 const optional_probabilities& probabilities)
 {
     return kernel::equalizer(constellation,
                              num_taps,
@@ -28,11 +28,11 @@ void set_taps(kernel::equalizer& self, const shaped<sample>& taps)
 
 } // namespace
 
-void bind_equalizer(const modules& into)
+void bind_equalizer(py::module_& into)
 {
     using k = kernel::equalizer;
-    block_binding<equalizer>(into, "equalizer")
-        .init_with(make,
+    kernel_binding<k>(into, "equalizer")
+        .init_with(make_equalizer,
                    "constellation"_a,
                    "num_taps"_a = 15,
                    "sps"_a = 2,

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/error_counter.h>
+#include <gnuradio/poldrift/kernel/error_counter.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
-py::array_t<float> process(guarded<kernel::error_counter>& self,
-                           const array_like& x,
-                           const array_like& y,
-                           const array_like& sent_x,
-                           const array_like& sent_y)
+py::array_t<float> process_error_counter(guarded<kernel::error_counter>& self,
+                                         const array_like& x,
+                                         const array_like& y,
+                                         const array_like& sent_x,
+                                         const array_like& sent_y)
 {
     const input_streams received(x, y);
     const input_streams sent(sent_x, sent_y, "sent_");
@@ -27,14 +27,17 @@ py::array_t<float> process(guarded<kernel::error_counter>& self,
     return recent.first(sent.count());
 }
 
-kernel::error_counter make(const any_constellation& constellation,
-                           int max_delay,
-                           uint64_t skip,
-                           double averaging,
-                           const std::string& mapping)
+kernel::error_counter make_error_counter(const any_constellation& constellation,
+                                         int max_delay,
+                                         uint64_t skip,
+                                         double averaging,
+                                         const std::string& mapping)
 {
     return kernel::error_counter(
-        points_of(constellation.object, mapping), max_delay, skip, averaging);
+        kernel::constellation_points(constellation.given, mapping),
+        max_delay,
+        skip,
+        averaging);
 }
 
 auto soft_symbols(const error_counts& counts, size_t stream)
@@ -42,17 +45,18 @@ auto soft_symbols(const error_counts& counts, size_t stream)
     const std::vector<soft_symbol>& symbols = counts.soft_symbols.at(stream);
     const auto column = [&](auto field) {
         using value = std::decay_t<decltype(symbols[0].*field)>;
-        py::array_t<value> array(static_cast<py::ssize_t>(symbols.size()));
-        std::transform(
-            symbols.begin(), symbols.end(), array.mutable_data(), std::mem_fn(field));
-        return array;
+        const port_array<value> array(symbols.size());
+        std::transform(symbols.begin(), symbols.end(), array.items, std::mem_fn(field));
+        return array.first(symbols.size());
     };
     return std::tuple(column(&soft_symbol::received),
                       column(&soft_symbol::label),
                       column(&soft_symbol::weight));
 }
 
-void bind_counts(const py::module_& module)
+} // namespace
+
+void bind_error_counts(const py::module_& module)
 {
     const docstrings docs("kernel/error_counter.h");
     py::class_<error_counts> bound(
@@ -109,14 +113,11 @@ void bind_counts(const py::module_& module)
               "for the GMI.");
 }
 
-} // namespace
-
-void bind_error_counter(const modules& into)
+void bind_error_counter(py::module_& into)
 {
-    bind_counts(into.blocks);
     using k = kernel::error_counter;
-    block_binding<error_counter>(into, "error_counter")
-        .init_with(make,
+    kernel_binding<k>(into, "error_counter")
+        .init_with(make_error_counter,
                    "constellation"_a,
                    "max_delay"_a = k::default_max_delay,
                    "skip"_a = 0,
@@ -127,7 +128,7 @@ void bind_error_counter(const modules& into)
         .method("counts", &k::counts)
         .method("reset", &k::reset)
         .kernel_method("process",
-                       process,
+                       process_error_counter,
                        "x"_a,
                        "y"_a,
                        "sent_x"_a,

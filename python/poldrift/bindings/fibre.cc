@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/fibre.h>
+#include <gnuradio/poldrift/kernel/fibre.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
 // docs/fibre.md lists these keys.
-py::dict save(const kernel::fibre& saved)
+py::dict save_fibre(const kernel::fibre& saved)
 {
     const auto [params, walk, x_history, y_history] = saved.save();
     return py::dict("samp_rate"_a = params.samp_rate,
@@ -25,7 +25,7 @@ py::dict save(const kernel::fibre& saved)
                     "y_history"_a = y_history);
 }
 
-kernel::fibre load(const saved_state& saved)
+kernel::fibre load_fibre(const saved_state& saved)
 {
     return kernel::fibre({ { saved.get<double>("samp_rate"),
                              saved.get<double>("mean_dgd"),
@@ -66,10 +66,10 @@ grid pdl_db(const kernel::fibre& self, const grid& frequencies)
 
 } // namespace
 
-void bind_fibre(const modules& into)
+void bind_fibre(py::module_& into)
 {
     using k = kernel::fibre;
-    block_binding<fibre>(into, "fibre")
+    kernel_binding<k>(into, "fibre")
         .init<double, double, double, double, int, any_seed>("samp_rate"_a,
                                                              "mean_dgd"_a = 0.0,
                                                              "pol_linewidth"_a = 0.0,
@@ -91,7 +91,7 @@ void bind_fibre(const modules& into)
         .method(
             "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
         .process()
-        .pickle(1, save, load);
+        .pickle(1, save_fibre, load_fibre);
 }
 
 } // namespace gr::poldrift::bindings

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/front_end.h>
+#include <gnuradio/poldrift/kernel/front_end.h>
 
 namespace gr::poldrift::bindings {
 
-void bind_front_end(const modules& into)
+void bind_front_end(py::module_& into)
 {
     using k = kernel::front_end;
-    block_binding<front_end>(into, "front_end")
+    kernel_binding<k>(into, "front_end")
         .init<double, double, double, double, double>("samp_rate"_a,
                                                       "symbol_rate"_a,
                                                       "rolloff"_a = 0.2,

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/inverse_channel.h>
+#include <gnuradio/poldrift/kernel/inverse_channel.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
-auto process(const guarded<kernel::inverse_channel>& /*self*/,
-             const array_like& x,
-             const array_like& y,
-             const array_like& jones_like,
-             const array_like& phase_like)
+auto process_inverse_channel(const guarded<kernel::inverse_channel>& /*self*/,
+                             const array_like& x,
+                             const array_like& y,
+                             const array_like& jones_like,
+                             const array_like& phase_like)
 {
     const input_streams in(x, y);
     const auto jones = to_array<sample>(jones_like, "jones");
@@ -38,12 +38,12 @@ auto process(const guarded<kernel::inverse_channel>& /*self*/,
 
 } // namespace
 
-void bind_inverse_channel(const modules& into)
+void bind_inverse_channel(py::module_& into)
 {
-    block_binding<inverse_channel>(into, "inverse_channel")
+    kernel_binding<kernel::inverse_channel>(into, "inverse_channel")
         .init<>()
         .kernel_method("process",
-                       process,
+                       process_inverse_channel,
                        "x"_a,
                        "y"_a,
                        "jones"_a,

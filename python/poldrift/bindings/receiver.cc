@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 #include "signal_arguments.h"
 
-#include <gnuradio/poldrift/receiver.h>
+#include <gnuradio/poldrift/kernel/receiver.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
-kernel::receiver make(const any_constellation& constellation,
-                      double samp_rate,
-                      double symbol_rate,
-                      double rolloff,
-                      double ps_per_nm,
-                      int num_taps,
-                      double wavelength,
-                      const optional_training& training,
-                      const optional_probabilities& probabilities)
+kernel::receiver make_receiver(const any_constellation& constellation,
+                               double samp_rate,
+                               double symbol_rate,
+                               double rolloff,
+                               double ps_per_nm,
+                               int num_taps,
+                               double wavelength,
+                               const optional_training& training,
+                               const optional_probabilities& probabilities)
 {
     kernel::receiver made(constellation,
                           samp_rate,
@@ -33,11 +33,11 @@ kernel::receiver make(const any_constellation& constellation,
 
 } // namespace
 
-void bind_receiver(const modules& into)
+void bind_receiver(py::module_& into)
 {
     using k = kernel::receiver;
-    block_binding<receiver>(into, "receiver")
-        .init_with(make,
+    kernel_binding<k>(into, "receiver")
+        .init_with(make_receiver,
                    "constellation"_a,
                    "samp_rate"_a,
                    "symbol_rate"_a,

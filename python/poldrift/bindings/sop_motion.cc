@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/sop_motion.h>
+#include <gnuradio/poldrift/kernel/sop_motion.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
 // docs/motion.md lists these keys.
-py::dict save(const kernel::sop_motion& saved)
+py::dict save_sop_motion(const kernel::sop_motion& saved)
 {
     const auto& now = saved.save();
     return py::dict("samp_rate"_a = now.params.samp_rate,
@@ -27,7 +27,7 @@ py::dict save(const kernel::sop_motion& saved)
                     "velocity"_a = now.start.velocity);
 }
 
-kernel::sop_motion load(const saved_state& saved)
+kernel::sop_motion load_sop_motion(const saved_state& saved)
 {
     return kernel::sop_motion({ { saved.get<double>("samp_rate"),
                                   saved.get<double>("pol_linewidth"),
@@ -48,10 +48,10 @@ kernel::sop_motion load(const saved_state& saved)
 
 } // namespace
 
-void bind_sop_motion(const modules& into)
+void bind_sop_motion(py::module_& into)
 {
     using k = kernel::sop_motion;
-    block_binding<sop_motion>(into, "sop_motion")
+    kernel_binding<k>(into, "sop_motion")
         .init<double, double, double, double, double, double, any_seed>(
             "samp_rate"_a,
             "pol_linewidth"_a = 0.0,
@@ -74,7 +74,7 @@ void bind_sop_motion(const modules& into)
         .process()
         .process_with_state<matrix_port>(
             "As process(), with each sample's matrix: (x, y, jones).")
-        .pickle(1, save, load);
+        .pickle(1, save_sop_motion, load_sop_motion);
 }
 
 } // namespace gr::poldrift::bindings

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/sop_replay.h>
+#include <gnuradio/poldrift/kernel/sop_replay.h>
 
 #include <cmath>
 
@@ -64,10 +64,10 @@ struct from_python<state_list> {
     }
 };
 
-void bind_sop_replay(const modules& into)
+void bind_sop_replay(py::module_& into)
 {
     using k = kernel::sop_replay;
-    block_binding<sop_replay>(into, "sop_replay")
+    kernel_binding<k>(into, "sop_replay")
         .init<double, std::vector<double>, state_list, double, bool>(
             "samp_rate"_a, "times"_a, "states"_a, "speedup"_a = 1.0, "repeat"_a = false)
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)

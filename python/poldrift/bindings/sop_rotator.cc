@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/sop_rotator.h>
+#include <gnuradio/poldrift/kernel/sop_rotator.h>
 
 namespace gr::poldrift::bindings {
 
-void bind_sop_rotator(const modules& into)
+void bind_sop_rotator(py::module_& into)
 {
     using k = kernel::sop_rotator;
-    block_binding<sop_rotator>(into, "sop_rotator")
+    kernel_binding<k>(into, "sop_rotator")
         .init<double, double, stokes_vector, double>(
             "samp_rate"_a, "rate"_a, "axis"_a, "angle"_a = 0.0)
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 
-#include <gnuradio/poldrift/stokes_probe.h>
+#include <gnuradio/poldrift/kernel/stokes_probe.h>
 
 namespace gr::poldrift::bindings {
 namespace {
@@ -13,7 +13,8 @@ shaped<float> latest(const kernel::stokes_probe& self)
     return { std::move(values), { count, 4 } };
 }
 
-void process(guarded<kernel::stokes_probe>& self, const given<shaped<float>>& stokes)
+void process_stokes_probe(guarded<kernel::stokes_probe>& self,
+                          const given<shaped<float>>& stokes)
 {
     const auto [values, shape] = stokes.convert("stokes");
     require_shape("stokes", shape, { 0, 4 });
@@ -22,13 +23,13 @@ void process(guarded<kernel::stokes_probe>& self, const given<shaped<float>>& st
 
 } // namespace
 
-void bind_stokes_probe(const modules& into)
+void bind_stokes_probe(py::module_& into)
 {
-    block_binding<stokes_probe>(into, "stokes_probe")
+    kernel_binding<kernel::stokes_probe>(into, "stokes_probe")
         .init<int>("length"_a)
         .method("latest", latest)
         .kernel_method("process",
-                       process,
+                       process_stokes_probe,
                        "stokes"_a,
                        "Takes the next vectors: stokes has shape (n, 4).");
 }

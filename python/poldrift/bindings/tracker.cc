@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/block_binding.h"
+#include "common/kernel_binding.h"
 #include "signal_arguments.h"
 
-#include <gnuradio/poldrift/tracker.h>
+#include <gnuradio/poldrift/kernel/tracker.h>
 
 namespace gr::poldrift::bindings {
 namespace {
 
-kernel::tracker make(const any_constellation& constellation,
-                     double symbol_rate,
-                     double laser_linewidth,
-                     double pol_linewidth,
-                     double snr_db,
-                     std::optional<double> phase_step,
-                     std::optional<double> pol_step,
-                     const optional_training& training,
-                     const optional_probabilities& probabilities)
+kernel::tracker make_tracker(const any_constellation& constellation,
+                             double symbol_rate,
+                             double laser_linewidth,
+                             double pol_linewidth,
+                             double snr_db,
+                             std::optional<double> phase_step,
+                             std::optional<double> pol_step,
+                             const optional_training& training,
+                             const optional_probabilities& probabilities)
 {
     kernel::tracker made(constellation,
                          symbol_rate,
@@ -33,11 +33,11 @@ kernel::tracker make(const any_constellation& constellation,
 
 } // namespace
 
-void bind_tracker(const modules& into)
+void bind_tracker(py::module_& into)
 {
     using k = kernel::tracker;
-    block_binding<tracker>(into, "tracker")
-        .init_with(make,
+    kernel_binding<k>(into, "tracker")
+        .init_with(make_tracker,
                    "constellation"_a,
                    "symbol_rate"_a,
                    "laser_linewidth"_a,

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import recording
-from .._link import Link
+from ..link import Link, noise_voltage_from_osnr, noise_voltage_from_snr
 from ..logs.states import read_states
-from ..noise import noise_voltage_from_osnr, noise_voltage_from_snr
 from .common import Outcome, engineering, number, progress_bar, whole
 from .inputs import FORMATS_HELP, add_input_options, open_input
 from .link_options import LINK_OPTIONS, flag

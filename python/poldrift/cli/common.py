@@ -11,12 +11,14 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
-from gnuradio import eng_notation
-
-from .._units import engineering as engineering
+from .._shared.units import engineering as engineering
 
 # What a subcommand gives back: the facts for --json, and the same as text.
 Outcome = tuple[dict[str, Any], str]
+
+
+# Powers of ten, as GNU Radio writes them.
+_SUFFIXES = dict(zip("afpnum kMGTPE", range(-18, 19, 3), strict=True)) | {"µ": -6}
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,13 +34,11 @@ class Parser(argparse.ArgumentParser):
 
 def number(text: str) -> float:
     """32G, 100k, 60n or 1e-3."""
+    power = _SUFFIXES.get(text[-1:])
     try:
-        value = float(text)
+        value = float(f"{float(text[:-1]) * 10.0**power:.15g}" if power else text)
     except ValueError:
-        try:
-            value = float(f"{eng_notation.str_to_num(text.replace('µ', 'u')):.15g}")
-        except (ValueError, RuntimeError, IndexError):
-            value = math.nan
+        value = math.nan
     if not math.isfinite(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5, 1e-3, 100k or 60n")
     return value

@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from .. import fit, logs, model
-from .._pictures import check_picture
+from .._shared.pictures import check_picture
 from .common import Outcome, engineering, number, progress_bar
 from .fit_motion import motion_facts, motion_lines
 from .inputs import add_input_options

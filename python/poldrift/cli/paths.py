@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     blocks, examples = map(str, blocks_and_examples())
     # The Companion runs outside any venv, and imports the package to check parameters.
-    paths = {"GRC_BLOCKS_PATH": blocks, "PYTHONPATH": str(Path(__file__).parents[3])}
+    paths = {"GRC_BLOCKS_PATH": blocks, "PYTHONPATH": str(Path(__file__).parents[2])}
     lines = [
         f"export {name}={shlex.quote(path)}${{{name}:+:${name}}}" for name, path in paths.items()
     ]

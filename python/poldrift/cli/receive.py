@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import gray_points, receive
-from .._files import check_outputs
-from .._pictures import check_picture
+from .._shared.files import check_outputs
+from .._shared.pictures import check_picture
 from .common import Outcome, number, progress_bar, whole
 from .inputs import FORMATS_HELP, add_input_options, open_input
 

@@ -9,7 +9,7 @@ import math
 from pathlib import Path
 
 from .. import sweep
-from .._pictures import check_picture
+from .._shared.pictures import check_picture
 from ..sweep.labels import quantity
 from ..sweep.penalty import check_target, varied_axes
 from ..sweep.plan import CONDITIONS, MOST_POINTS

@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .decay import DecayCurve
 from .mixture import Mixture, distance_from, flat_decay
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 
 BATCHES = 32
 _LONGEST_LAG = 1 / 8  # of the record: longer ones have too few independent pairs

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import Array
+from .._shared.checks import Array
 from .decay import DecayCurve
 
 _FALSE_ALARMS = 1e-4  # of each test, on a Gaussian record

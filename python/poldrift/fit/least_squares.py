@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fits a mixture of given parts to a decay curve. NumPy is enough, so SciPy stays optional."""
+"""Fits a mixture of given parts to a decay curve."""
 
 import itertools
 import math
@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..model.motion import LARGEST_SWAY, deviation_from_sway
 from .decay import DecayCurve
-from .mixture import Mixture, distance_from, flat_decay, part_decay
+from .mixture import Mixture, distance, flat_decay
 
 # From the logarithms of fit / measurement to the residuals whose squares are summed.
 Weighting = Callable[[Array], Array]
@@ -18,7 +18,6 @@ Weighting = Callable[[Array], Array]
 _SHORTEST_TIME = 0.2  # rows: a briefer sway is noise, and a briefer turn is a walk
 _LARGEST_DECAY = 3.0  # in a row: the walk's single step decorrelates most there
 _TINY = 1e-40
-_NUDGE = 1e-5
 
 
 class CurveFitter:
@@ -33,13 +32,8 @@ class CurveFitter:
         uneven = (spread > 1e-3 * self.lag).any()
         self._lags = self.lag + np.outer([-1, 1] if uneven else [0], spread)
 
-    def _log_ratios(self, decay: Array) -> Array:
-        return np.asarray(np.log(distance_from(decay).mean(axis=-2) / self.measured))
-
     def log_ratios(self, mixture: Mixture) -> Array:
-        return self._log_ratios(
-            np.sum([part_decay(*part, self._lags) for part in mixture.items()], axis=0)
-        )
+        return np.asarray(np.log(distance(mixture, self._lags).mean(axis=0) / self.measured))
 
     def starts(self, parts: Sequence[str], error: Array) -> list[Mixture]:
         """Linear fits on a flat sphere, over a grid of correlation times.
@@ -73,7 +67,9 @@ class CurveFitter:
         return list(found.values())
 
     def refine(self, start: Mixture, weighting: Weighting) -> tuple[float, Mixture]:
-        """Levenberg and Marquardt's method on the numbers' logarithms: (cost, mixture)."""
+        """Bounded least squares on the numbers' logarithms: (cost, mixture)."""
+        from scipy.optimize import least_squares  # here, since it is slow to import
+
         owners = [part for part, numbers in start.items() for _ in numbers]
         is_time = np.array([i > 0 and owners[i - 1] == part for i, part in enumerate(owners)])
         largest = [
@@ -81,39 +77,24 @@ class CurveFitter:
         ]
         low = np.log(np.where(is_time, _SHORTEST_TIME, _TINY))
         high = np.log(np.where(is_time, 2 * self.longest, largest))
-        places = {part: np.array(owners) == part for part in start}
 
-        def decay_of(part: str, x: Array) -> Array:
-            return part_decay(part, np.exp(x[places[part]]).tolist(), self._lags)
+        def mixture(x: Array) -> Mixture:
+            return {part: tuple(np.exp(x[np.array(owners) == part]).tolist()) for part in start}
 
-        def residuals(decay: Array, x: Array) -> Array:
+        def residuals(x: Array) -> Array:
             # A time past the longest lag hardly shows. The shortest that fits is preferred,
             # since an emulation must run for many of them to show its mean.
             beyond = np.maximum(x[is_time] - math.log(self.longest), 0)
-            return np.concatenate([weighting(self._log_ratios(decay)), 2 * beyond])
+            return np.concatenate([weighting(self.log_ratios(mixture(x))), 2 * beyond])
 
-        def evaluate(x: Array) -> tuple[dict[str, Array], Array]:
-            decays = {part: decay_of(part, x) for part in start}
-            return decays, residuals(np.sum(list(decays.values()), axis=0), x)
-
-        x = np.clip(np.log(np.concatenate(list(start.values()))), low, high)
-        (decays, now), damping = evaluate(x), 1e-2
-        for _ in range(60):
-            total = np.sum(list(decays.values()), axis=0)
-            nudged = zip(owners, x + _NUDGE * np.eye(len(x)), strict=True)
-            slopes = np.array([residuals(total - decays[p] + decay_of(p, y), y) for p, y in nudged])
-            slopes = (slopes - now) / _NUDGE
-            uphill = slopes @ now
-            slopes[((x <= low) & (uphill > 0)) | ((x >= high) & (uphill < 0))] = 0
-            cost, curvature = now @ now, slopes @ slopes.T
-            while damping < 1e4:
-                damped = curvature + damping * (cost + 1) * np.eye(len(x))
-                tried = np.clip(x - np.linalg.solve(damped, slopes @ now).clip(-3, 3), low, high)
-                tried_decays, then = evaluate(tried)
-                if then @ then < cost:
-                    x, decays, now, damping = tried, tried_decays, then, max(damping / 8, 1e-6)
-                    break
-                damping *= 8
-            if cost - now @ now < 1e-3 * (cost + 10):
-                break
-        return float(now @ now), {p: tuple(np.exp(x[at]).tolist()) for p, at in places.items()}
+        first = np.clip(np.log(np.concatenate(list(start.values()))), low, high)
+        # As steps from there, so that the first ones change no number by more than e.
+        found = least_squares(
+            lambda step: residuals(first + step),
+            np.zeros(len(first)),
+            bounds=(low - first, high - first),
+            method="dogbox",
+            ftol=1e-3,
+            max_nfev=60,
+        )
+        return 2 * found.cost, mixture(first + found.x)

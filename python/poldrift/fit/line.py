@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .decay import BATCHES, DecayCurve
 
 

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_confidence, require_positive, with_shape
+from .._shared.checks import Array, require_confidence, require_positive, with_shape
 from ..logs.screening import is_dark, lit_jones, lit_rows
 from .covariance import relative_covariance
 from .decay import DecayCurve, measure_decay

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..model import motion
 
 Mixture = dict[str, tuple[float, ...]]

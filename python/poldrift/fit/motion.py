@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .._shared.checks import Array
 from . import mixture as mixtures
 from .covariance import relative_covariance
 from .decay import DecayCurve, last_judged

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._files import PathLike
-from .._pictures import as_text, new_figure, save_figure
+from .._shared.checks import Array
+from .._shared.files import PathLike
+from .._shared.pictures import as_text, new_figure, save_figure
 from .linewidth import LinewidthFit
 from .mixture import distance, distance_from
 from .motion import PROMISED_FACTOR, MotionFit

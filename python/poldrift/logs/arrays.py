@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
+from .._shared.tables.clock import clock_seconds, read_clocks
+from .._shared.tables.table import SAMPLE_LINES, Table
+from .._shared.tables.units import SECONDS
 from . import fields
-from .clock import clock_seconds, read_clocks
 from .columns import choose_state, column_index
 from .header import Name, parse_name
-from .layout import SAMPLE_LINES, Options
+from .layout import Options
 from .measurement import Kind, Measurement, usable_rows, without_unusable
 from .screening import is_dark
-from .table import Table
 from .timeline import guess_seconds, in_order, scaled_seconds
 from .times import runs_one_way
-from .units import SECONDS
 
 _AFTER_S0 = ["column 2", "column 3", "column 4"]
 _WIDEST = 64  # columns of one array

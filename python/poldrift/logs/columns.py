@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
+from .._shared.tables.table import Table
+from .._shared.tables.units import LEVELS, RADIANS
 from .header import Name, parse_name
 from .quantities import Quantity, quantity
-from .table import Table
-from .units import LEVELS, RADIANS
 
 _HELP = "give --columns with s1,s2,s3 or azimuth,ellipticity, by name or by number from 1"
 

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array, Progress
+from .._shared.tables.table import SAMPLE_LINES
+from .._shared.tables.text import open_text, read_lines
 from .header import stated_interval
-from .layout import SAMPLE_LINES, Layout, Options, find_layout
-from .measurement import Measurement, Progress
+from .layout import Layout, Options, find_layout
+from .measurement import Measurement
 from .rows import read_pieces
 from .screening import is_dark
-from .text import open_text, read_lines
 from .timeline import guess_seconds, in_order, scaled_seconds
 from .times import TimeColumn, runs_one_way
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from .. import model, recording
-from .._checks import Array
+from .._shared.checks import Array, Progress
 from .layout import Options
-from .measurement import Measurement, Progress, without_unusable
+from .measurement import Measurement, without_unusable
 
 MOST_FIELD_ROWS = 4_000_000
 NOTE = "x and y were turned into Stokes vectors, which holds if one fixed polarization was sent"

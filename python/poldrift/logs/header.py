@@ -5,11 +5,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from .cells import to_numbers
-from .clock import has_date, is_time
-from .dates import is_date
-from .table import SPACES, Table, split
-from .units import LEVELS, RADIANS, SECONDS
+from .._shared.tables.cells import to_numbers
+from .._shared.tables.clock import has_date, is_time
+from .._shared.tables.dates import is_date
+from .._shared.tables.table import SPACES, Table, split
+from .._shared.tables.units import LEVELS, RADIANS, SECONDS
 
 _UNITS = {*SECONDS, *RADIANS, *LEVELS}
 

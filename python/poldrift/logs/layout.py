@@ -4,15 +4,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._checks import require_positive
+from .._shared.checks import require_positive
+from .._shared.tables.table import SAMPLE_LINES, Table, find_table
+from .._shared.tables.units import RADIANS, SECONDS
 from .columns import StateColumns, choose_state, column_index, find_power
 from .header import Name, find_names
 from .quantities import Quantity
-from .table import Table, find_table
 from .times import TimeColumn, rank_times, time_column
-from .units import RADIANS, SECONDS
-
-SAMPLE_LINES = 600
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,17 @@
 """What every kind of file is read into."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .screening import is_dark
 
 LARGEST_FILE = 10**9  # bytes
 
 Kind = Literal["stokes", "jones", "phase"]
-Progress = Callable[[float], None]  # takes the fraction done
 
 
 @dataclass(frozen=True)

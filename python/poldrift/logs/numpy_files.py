@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .measurement import LARGEST_FILE
 
 UNNAMED = "arr_0"  # as numpy.savez calls it

@@ -5,10 +5,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .._checks import Array
-from .cells import to_numbers, unit_in
+from .._shared.checks import Array
+from .._shared.tables.cells import to_numbers, unit_in
+from .._shared.tables.table import Table
 from .header import Name
-from .table import Table
 
 
 @dataclass(frozen=True)

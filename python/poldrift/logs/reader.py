@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
-from .._files import PathLike
+from .._shared.checks import Array, Progress
+from .._shared.files import PathLike
+from .._shared.tables.text import is_binary
 from .arrays import from_arrays
 from .delimited import read_delimited
 from .fields import read_fields
 from .layout import Options
-from .measurement import LARGEST_FILE, Measurement, Progress
+from .measurement import LARGEST_FILE, Measurement
 from .numpy_files import holds_fields, is_numpy_file, load_arrays
-from .text import is_binary
 
 _RAW_SAMPLE = 16  # bytes, of x and y in complex float32
 _TEXT = re.compile(r"\.(csv|tsv|txt|log|asc)", re.I)

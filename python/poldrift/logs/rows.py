@@ -4,11 +4,11 @@
 import itertools
 from collections.abc import Iterable, Iterator
 
-from .._checks import Array
-from .cells import is_number
+from .._shared.checks import Array
+from .._shared.tables.cells import is_number
+from .._shared.tables.table import is_data, split
 from .layout import Layout
 from .quantities import Quantity
-from .table import is_data, split
 
 _PIECE = 20_000  # rows
 

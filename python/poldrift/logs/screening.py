@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..model import mueller_from_jones
 
 _DARK = 0.01  # of the median power: 20 dB down

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._files import PathLike
+from .._shared.checks import Array, Progress
+from .._shared.files import PathLike
 from .layout import Options
-from .measurement import Progress
 from .reader import read_measurement
 from .screening import lit_jones, lit_rows
 

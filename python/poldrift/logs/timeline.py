@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
+from .._shared.tables.units import DAY, SECONDS
 from .days import are_days, day_system, seconds_from_days
 from .header import Name
-from .units import DAY, SECONDS
 
 
 def scaled_seconds(values: Array, unit: float) -> Array:

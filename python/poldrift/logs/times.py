@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array
-from .cells import known_unit, unit_in
-from .clock import clock_seconds, has_date, read_clocks
-from .dates import MERIDIEM, is_date
+from .._shared.checks import Array
+from .._shared.tables.cells import known_unit, unit_in
+from .._shared.tables.clock import clock_seconds, has_date, read_clocks
+from .._shared.tables.dates import MERIDIEM, is_date
+from .._shared.tables.table import Table
+from .._shared.tables.units import SECONDS
 from .header import Name
 from .quantities import Quantity, quantity
-from .table import Table
-from .units import SECONDS
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, with_shape
+from .._shared.checks import Array, with_shape
 from .walk import step_variance
 
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_positive, with_shape
+from .._shared.checks import Array, require_positive, with_shape
 from .walk import as_stream
 
 SPEED_OF_LIGHT = 299_792_458.0

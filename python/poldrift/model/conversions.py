@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from .._checks import Array, with_shape
+from .._shared.checks import Array, with_shape
 
 UNIFORM_RMS_ANGLE = math.sqrt((math.pi**2 - 4) / 2)  # between unrelated points: 98 degrees
 _DEGREES = np.arange(64)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_positive, whole_number, with_shape
+from .._shared.checks import Array, require_positive, whole_number, with_shape
 from .autocorrelation import legendre_decay
 from .walk import step_variance
 

@@ -8,7 +8,7 @@ import enum
 
 import numpy as np
 
-from .._checks import Array, whole_number
+from .._shared.checks import Array, whole_number
 
 _WORD = 0xFFFFFFFF
 

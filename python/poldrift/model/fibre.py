@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_non_negative, whole_number, with_shape
+from .._shared.checks import Array, require_non_negative, whole_number, with_shape
 from .autocorrelation import jones_autocorrelation
 from .hinges import MAX_SECTIONS, hinge_walk
 from .walk import as_stream

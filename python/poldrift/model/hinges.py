@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._checks import Array, whole_number
+from .._shared.checks import Array, whole_number
 from .draws import Purpose, gaussians
 from .formalisms import alpha_from_quaternion, jones
 from .mappings import mueller_from_jones

@@ -8,7 +8,7 @@ Their inverses give the one with |alpha| <= pi/2. Every function broadcasts.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, with_shape
+from .._shared.checks import Array, with_shape
 from .formalisms import PAULI, Angles, alpha_from_quaternion, jones
 
 _TOLERANCE = 1e-4  # admits float32

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_non_negative, require_positive, with_shape
+from .._shared.checks import Array, require_non_negative, require_positive, with_shape
 from .autocorrelation import stokes_autocorrelation
 
 LARGEST_SWAY = 1.6  # rad: no Gaussian rotation vector moves a state by more than 1.68 RMS

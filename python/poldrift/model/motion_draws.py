@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, whole_number
+from .._shared.checks import Array, whole_number
 from .draws import Purpose, gaussians
 from .formalisms import PAULI, alpha_from_quaternion, jones
 from .motion import deviation_from_sway, motion_autocorrelation

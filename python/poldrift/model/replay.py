@@ -5,7 +5,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from .._checks import Array, with_shape
+from .._shared.checks import Array, with_shape
 from .formalisms import alpha_from_quaternion, jones, mueller
 from .mappings import angles_from_jones
 from .walk import accumulate

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, require_non_negative, require_positive, whole_number, with_shape
+from .._shared.checks import Array, require_non_negative, require_positive, whole_number, with_shape
 from .draws import Purpose, gaussians
 from .formalisms import Angles, alpha_from_quaternion, jones, mueller, real4
 

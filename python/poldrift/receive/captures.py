@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..recording import Recording
 from ..recording.arrays import contents_of, in_memory
 from ..recording.stream import Trace

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
-from .._checks import Array
-from .._files import PathLike, atomic_files, check_outputs
+from .._shared.checks import Array, Progress
+from .._shared.files import PathLike, atomic_files, check_outputs
 from ..recording import Recording, sample_rate
-from ..recording.apply import Progress
 from . import outputs
 from .captures import as_recording
 from .diagnosis import HARMLESS_SPREAD, diagnose

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kernel
-from .._checks import Array
+from .._shared.checks import Array
 from .outputs import Thinned
 from .passes import Piece
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..recording import Recording
 from .captures import as_recording, excerpts
 from .outputs import SymbolFile, SymbolsInMemory

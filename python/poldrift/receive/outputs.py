@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..model import stokes
 from ..recording.formats import check_reads_as_float32
 from ..recording.sigmf_files import SUFFIXES

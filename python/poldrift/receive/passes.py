@@ -8,9 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kernel
-from .._checks import Array
+from .._shared.checks import Array, Progress
 from ..recording import Recording
-from ..recording.apply import Progress
 from .settings import Settings
 
 _STEP_SYMBOLS = 2**14  # between looks at the receiver

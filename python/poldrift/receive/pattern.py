@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
-from .._checks import Array
-from .._files import PathLike
+from .._shared.checks import Array
+from .._shared.files import PathLike
 from .sent_files import read_streams
 
 SHORTEST, LONGEST = 16, 2**27  # symbols

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike
-from .._pictures import as_text, new_figure, save_figure
+from .._shared.files import PathLike
+from .._shared.pictures import as_text, new_figure, save_figure
 from .decode import Reception
 from .findings import Spectrum
 from .pattern import points_of

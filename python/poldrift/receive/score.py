@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kernel
-from .._checks import Array
+from .._shared.checks import Array
 from ..report import ErrorReport, error_report
 from .pattern import Pattern
 

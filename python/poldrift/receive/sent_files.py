@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
-from ..logs.text import open_text
+from .._shared.checks import Array
+from .._shared.tables.reader import read_numbers
 from ..recording.arrays import contents_of, in_memory
 from ..recording.choose import choose_streams
 from ..recording.formats import file_contents
@@ -17,68 +17,20 @@ from ..recording.stream import Contents, Stream, Trace, Variable
 
 LARGEST_TEXT = 2**28  # bytes
 _TEXT = (".csv", ".tsv", ".txt", ".asc", ".prn")
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_ROW_OF_NUMBERS = re.compile(rf"[-+(\s]*{_NUMBER}[-+\d.eEij()\s]*")
-# MATLAB writes 1 + 3i, and NumPy once wrote 1+-3j.
-_IMAGINARY = re.compile(rf"(?<=[\d.]) *(?:\+ *(?=-)|(?=[-+]))([-+]) *({_NUMBER})[ij]")
-
-
-def _cells(line: str, delimiter: str | None) -> list[str]:
-    return [cell.strip() for cell in line.strip().strip(delimiter).split(delimiter)]
-
-
-def _number(cell: str) -> complex:
-    if "(" in cell and "j" not in cell:  # a spreadsheet's negative number, or not
-        raise ValueError(cell)
-    return complex(cell.replace(",", ".").replace("i", "j"))
 
 
 def _text_contents(path: Path) -> Contents:
     if (size := path.stat().st_size) > LARGEST_TEXT:
         raise ValueError(f"it has {size} bytes, and text may have {LARGEST_TEXT}: save it as .npy")
-    with open_text(path) as file:
-        text = file.read().replace("\N{MINUS SIGN}", "-").translate(dict.fromkeys(b"\"'[]"))
-    if re.search(r"[\d.][ij]", text):
-        text = _IMAGINARY.sub(r"\1\2j", text)
-    rows = [
-        (number, line)
-        for number, line in enumerate(text.splitlines(), 1)
-        if line.strip(" \t,;\x1a") and not line.lstrip().startswith(("#", "%"))
-    ]
-    numeric = (_ROW_OF_NUMBERS.fullmatch(re.sub("[,;|]", " ", line[:200])) for _, line in rows)
-    first = next((index for index, match in enumerate(numeric) if match), None)
-    if first is None:
-        raise ValueError("it has no row of numbers")
-    if re.fullmatch(r",0,1(,2,3)?", rows[first][1].strip()) and first + 1 < len(rows):
-        first += 1  # pandas numbers its columns
-    sample = rows[first][1]
-    delimiter = next((mark for mark in ";\t|," if mark in sample.strip()), None)
-    if delimiter == "," and re.fullmatch(r"(\s*-?\d+,\d{3,})+\s*", sample):
-        delimiter = None  # decimal commas
-
-    width = len(_cells(sample, delimiter))
-    table = np.empty((len(rows) - first, width), np.complex64)
-    for values, (number, line) in zip(table, rows[first:], strict=True):
-        try:
-            numbers = list(map(_number, _cells(line, delimiter)))
-        except ValueError:
-            raise ValueError(f"line {number} is not numbers: {line[:60]!r}") from None
-        if len(numbers) != width:
-            raise ValueError(f"line {number} has {len(numbers)} numbers, after lines of {width}")
-        values[:] = numbers
-
-    columns = table if width > len(table) else table.T
-    names = _cells(rows[first - 1][1], delimiter) if first else []
-    if len(names) == width and any(map(_ROW_OF_NUMBERS.fullmatch, names)):
-        raise ValueError(f"line {rows[first - 1][0]} is not numbers: {rows[first - 1][1][:60]!r}")
-    if len(names) == len(columns) - 1:  # pandas gives its index no name
-        names.insert(0, "index")
-    if len(set(names)) != len(columns):
-        names = [f"column {index + 1}" for index in range(len(columns))]
-    is_complex = table.imag.any()
+    columns = read_numbers(path)
+    named = len({name for name, _ in columns}) == len(columns)
+    is_complex = any(np.nan_to_num(column.imag).any() for _, column in columns)
     arrays = (
-        in_memory(name if len(columns) > 1 else "", column if is_complex else column.real)
-        for name, column in zip(names, columns, strict=True)
+        in_memory(
+            "" if len(columns) == 1 else (name or "index") if named else f"column {index + 1}",
+            column if is_complex else column.real,
+        )
+        for index, (name, column) in enumerate(columns)
         if not (len(column) > 16 and np.all(np.diff(column.real) > 0))  # an index, or the time
     )
     return contents_of(path, arrays)

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array
+from .._shared.checks import Array
 
 
 def maxwell_boltzmann(points: ArrayLike, entropy: float) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from ..model.chromatic import SPEED_OF_LIGHT
 from ..recording import Recording
 from .captures import excerpts

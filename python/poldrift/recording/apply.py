@@ -1,26 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a recording, through the channel, to files."""
 
-import dataclasses
 import itertools
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._files import PathLike, atomic_files, check_outputs
-from .._link import Link
-from .impairments import Impairments
+from .. import kernel
+from .._shared.checks import Array, Progress, require_positive
+from .._shared.files import PathLike, atomic_files, check_outputs
+from ..link import Link
 from .overlap import read_ahead, write_behind
 from .stream import Recording, warn
 from .writers import array_writer, sample_writer
 
-Progress = Callable[[float], None]  # takes the fraction done
+_LINK_DEFAULTS = {
+    name: getattr(Link, name)
+    for name in ("mean_dgd", "mean_pdl_db", "sections", "ps_per_nm", "wavelength", "freq_offset")
+}
 
 
 @dataclass(frozen=True)
@@ -102,26 +104,27 @@ def apply_channel(
     """
     if isinstance(outputs, str) or len(outputs) not in (1, 2):
         raise ValueError(f"the outputs must be a list of one file or two, got {outputs}")
-    rates = {
+    rates: dict[str, Any] = {
         "samp_rate": sample_rate(source, samp_rate),
         "laser_linewidth": laser_linewidth,
         "pol_linewidth": pol_linewidth,
         "noise_voltage": noise_voltage,
     }
+    if unknown := link_settings.keys() - _LINK_DEFAULTS.keys():
+        raise TypeError(f"apply_channel() got an unexpected keyword argument {min(unknown)!r}")
     random_start = random_start and replay is None
-    link = Link(**link_settings)
-    chain = Impairments(rates | {"seed": seed, "random_start": random_start}, link)
-    channel = chain.channel
-    channel.set_nthreads(_default_threads() if nthreads is None else nthreads)
+    link = Link(**rates, seed=seed, random_start=random_start, **link_settings)
     # As text: JSON's readers round integers above 2^53.
-    settings = rates | {"seed": str(channel.seed()), "random_start": random_start}
-    if link != Link():
-        settings |= dataclasses.asdict(link)
+    settings = rates | {"seed": str(link.seed), "random_start": random_start}
+    if _LINK_DEFAULTS | link_settings != _LINK_DEFAULTS:
+        settings |= _LINK_DEFAULTS | link_settings
+    motions: list[kernel.sop_motion | kernel.sop_replay] = []
     if motion is not None:
-        chain.add_motion(motion, speedup)
+        require_positive("speedup", speedup)
+        motions.append(kernel.sop_motion(link.samp_rate / speedup, **motion, seed=link.seed))
         settings |= {"motion": {key: float(motion[key]) for key in motion}, "speedup": speedup}
     if replay is not None:
-        chain.add_replay(*replay, speedup, repeat)
+        motions.append(kernel.sop_replay(link.samp_rate, *replay, speedup, repeat))
         rows, seconds = len(replay[0]), float(np.ptp(replay[0]))
         settings |= {
             "replay": {"rows": rows, "seconds": seconds, "repeat": repeat},
@@ -157,7 +160,8 @@ def apply_channel(
         for writer in writers.values():
             writer.begin(list(itertools.islice(unused, len(writer.paths))))
         with read_ahead(source.pieces()) as pieces:
-            write_behind(write, chain.process(pieces, with_state=len(writers) > len(outputs)))
+            threads = _default_threads() if nthreads is None else nthreads
+            write_behind(write, link.stream(pieces, motions, len(writers) > len(outputs), threads))
         for writer in writers.values():
             writer.finish()
     return Applied(source.count, settings, paths)

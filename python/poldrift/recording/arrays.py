@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .stream import MOST_COLUMNS, PIECE, Contents, Variable
 
 MOST_ARRAYS = 10_000

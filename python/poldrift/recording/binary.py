@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .stream import MOST_COLUMNS, PIECE, Variable
 
 Span = tuple[int, int]  # an offset in a file, and a size, in bytes

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike
+from .._shared.files import PathLike
 from . import gnuradio_meta, raw, sigmf_files, sniff
 from .choose import choose_streams
 from .hdf5 import open_hdf5

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._files import is_file
+from .._shared.files import is_file
 from .binary import Layout, Span, binary_variable
 from .sniff import first_bytes
 from .stream import Contents, warn

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._optional import optional
+from .._shared.checks import Array
+from .._shared.optional import optional
 from .arrays import (
     DEEPEST,
     MOST_ARRAYS,

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from .._optional import optional
 from .arrays import DEEPEST, MOST_ARRAYS, MOST_CELLS, StoredArray, contents_of, in_memory
 from .hdf5 import open_hdf5
 from .sniff import check_signature, first_bytes, is_text
@@ -80,7 +79,8 @@ def open_matlab(path: Path) -> Contents:
             f"{path} unpacks to {size} bytes, and at most {LARGEST} are loaded: "
             "save it with -v7.3, which is read in pieces"
         )
-    loadmat = optional("scipy.io", "A MATLAB file").loadmat
+    from scipy.io import loadmat  # here, since it is slow to import
+
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about objects and functions, which are no samples

@@ -4,7 +4,7 @@
 import json
 from pathlib import Path
 
-from .._files import PathLike
+from .._shared.files import PathLike
 
 LARGEST_FILE = 10**7  # bytes
 _KEYS = ("pol_linewidth", "speed", "speed_time", "sway", "sway_time")

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy_format
 
-from .._checks import Array
+from .._shared.checks import Array
 from .arrays import StoredArray, contents_of
 from .binary import read_exactly
 from .sniff import check_signature, first_bytes

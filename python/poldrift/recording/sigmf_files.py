@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import require_positive
-from .._files import is_file
-from .._optional import optional
+from .._shared.checks import require_positive
+from .._shared.files import is_file
+from .._shared.optional import optional
 from .binary import Checksum, Layout, Span, binary_variable
 from .stream import Contents, Variable
 

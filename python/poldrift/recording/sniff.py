@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 from .stream import warn
 
 _UNPACK = "unpack it first"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._shared.checks import Array
 
 PIECE = 2**16  # samples
 MOST_COLUMNS = 16  # which bounds the size of a piece

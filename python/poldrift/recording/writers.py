@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from .._checks import Array
+from .._shared.checks import Array
 from .formats import check_reads_as_float32
 from .sigmf_files import ARCHIVE, DATA, META, sigmf_module
 from .stream import Recording, warn

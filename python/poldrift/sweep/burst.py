@@ -7,12 +7,11 @@ import numbers
 
 import numpy as np
 
-from .. import kernel, model
-from .._checks import Array
-from .._link import without_delay
+from .. import kernel
 from .._native import error_counts
+from .._shared.checks import Array
+from ..link import matched_filter, pulse_shape, random_symbols
 from ..model.chromatic import SPEED_OF_LIGHT
-from ..noise import noise_voltage_from_snr
 from .fields import FIRST_POINT, departures
 from .plan import Point, Receiver, Sweep
 from .receivers import ROLLOFF, PortableReceiver
@@ -32,15 +31,6 @@ def _seeds(sweep: Sweep, point: Point, burst: int) -> tuple[int, int]:
     return int.from_bytes(digest[:8], "little"), int.from_bytes(digest[8:16], "little")
 
 
-def _root_raised_cosine(streams: Array, sps: int) -> Array:
-    """Twice over, with zeros between the symbols, it leaves the symbols as they were."""
-    if sps == 1:
-        return streams
-    frequency = abs(np.fft.fftfreq(streams.shape[1], 1 / sps))
-    edge = np.clip((frequency - (1 - ROLLOFF) / 2) / ROLLOFF, 0, 1)
-    return np.fft.ifft(np.fft.fft(streams) * np.cos(np.pi / 2 * edge)).astype(np.complex64)
-
-
 def _receive(receiver: Receiver, name: str, received: Array, point: Point) -> Array:
     try:
         returned = receiver(received[0], received[1], point)
@@ -57,23 +47,6 @@ def _receive(receiver: Receiver, name: str, received: Array, point: Point) -> Ar
     return soft
 
 
-def _through_fibre(shaped: Array, point: Point, samp_rate: float, seed: int) -> Array:
-    """The burst is a period of an endless signal here too, as it is for the pulses."""
-    for stage in point.filters(samp_rate, point.pol_linewidth, seed):
-        margin = (
-            min(stage.delay(), len(stage.taps()))
-            if isinstance(stage, kernel.dispersion)
-            else stage.delay()
-        )
-        x, y = np.pad(shaped, [(0, 0), (margin, margin)], "wrap")
-        shaped = np.hstack(list(without_delay(stage, [(x, y)])))[:, margin : len(x) - margin]
-    if point.rotation_rate:
-        anywhere = kernel.channel(1.0, seed=seed ^ 1).jones()[:, 0]
-        rotator = kernel.sop_rotator(samp_rate, point.rotation_rate, model.stokes(*anywhere))
-        shaped = np.array(rotator.process(*shaped))
-    return shaped
-
-
 def _spread(point: Point) -> int:
     """The symbols over which dispersion spreads a pulse, and a receiver gathers it again."""
     seconds_per_hz = abs(point.ps_per_nm) * 1e-3 * point.wavelength**2 / SPEED_OF_LIGHT
@@ -88,29 +61,16 @@ def run_burst(
     # This suits the FFT, and hides its wrap.
     padded = math.ceil((length + 2 * _MAX_DELAY + _spread(point)) / 1024) * 1024
     data_seed, channel_seed = _seeds(sweep, point, burst)
-    # NumPy keeps a bit generator's raw stream the same in every release.
-    sent = points[np.random.PCG64(data_seed).random_raw((2, padded)) % np.uint64(len(points))]
-    spaced = np.zeros((2, sps * padded), np.complex64)
-    spaced[:, ::sps] = sps * sent
-
-    samp_rate = sps * point.symbol_rate
-    channel = kernel.channel(
-        samp_rate,
-        point.laser_linewidth,
-        0.0 if point.has_fibre else point.pol_linewidth,
-        noise_voltage_from_snr(point.snr_db, sps=sps),
-        channel_seed,
-        freq_offset=point.freq_offset,
-    )
-    shaped = _root_raised_cosine(spaced, sps)
+    sent = random_symbols(points, padded, data_seed)
+    shaped, link = pulse_shape(sent, sps, ROLLOFF), point.link(sps, channel_seed)
     if receiver.is_ours("perfect"):
         # A lossless fibre, undone exactly, leaves the signal and white noise as they were.
-        received = kernel.inverse_channel().process(*channel.process_with_state(*shaped))
+        received = link.channel().process_with_state(*shaped)
+        samples = np.array(kernel.inverse_channel().process(*received))
     else:
-        received = channel.process(*_through_fibre(shaped, point, samp_rate, channel_seed))
-    samples = np.array(received)
+        samples = link(shaped, periodic=True)
     if not receiver.is_ours("full"):  # which filters once the frequency offset is gone
-        samples = _root_raised_cosine(samples, sps)[:, :: sps // int(sweep.samples_per_symbol)]
+        samples = matched_filter(samples, sps, ROLLOFF)[:, :: sps // int(sweep.samples_per_symbol)]
 
     soft = _receive(receiver.load(int(sweep.samples_per_symbol)), receiver.name, samples, point)
     if not length <= soft.shape[1] <= padded + _MAX_DELAY:

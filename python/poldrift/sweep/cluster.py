@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .._native import __version__
-from .._optional import optional
+from .._shared.optional import optional
 from .isolation import running
 from .measure import measure_point
 from .plan import Point, Sweep

@@ -3,7 +3,7 @@
 
 from typing import NamedTuple
 
-from .._units import engineering
+from .._shared.units import engineering
 
 
 class Axis(NamedTuple):

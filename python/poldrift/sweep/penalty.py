@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import theory
-from .._checks import Array
 from .._native import gray_points
+from .._shared.checks import Array
 from .plan import CONDITIONS, Conditions
 from .results import Result
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from .._checks import Array, require_positive, whole_number
-from .._link import Link
 from .._native import gray_points
+from .._shared.checks import Array, require_positive, whole_number
+from ..link import Link
 
 MOST_POINTS = 100_000
 MOST_SAMPLES = 25_000_000  # of a burst, on each stream
@@ -22,10 +22,16 @@ def modulation_name(text: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conditions(Link):
-    """The axes of the grid that have defaults. New ones go here: see fields.py."""
+class Conditions:
+    """The axes of the grid that have defaults, as in `Link`. New ones go here: see fields.py."""
 
-    rotation_rate: float = 0.0  # rad/s on the sphere, about an axis drawn for each burst
+    mean_dgd: float = Link.mean_dgd
+    mean_pdl_db: float = Link.mean_pdl_db
+    sections: int = Link.sections
+    ps_per_nm: float = Link.ps_per_nm
+    wavelength: float = Link.wavelength
+    freq_offset: float = Link.freq_offset
+    rotation_rate: float = Link.rotation_rate
 
 
 CONDITIONS = tuple(field.name for field in fields(Conditions))
@@ -44,6 +50,12 @@ class Point(Conditions):
     @property
     def constellation(self) -> Array:
         return gray_points(self.modulation)
+
+    def link(self, sps: int, seed: int = 0) -> Link:
+        """The link of one burst, at `sps` samples per symbol."""
+        names = "laser_linewidth", "pol_linewidth", "snr_db", *CONDITIONS
+        settings = {name: getattr(self, name) for name in names}
+        return Link(sps * self.symbol_rate, sps=sps, seed=seed, **settings)
 
 
 # Takes the received x and y of one burst, and the point. Returns soft symbols (x, y).
@@ -104,10 +116,10 @@ class Sweep:
 
     def _check_conditions(self, point: Point) -> None:
         samp_rate = self.simulated_sps(point) * point.symbol_rate
-        point.filters(samp_rate, 0.0, 0)
         for name, limit in ("freq_offset", samp_rate / 2), ("rotation_rate", point.symbol_rate):
             if not abs(value := getattr(point, name)) <= limit:
                 raise ValueError(f"{name} must be within ±{limit:g}, got {value:g}")
+        point.link(self.simulated_sps(point))
         if point.symbol_rate == 1 and (point.ps_per_nm or 0 < point.mean_dgd < 1e-6):
             name = "ps_per_nm" if point.ps_per_nm else "mean_dgd"
             raise ValueError(

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike
 from .._native import gray_points
-from .._pictures import as_text, new_figure, save_figure
+from .._shared.files import PathLike
+from .._shared.pictures import as_text, new_figure, save_figure
 from .labels import AXES, quantity
 from .labels import title as axis_title
 from .penalty import THEORY, Penalty, curves, penalties, varied_axes

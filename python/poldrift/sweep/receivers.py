@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .. import kernel
-from .._checks import Array
+from .._shared.checks import Array
 from .isolation import running
 from .plan import Point, Receiver
 from .snapshot import Module, Snapshot, add_imports, add_loaded, add_module, digest

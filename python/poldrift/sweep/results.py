@@ -11,12 +11,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .._files import PathLike, atomic_files
 from .._native import gray_points
-from ..logs.cells import is_number, to_numbers
+from .._shared.files import PathLike, atomic_files
+from .._shared.tables.cells import is_number, to_numbers
+from .._shared.tables.reader import Row, read_columns
 from .fields import FIRST_POINT, default_of
 from .plan import Point, modulation_name
-from .resaved import Row, read_columns
 
 FORMAT = 2
 LARGEST_CSV = 10**8  # bytes: over twice what the largest grid takes

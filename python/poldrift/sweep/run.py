@@ -10,9 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._checks import whole_number
-from .._files import PathLike, check_outputs
-from .._optional import optional
+from .._shared.checks import whole_number
+from .._shared.files import PathLike, check_outputs
 from .cluster import on_cluster
 from .fields import FIRST_POINT, FIRST_SWEEP, default_of, departures
 from .journal import MODULES, open_journal
@@ -64,7 +63,6 @@ def run_sweep(
     It uses every core unless told the number of `workers`, or a Dask `scheduler`. With more
     than one worker, a script must call this under `if __name__ == "__main__":`.
     """
-    optional("scipy", "A sweep")
     points, receiver = sweep.points(), portable(sweep.receiver)
     cores = (
         _default_workers(sweep) if workers is None else whole_number("workers", workers, 1, 4096)

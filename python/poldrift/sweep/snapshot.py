@@ -15,7 +15,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 LARGEST_CODE = 32 * 10**6  # bytes
-_NEVER_OWN = {"__main__", "__mp_main__", "gnuradio"}
+_NEVER_OWN = {"__main__", "__mp_main__", "gnuradio", "poldrift"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class Module:
 class Snapshot:
     modules: dict[str, Module] = field(default_factory=dict)  # sent, and run from this text
     digests: dict[str, str] = field(default_factory=dict)  # compiled or installed: only compared
-    libraries: set[str] = field(default_factory=lambda: {"gnuradio"})  # that the modules import
+    # That the modules import.
+    libraries: set[str] = field(default_factory=lambda: {"gnuradio", "poldrift"})
     folder: str | None = None  # of a receiver's file
     token: str = field(default_factory=lambda: uuid.uuid4().hex)  # of one run of a sweep
 

@@ -2,7 +2,7 @@
 #include <gnuradio/poldrift/kernel/fibre.h>
 
 #include "gliding_filter.h"
-#include "kernel/channel/linewidth.h"
+#include "kernel/channel/walk/linewidth.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 

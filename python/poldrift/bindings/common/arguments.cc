@@ -99,11 +99,15 @@ any_seed from_python<any_seed>::convert(const py::object& value, const std::stri
 any_constellation from_python<any_constellation>::convert(const py::object& value,
                                                           const std::string& name)
 {
-    // False while gnuradio.digital, which is slow to import, has not been imported.
-    if (py::isinstance<digital::constellation>(value)) {
-        return { value.cast<digital::constellation&>().base() };
+    // By its methods, since this module is built without GNU Radio.
+    if (!py::hasattr(value, "pre_diff_code")) {
+        return { { from_python<point_list>::convert(value, name) } };
     }
-    return { constellation_of(from_python<point_list>::convert(value, name)) };
+    const bool coded = value.attr("apply_pre_diff_code")().cast<bool>();
+    return { { from_python<point_list>::convert(value.attr("points")(), name),
+               coded ? value.attr("pre_diff_code")().cast<std::vector<int>>()
+                     : std::vector<int>(),
+               value.attr("dimensionality")().cast<unsigned>() } };
 }
 
 jones_matrix from_python<jones_matrix>::convert(const py::object& value,

@@ -3,7 +3,7 @@
 
 #include "arrays.h"
 
-#include <gnuradio/poldrift/constellation.h>
+#include <gnuradio/poldrift/kernel/constellation.h>
 
 #include <optional>
 
@@ -19,8 +19,8 @@ struct any_seed {
 
 //! A digital.constellation, or an array of points, which keep their scale.
 struct any_constellation {
-    operator point_list() const { return points_of(object); }
-    digital::constellation_sptr object;
+    operator point_list() const { return kernel::constellation_points(given); }
+    kernel::coded_points given;
 };
 
 //! An array of any shape, in C order.

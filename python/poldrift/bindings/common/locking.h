@@ -5,24 +5,28 @@
 
 #include <pybind11/pybind11.h>
 
+#include <functional>
+#include <memory>
 #include <utility>
 
 // Nothing waits for a kernel while it holds the GIL, so the two locks cannot deadlock.
 namespace gr::poldrift::bindings {
 
-//! A kernel as Python holds it: without the GIL, two threads could meet in it.
+//! A kernel as Python holds it, its own or a block's: without the GIL, two threads could
+//! meet in it.
 template <typename Kernel>
-class guarded
-{
-public:
-    explicit guarded(Kernel kernel) : d_kernel(std::move(kernel)) {}
-
-    locked_kernel<Kernel> lock_kernel() { return { d_kernel, d_mutex }; }
-
-private:
-    Kernel d_kernel;
-    std::mutex d_mutex;
+struct guarded {
+    std::function<locked_kernel<Kernel>()> lock_kernel;
 };
+
+template <typename Kernel>
+guarded<Kernel> guard(Kernel kernel)
+{
+    return { [held = std::make_shared<Kernel>(std::move(kernel)),
+              mutex = std::make_shared<std::mutex>()] {
+        return locked_kernel<Kernel>(*held, *mutex);
+    } };
+}
 
 template <typename Action>
 auto without_gil(const Action& action)
@@ -31,11 +35,11 @@ auto without_gil(const Action& action)
     return action();
 }
 
-//! The kernel of a block or of a guarded, for use with the GIL.
-template <typename Owner>
-auto lock_kernel_of(Owner& owner)
+//! For use with the GIL.
+template <typename Kernel>
+locked_kernel<Kernel> lock_kernel_of(const guarded<Kernel>& owner)
 {
-    return without_gil([&] { return owner.lock_kernel(); });
+    return without_gil(owner.lock_kernel);
 }
 
 } // namespace gr::poldrift::bindings

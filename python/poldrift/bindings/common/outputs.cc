@@ -9,8 +9,9 @@ bool overlap(const py::array& one, const py::array& other)
     const auto start = [](const py::array& array) {
         return reinterpret_cast<uintptr_t>(array.data());
     };
-    return start(one) < start(other) + other.nbytes() &&
-           start(other) < start(one) + one.nbytes();
+    // Not nbytes(): pybind11 before 2.12 misreads the item size of NumPy 2's arrays.
+    return start(one) < start(other) + other.size() * sizeof(sample) &&
+           start(other) < start(one) + one.size() * sizeof(sample);
 }
 
 //! Nothing is converted: the caller would not see what was written to a copy.

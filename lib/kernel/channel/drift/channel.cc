@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/poldrift/kernel/channel.h>
+
+#include "channel_team.h"
+#include "kernel/channel/walk/linewidth.h"
+#include "kernel/core/angles.h"
+#include "kernel/core/checks.h"
+#include "kernel/core/flush_denormals.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::poldrift::kernel {
+namespace {
+
+// Leaves room for the tails below float32's 3e38.
+constexpr double max_noise_voltage = 1e30;
+
+void check(const channel::parameters& params)
+{
+    require_positive("samp_rate", params.samp_rate);
+    check_linewidth("laser_linewidth", params.laser_linewidth, params.samp_rate);
+    check_linewidth("pol_linewidth", params.pol_linewidth, params.samp_rate);
+    require_between("noise_voltage", params.noise_voltage, 0.0, max_noise_voltage);
+    // Beyond, it would alias to another one.
+    if (!(std::abs(params.freq_offset) <= params.samp_rate / 2)) {
+        reject("freq_offset",
+               "within half of samp_rate (" + to_text(params.samp_rate) + ")",
+               params.freq_offset);
+    }
+}
+
+void check(const channel::snapshot& saved)
+{
+    check(saved.params);
+    require_between("phase_turns", saved.phase_turns, -0.5, 0.5);
+    require_between("det_turns", saved.det_turns, -0.5, 0.5);
+    require_between(
+        "the length of quaternion", length(saved.quaternion), 1.0 - 1e-9, 1.0 + 1e-9);
+    if (saved.anchor_index > saved.sample_index ||
+        saved.anchor_index / frame_length != saved.sample_index / frame_length) {
+        throw std::invalid_argument("anchor_index must lie between sample_index (" +
+                                    std::to_string(saved.sample_index) +
+                                    ") and the multiple of 512 below it, got " +
+                                    std::to_string(saved.anchor_index));
+    }
+}
+
+} // namespace
+
+channel::channel(double samp_rate,
+                 double laser_linewidth,
+                 double pol_linewidth,
+                 double noise_voltage,
+                 uint64_t seed,
+                 bool random_start,
+                 double freq_offset)
+    : d_now{},
+      d_frame(std::make_unique<frame>())
+{
+    d_now.params = {
+        samp_rate, laser_linewidth, pol_linewidth, noise_voltage, freq_offset
+    };
+    d_now.random_start = random_start;
+    check(d_now.params);
+    reset(seed);
+}
+
+channel::channel(const snapshot& saved) : d_now(saved), d_frame(std::make_unique<frame>())
+{
+    check(saved);
+    d_frame->retune(d_now);
+}
+
+channel::channel(const channel& other)
+    : d_now(other.d_now),
+      d_frame(std::make_unique<frame>(*other.d_frame))
+{
+    set_nthreads(other.nthreads());
+}
+
+channel& channel::operator=(const channel& other) { return *this = channel(other); }
+
+channel::channel(channel&& other) noexcept = default;
+channel& channel::operator=(channel&& other) noexcept = default;
+channel::~channel() = default;
+
+void channel::process(const sample* x_in,
+                      const sample* y_in,
+                      sample* x_out,
+                      sample* y_out,
+                      size_t count,
+                      sample* jones,
+                      float* phase)
+{
+    const flush_denormals flush;
+    const channel_ports ports{ { x_in, y_in, x_out, y_out }, jones, phase };
+    for (size_t done = 0; done < count;) {
+        const size_t left_in_frame = frame_length - d_now.sample_index % frame_length;
+        const size_t frames = (count - done) / frame_length;
+        if (d_team && left_in_frame == frame_length && frames >= team::fewest_frames) {
+            move_anchor(d_team->process(d_now, *d_frame, ports.after(done), frames));
+            done += frames * frame_length;
+            continue;
+        }
+        const size_t part = std::min(count - done, left_in_frame);
+        d_frame->process(d_now, ports.after(done), part);
+        done += part;
+        d_now.sample_index += part;
+        if (part == left_in_frame) {
+            move_anchor(anchored_here());
+        }
+    }
+}
+
+void channel::set_nthreads(int n)
+{
+    if (n != nthreads()) {
+        d_team = n == 1 ? nullptr : std::make_unique<team>(n, *d_frame);
+    }
+}
+
+int channel::nthreads() const { return d_team ? d_team->size() : 1; }
+
+void channel::set_params(const parameters& params)
+{
+    check(params);
+    // A new anchor rounds the walk differently, so only new steps may bring one.
+    if (params.samp_rate != samp_rate() || params.laser_linewidth != laser_linewidth() ||
+        params.pol_linewidth != pol_linewidth()) {
+        move_anchor(anchored_here());
+    }
+    const bool retunes =
+        params.samp_rate != samp_rate() || params.freq_offset != freq_offset();
+    d_now.params = params;
+    if (retunes) {
+        place_offset(d_now, d_frame->offset().at(d_now.sample_index));
+        d_frame->retune(d_now);
+    }
+}
+
+void channel::set_samp_rate(double samp_rate)
+{
+    set_params(with(params(), &parameters::samp_rate, samp_rate));
+}
+
+void channel::set_laser_linewidth(double laser_linewidth)
+{
+    set_params(with(params(), &parameters::laser_linewidth, laser_linewidth));
+}
+
+void channel::set_pol_linewidth(double pol_linewidth)
+{
+    set_params(with(params(), &parameters::pol_linewidth, pol_linewidth));
+}
+
+void channel::set_noise_voltage(double noise_voltage)
+{
+    set_params(with(params(), &parameters::noise_voltage, noise_voltage));
+}
+
+void channel::set_freq_offset(double freq_offset)
+{
+    set_params(with(params(), &parameters::freq_offset, freq_offset));
+}
+
+void channel::reset(uint64_t seed)
+{
+    d_now.seed = seed;
+    move_anchor(d_frame->started(d_now));
+    d_frame->retune(d_now);
+}
+
+double channel::phase() const
+{
+    const double walked = anchored_here().phase_turns;
+    const cycles offset = d_frame->offset().at(d_now.sample_index);
+    return two_pi *
+           (offset == 0 ? walked : wrap_turns(walked + turns_from_cycles(offset)));
+}
+
+jones_matrix channel::jones() const
+{
+    return to_jones({ anchored_here().quaternion, d_now.det_turns });
+}
+
+void channel::set_state(double phase, const jones_matrix& jones)
+{
+    require_finite("phase", phase);
+    const factored_jones factors = factor_unitary(jones);
+    snapshot moved = d_now;
+    moved.anchor_index = moved.sample_index;
+    moved.phase_turns = wrap_turns(phase / two_pi);
+    moved.quaternion = factors.rotation;
+    moved.det_turns = factors.det_turns;
+    place_offset(moved, 0);
+    move_anchor(moved);
+    d_frame->retune(d_now);
+}
+
+channel::snapshot channel::anchored_here() const { return d_frame->anchored(d_now); }
+
+void channel::move_anchor(const snapshot& moved)
+{
+    d_now = moved;
+    d_frame->invalidate();
+}
+
+} // namespace gr::poldrift::kernel

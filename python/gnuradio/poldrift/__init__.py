@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks of a coherent fibre-optic link and its receiver, for GNU Radio.
+
+All that `import poldrift` has is here too, under the same names. Each block has a kernel of the
+same name in `kernel`, which works on arrays.
+"""
+
+import importlib as _importlib
+import sys as _sys
+from importlib.util import find_spec as _find_spec
+from typing import Any as _Any
+
+import poldrift as _library
+from poldrift import *  # noqa: F403
+from poldrift._shared import loading as _loading
+
+from . import _aliases
+
+_sys.meta_path.insert(0, _aliases.Finder())
+__all__ = [*_library.__all__]
+
+if _loading.built_files(__name__) and _find_spec("gnuradio.gr"):
+    _loading.load_native(__name__)
+    from . import _native
+    from ._native import *  # noqa: F403
+    from .poincare import poincare_sink
+    from .transmitter import transmitter
+
+    __all__ += [*_native.__all__, "poincare_sink", "transmitter"]
+
+
+def __getattr__(name: str) -> _Any:
+    """Also says what to install, where a block is asked for and there are none."""
+    if _aliases.home_of(name):
+        return _importlib.import_module(f".{name}", __name__)
+    return getattr(_library, name)

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A source of random symbols on x and y, in root-raised-cosine pulses."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike
+
+from poldrift._shared.checks import Array, whole_number
+from poldrift.link.pulses import check_rolloff, pulse_taps
+from poldrift.link.symbols import checked_points, copies_in_table
+from poldrift.model.draws import key_from_seed
+
+# Four times the counter's greatest delay.
+_WAITING_SYMBOLS = 1 << 18
+
+
+def _stream_seeds(seed: int) -> tuple[int, int]:
+    """GNU Radio's source takes a C int, and reads the clock for 0. x's is odd and y's even."""
+    key = key_from_seed(seed)
+    return (key % 2**30) * 2 + 1, ((key >> 32) % (2**30 - 1)) * 2 + 2
+
+
+class transmitter(gr.hier_block2):  # type: ignore[misc]
+    """Sends independent random symbols on x and y, without end.
+
+    Outputs 0 and 1 are x and y in root-raised-cosine pulses. Each has a mean power of 1,
+    whatever the constellation's scale. The optional outputs 2 and 3 are the symbols that
+    were sent, as points of the constellation, for an `error_counter`.
+
+    Args:
+        constellation: From 2 to 4,096 points, or a digital.constellation.
+        sps: Samples per symbol, a whole number from 1 to 64. With 1 there is no pulse.
+        rolloff: Of the pulses, from 0.01 to 1.
+        seed: From 0 to 2**64 - 1. The same seed gives the same symbols, 0 included.
+        probabilities: For a shaped signal: one for each point, with a sum of 1.
+    """
+
+    def __init__(
+        self,
+        constellation: Any,
+        sps: int = 2,
+        rolloff: float = 0.2,
+        seed: int = 0,
+        probabilities: ArrayLike | None = None,
+    ) -> None:
+        from gnuradio import analog, blocks, digital
+        from gnuradio.filter import interp_fir_filter_ccf
+
+        self._sps = whole_number("sps", sps, 1, 64)
+        check_rolloff(rolloff)
+        seeds = _stream_seeds(seed)
+        points = checked_points(constellation)
+        copies = copies_in_table(probabilities, len(points))
+        rms = math.sqrt(np.average(abs(points.astype(complex)) ** 2, weights=copies))
+        if not 1e-6 <= rms <= 1e6:
+            raise ValueError(f"the RMS of the points must be between 1e-6 and 1e6, got {rms}")
+        self._taps = pulse_taps(self._sps, rolloff) / rms
+
+        item = gr.sizeof_gr_complex
+        super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
+        table = np.repeat(points, copies).tolist()
+        for port, stream_seed in enumerate(seeds):
+            draw = analog.random_uniform_source_i(0, len(table), stream_seed)
+            symbols = digital.chunks_to_symbols_ic(table)
+            pulses = interp_fir_filter_ccf(self._sps, self._taps.tolist())
+            self.connect(draw, symbols, pulses, (self, port))
+            # Without a buffer of their own, symbols that wait for a slow link would block
+            # the very ones that the link needs to go on.
+            waiting = blocks.copy(item)
+            # Without the port's number, GNU Radio 3.10.5 ignores this for a copy.
+            waiting.set_min_output_buffer(0, _WAITING_SYMBOLS + 1)
+            self.connect(symbols, waiting, (self, 2 + port))
+            self.connect(waiting, blocks.null_sink(item))  # which makes the output optional
+
+    def taps(self) -> Array:
+        """The pulse, at the scale that takes the points to unit power."""
+        return self._taps.copy()
+
+    def delay(self) -> int:
+        """In symbols: symbol k peaks at sample (k + delay()) × sps."""
+        return len(self._taps) // 2 // self._sps

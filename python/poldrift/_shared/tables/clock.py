@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From clock readings and elapsed times to seconds."""
+
+import math
+import re
+
+import numpy as np
+
+from ..checks import Array
+from .dates import MERIDIEM, SUMMER_ZONE, ZONE, day_numbers
+from .units import DAY
+
+_HALF_DAY = DAY // 2
+_NO_TIME = math.nan, math.nan, math.nan
+_AFTER_CLOCK = (
+    rf"\s*(?P<half>{MERIDIEM})?\s*(?P<zone>(?:{ZONE})(?![a-z]))?"
+    r"\s*(?:(?P<offset>[-+]\d\d?):?(?P<offset_minutes>\d\d)?)?"
+)
+_SECONDS = r"(?::(?P<seconds>\d\d?)(?:[.,](?P<fraction>\d+)|:(?P<millis>\d{1,3}))?)"
+# A clock alone, or a time elapsed, whose hours have no end.
+_UNDATED = re.compile(
+    r"(?:(?P<days>\d{1,9})(?:\.| days?,? ))?(?P<hours>\d{1,9}):(?P<minutes>\d\d?)"
+    rf"(?:{_SECONDS}|[.,](?P<short>\d+))?{_AFTER_CLOCK}",
+    re.I,
+)
+_DATED = re.compile(
+    rf"(?P<before>.{{0,50}}?)(?<!\d)(?P<hours>\d\d?):(?P<minutes>\d\d?){_SECONDS}?{_AFTER_CLOCK}"
+    r"(?P<after>(?:[\s,][^:(]{0,50})?)(?:\(.*\))?",
+    re.I,
+)
+_SUMMER = re.compile(SUMMER_ZONE)
+
+
+def _seconds(found: re.Match[str]) -> float:
+    hours, minutes, half = found.group("hours", "minutes", "half")
+    seconds, fraction, millis = found.group("seconds", "fraction", "millis")
+    zone, offset, offset_minutes = found.group("zone", "offset", "offset_minutes")
+    hour = int(hours) % 12 + (12 if half[0] in "pP" else 0) if half else int(hours)
+    total = 3600 * hour + 60 * int(minutes) + float(f"{seconds or 0}.{fraction or 0}")
+    if millis:
+        total += int(millis) / 1000
+    if offset:
+        total -= 3600 * int(offset) + math.copysign(
+            60 * int(offset_minutes or 0), int(offset + "1")
+        )
+    elif zone and _SUMMER.fullmatch(zone):
+        total -= 3600
+    return total
+
+
+def _read(cell: str) -> tuple[float, float, float]:
+    text = cell.replace("_", " ").strip()
+    if found := _UNDATED.fullmatch(text):
+        if found["short"]:  # mm:ss.f, as spreadsheets show it
+            return 0, 0, 60 * int(found["hours"]) + float(f"{found['minutes']}.{found['short']}")
+        if found["seconds"] is None and not found["half"]:  # hh:mm, or mm:ss?
+            return _NO_TIME
+        days = int(found["days"] or 0)
+        return days, days, _seconds(found)
+    if found := _DATED.fullmatch(text):
+        return *day_numbers(found["before"] + found["after"]), _seconds(found)
+    return _NO_TIME if ":" in text else (*day_numbers(text), 0)
+
+
+def is_time(cell: str) -> bool:
+    """Whether it is a clock, a date, or both."""
+    return not all(map(math.isnan, _read(cell)[:2]))
+
+
+def has_date(cell: str) -> bool:
+    return is_time(cell) and not _UNDATED.fullmatch(cell.replace("_", " ").strip())
+
+
+def read_clocks(cells: list[str]) -> Array:
+    """Shape (n, 3): the day under either order of a date, and the seconds into it."""
+    return np.array(list(map(_read, cells)), float).reshape(-1, 3)
+
+
+def _with_afternoons(days: Array, seconds: Array) -> Array:
+    """Mends a 12-hour clock without AM and PM, which shows itself by going from 12 to 1."""
+    hours = seconds // 3600
+    same_day = np.diff(days) == 0
+    if not 1 <= hours.min() <= hours.max() <= 12:
+        return seconds
+    if not (same_day & (hours[:-1] == 12) & (hours[1:] == 1) & (np.diff(seconds) < -39_600)).any():
+        return seconds
+    seconds = seconds % _HALF_DAY
+    noons = np.r_[0, np.cumsum(same_day & (np.diff(seconds) < -_HALF_DAY / 2))]
+    day_start = np.maximum.accumulate(np.r_[0, ~same_day] * np.arange(len(days)))
+    halves = noons - noons[day_start]
+    first_day = day_start == 0
+    if not first_day.all() and not halves[first_day].any():  # it ran on to midnight
+        halves[first_day] = 1
+    return np.asarray(seconds + _HALF_DAY * halves)
+
+
+def clock_seconds(readings: Array) -> Array:
+    """From the first day on. NaN for each cell that was no time."""
+    valid = np.isfinite(readings[:, :2]) & np.isfinite(readings[:, 2:])
+    if not valid.any():
+        return np.full(len(readings), np.nan)
+    # Of 01/02 and 02/02, the order that makes every date valid, and then the log shortest.
+    spans = [np.ptp(readings[valid[:, k], k]) if valid[:, k].any() else 0 for k in range(2)]
+    order = min(range(2), key=lambda k: (-valid[:, k].sum(), spans[k]))
+    kept = valid[:, order]
+    days = readings[kept, order]
+    seconds = _with_afternoons(days, readings[kept, 2]) + DAY * (days - days.min())
+    if not days.any():  # a bare clock starts again at midnight, and mm:ss on the hour
+        period = 3600 if seconds.max() < 3600 else DAY
+        if 0.75 * period < np.ptp(seconds) < period:
+            steps = np.diff(seconds, prepend=seconds[0])
+            seconds = seconds - period * np.cumsum(
+                np.round(steps / period) * (abs(steps) > 0.75 * period)
+            )
+    result = np.full(len(readings), np.nan)
+    result[kept] = seconds
+    return result

@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "arguments.h"
+#include "docstrings.h"
+#include "locking.h"
+#include "outputs.h"
+#include "saved_state.h"
+
+#include <functional>
+#include <tuple>
+
+namespace gr::poldrift::bindings {
+
+using namespace py::literals;
+
+/*!
+ * Binds a kernel. Arguments are converted as arguments.h says, and calls are made under
+ * the kernel's lock and without the GIL. Docstrings come from the comments of its public
+ * header. Each method is named in the class's _block_methods, from which its block gets
+ * it.
+ */
+template <typename Kernel>
+class kernel_binding
+{
+public:
+    kernel_binding(const py::module_& into, const std::string& name)
+        : d_name(name),
+          d_docs(std::make_shared<docstrings>("kernel/" + name + ".h")),
+          d_kernel(into, name.c_str(), d_docs->of(name).c_str())
+    {
+        d_kernel.attr("_block_methods") = d_block_methods;
+    }
+
+    //! The kernel's constructor from \p Args, with a py::arg for each.
+    template <typename... Args, typename... Names>
+    kernel_binding& init(const Names&... names)
+    {
+        return init_with([](const Args&... args) { return Kernel(args...); }, names...);
+    }
+
+    //! \p make is a function that returns the kernel.
+    template <typename Make, typename... Names>
+    kernel_binding& init_with(Make make, const Names&... names)
+    {
+        return define_init(std::function(make), names...);
+    }
+
+    //! \p call is a method of the kernel, or a function that takes the kernel first.
+    template <typename Call, typename... Names>
+    kernel_binding& method(const std::string& name, Call call, const Names&... names)
+    {
+        return define(name, d_docs->of_function(name), as_function(call), names...);
+    }
+
+    //! An argument of the constructor, with its getter name() and its setter set_name().
+    template <typename Get, typename Set>
+    kernel_binding& parameter(const char* name, Get get, Set set)
+    {
+        const std::string setter = std::string("set_") + name;
+        const std::string doc =
+            paragraphs(d_docs->of_argument(name), d_docs->of(setter + '('));
+        return method(name, get).define(setter, doc, as_function(set), py::arg(name));
+    }
+
+    //! The kernel's process(x_in, y_in, x_out, y_out, count). One that returns how many
+    //! items it wrote has an output_count() to bound that.
+    kernel_binding& process()
+    {
+        return process_with<>(
+            "process",
+            "Takes the next samples of x and y, as any one-dimensional arrays of "
+            "numbers.\nReturns the output's (x, y), as complex64: in new arrays, or in "
+            "the pair out,\nwhich may be the inputs.");
+    }
+
+    //! The same, with a port_array for each of the kernel's arguments after the count.
+    template <typename... State>
+    kernel_binding& process_with_state(const char* doc)
+    {
+        return process_with<State...>("process_with_state", doc);
+    }
+
+    //! A method of the kernel alone, whose first argument is a guarded<Kernel>.
+    template <typename... Definition>
+    kernel_binding& kernel_method(const char* name, const Definition&... definition)
+    {
+        d_kernel.def(name, definition...);
+        return *this;
+    }
+
+    //! \p save gives a dict, with a "format" only if that is older than \p format.
+    //! \p load reads each one up to that.
+    kernel_binding& pickle(int format,
+                           py::dict (*save)(const Kernel&),
+                           Kernel (*load)(const saved_state&))
+    {
+        d_kernel.def(py::pickle(
+            [=](guarded<Kernel>& self) {
+                py::dict fields("format"_a = format);
+                fields.attr("update")(save(*lock_kernel_of(self)));
+                return fields;
+            },
+            [=, name = d_name](const py::dict& fields) {
+                return guard(load({ fields, name, format }));
+            }));
+        // Without this, pickle's protocols 0 and 1 abort inside pybind11.
+        return kernel_method("__reduce__", [](const py::object& self) {
+            return py::make_tuple(py::module_::import("copyreg").attr("__newobj__"),
+                                  py::make_tuple(py::type::of(self)),
+                                  self.attr("__getstate__")());
+        });
+    }
+
+private:
+    template <typename Result, typename... Args>
+    static std::function<Result(Kernel&, Args...)>
+    as_function(Result (Kernel::*member)(Args...))
+    {
+        return member;
+    }
+
+    template <typename Result, typename... Args>
+    static std::function<Result(Kernel&, Args...)>
+    as_function(Result (Kernel::*member)(Args...) const)
+    {
+        return member;
+    }
+
+    template <typename Call>
+    static auto as_function(Call call)
+    {
+        return std::function(call);
+    }
+
+    //! A function from the given arguments to a tuple of their values.
+    template <typename... Args, typename... Names>
+    auto converter(const Names&... names) const
+    {
+        return [docs = d_docs, named = std::vector<std::string>{ names.name... }](
+                   const given<Args>&... values) {
+            auto name = named.begin();
+            try {
+                return std::tuple<Args...>{ values.convert(*name++)... };
+            } catch (const std::overflow_error& error) {
+                // The kernel, which knows the range, cannot be given such a value.
+                throw py::value_error(std::string(error.what()) + ". " +
+                                      docs->of_argument(*--name));
+            }
+        };
+    }
+
+    template <typename... Args, typename... Names>
+    kernel_binding& define_init(const std::function<Kernel(Args...)>& make,
+                                const Names&... names)
+    {
+        const auto convert = converter<std::decay_t<Args>...>(names...);
+        const auto init = [=](const given<std::decay_t<Args>>&... values) {
+            const auto args = convert(values...);
+            return without_gil([&] { return guard(std::apply(make, args)); });
+        };
+        d_kernel.def(py::init(init), names..., d_docs->of_function(d_name).c_str());
+        return *this;
+    }
+
+    template <typename Result, typename First, typename... Args, typename... Names>
+    kernel_binding& define(const std::string& name,
+                           const std::string& doc,
+                           const std::function<Result(First, Args...)>& call,
+                           const Names&... names)
+    {
+        const auto convert = converter<std::decay_t<Args>...>(names...);
+        const auto method = [=](guarded<Kernel>& self,
+                                const given<std::decay_t<Args>>&... values) {
+            const auto args = convert(values...);
+            const auto locked_call = [&] {
+                return std::apply(call,
+                                  std::tuple_cat(std::tie(*self.lock_kernel()), args));
+            };
+            if constexpr (std::is_void_v<Result>) {
+                without_gil(locked_call);
+            } else {
+                return to_python(without_gil(locked_call));
+            }
+        };
+        d_block_methods.append(name);
+        return kernel_method(name.c_str(), method, names..., doc.c_str());
+    }
+
+    template <typename... State>
+    kernel_binding& process_with(const char* name, const char* doc)
+    {
+        using self = guarded<Kernel>&;
+        if constexpr (sizeof...(State) == 0) {
+            const auto process = [](self kernel,
+                                    const array_like& x,
+                                    const array_like& y,
+                                    const out_argument& out) {
+                return process_into<>(kernel, { x, y }, out);
+            };
+            return kernel_method(name, process, "x"_a, "y"_a, "out"_a = py::none(), doc);
+        } else {
+            const auto process =
+                [](self kernel, const array_like& x, const array_like& y) {
+                    return process_into<State...>(kernel, { x, y }, py::none());
+                };
+            return kernel_method(name, process, "x"_a, "y"_a, doc);
+        }
+    }
+
+    template <typename... State>
+    static auto
+    process_into(guarded<Kernel>& self, input_streams in, const py::object& given_out)
+    {
+        const auto kernel = lock_kernel_of(self);
+        const auto pass = [&](const sample_port& x,
+                              const sample_port& y,
+                              const auto&... state) {
+            return kernel->process(
+                in.x.data(), in.y.data(), x.items, y.items, in.count(), state.items...);
+        };
+        constexpr bool keeps_count =
+            std::is_void_v<decltype(pass(std::declval<sample_port>(),
+                                         std::declval<sample_port>(),
+                                         std::declval<State>()...))>;
+        size_t count = in.count();
+        if constexpr (!keeps_count) {
+            count = kernel->output_count(count);
+        }
+        const auto out = std::tuple_cat(output_streams(given_out, count, keeps_count, in),
+                                        std::tuple(State(count)...));
+        if constexpr (keeps_count) {
+            without_gil([&] { std::apply(pass, out); });
+        } else {
+            count = without_gil([&] { return std::apply(pass, out); });
+        }
+        return std::apply(
+            [&](const auto&... port) { return std::tuple(port.first(count)...); }, out);
+    }
+
+    std::string d_name;
+    std::shared_ptr<const docstrings> d_docs;
+    py::list d_block_methods;
+    py::class_<guarded<Kernel>> d_kernel;
+};
+
+} // namespace gr::poldrift::bindings

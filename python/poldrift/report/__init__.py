@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An error counter's counts as rates, with confidence intervals and beside theory."""
+
+from .rates import BATCH_SYMBOLS, Counter, ErrorReport, Interval, error_report, proportion
+
+__all__ = ["BATCH_SYMBOLS", "Counter", "ErrorReport", "Interval", "error_report", "proportion"]

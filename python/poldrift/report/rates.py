@@ -1,0 +1,175 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The report: error rates and their intervals."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .. import theory
+from .._native import error_counts
+from .._shared.checks import require_confidence
+from .findings import observations, uncounted_by_cause
+from .information import information, is_shaped, stream_snr_db
+
+BATCH_SYMBOLS = 512  # as the counter's
+
+
+class Interval(NamedTuple):
+    """An estimate, and the ends of its confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.2e} ({self.low:.2e} to {self.high:.2e})"
+
+
+_UNKNOWN = Interval(math.nan, math.nan, math.nan)
+
+
+class Counter(Protocol):
+    def counts(self) -> error_counts: ...
+    def constellation(self) -> list[complex]: ...
+
+
+@dataclass(frozen=True)
+class ErrorReport:
+    """The rates are NaN if nothing was counted."""
+
+    counts: error_counts
+    confidence: float
+    ber: Interval
+    ser: Interval
+    evm: Interval  # RMS, as a fraction of the constellation's RMS
+    slip_rate: Interval  # per symbol period
+    snr_db: float  # that the theory is for
+    theory_ber: float  # NaN for more points than theory takes
+    theory_ser: float
+    raw_ber: Interval = _UNKNOWN  # under the first alignment, with no slip forgiven
+    gmi: float = math.nan  # bits per symbol on one polarization
+    ngmi: float = math.nan
+    stream_snr_db: tuple[float, float] = (math.nan, math.nan)  # of the received x and y
+    entropy: float = math.nan  # of the sent symbols, in bits on one polarization
+    shaped: bool = False  # if so, the theory and its SNR are for the sent distribution
+    notes: tuple[str, ...] = ()  # what was uncounted and why, and all else to know
+
+    def __str__(self) -> str:
+        counts = self.counts
+        if not counts.symbols:
+            return "\n".join([f"Nothing was counted in {counts.uncounted} symbols.", *self.notes])
+        evm = "{:.2%} ({:.2%} to {:.2%})".format(*self.evm)
+        power = sum(counts.sent_energy) / counts.symbols if self.shaped else 1.0
+        snrs = [
+            f"{name} uncounted" if math.isnan(snr) else f"{name} {snr:.2f} dB"
+            for name, snr in zip("xy", self.stream_snr_db, strict=True)
+        ]
+        return "\n".join(
+            [
+                f"{counts.symbols} symbols, {counts.uncounted} more uncounted; "
+                f"{self.confidence:.0%} intervals; theory at {self.snr_db:.2f} dB",
+                f"BER    {self.ber}, theory {self.theory_ber:.2e}",
+                f"Raw    {self.raw_ber}, the BER with no slip forgiven",
+                f"SER    {self.ser}, theory {self.theory_ser:.2e}",
+                f"EVM    {evm}, theory {math.sqrt(power) * 10 ** (-self.snr_db / 20):.2%}",
+                f"SNR    {', '.join(snrs)}",
+                f"GMI    {self.gmi:.3f} of {self.entropy:.3f} bits per symbol on one "
+                f"polarization, NGMI {self.ngmi:.4f}",
+                f"Slips  {counts.slips}, per symbol {self.slip_rate}",
+                *self.notes,
+            ]
+        )
+
+
+def proportion(errors: int, trials: int, variance: float, tail: float) -> Interval:
+    """Clopper and Pearson's interval, widened if `errors` has more than binomial variance."""
+    from scipy.special import betaincinv  # here, since a flowgraph should not wait for SciPy
+
+    rate = errors / trials
+    burst = max(1.0, variance / (errors * (1 - rate))) if 0 < rate < 1 else 1.0
+    wrong, right = errors / burst, (trials - errors) / burst
+    return Interval(
+        rate,
+        float(betaincinv(wrong, right + 1, tail)) if wrong else 0.0,
+        float(betaincinv(wrong + 1, right, 1 - tail)) if right else 1.0,
+    )
+
+
+def _evm(counts: error_counts, tail: float) -> Interval:
+    power = counts.error_energy / counts.symbols
+    # No less than Gaussian noise gives: a few batches cannot show their own spread.
+    variance = max(counts.error_energy_variance / BATCH_SYMBOLS, power**2)
+    margin = NormalDist().inv_cdf(1 - tail) * math.sqrt(variance / counts.symbols)
+    return Interval(*(math.sqrt(max(power + side * margin, 0)) for side in (0, -1, 1)))
+
+
+def _notes(counts: error_counts, size: int, shaped: bool) -> tuple[str, ...]:
+    notes = [*uncounted_by_cause(counts), *observations(counts)]
+    if not counts.symbols + counts.uncounted:
+        notes.append("No symbol has arrived after those that skip leaves out.")
+    if size > theory.MAX_POINTS:
+        notes.append(f"There is no theory: it takes {theory.MAX_POINTS} points, and not {size}.")
+    elif shaped:
+        notes.append(
+            "The sent symbols are shaped, not uniform: the theory is for their distribution, "
+            "and the SNR for their mean power."
+        )
+    return tuple(notes)
+
+
+def error_report(
+    counter: Counter, snr_db: float | None = None, confidence: float = 0.95
+) -> ErrorReport:
+    """Sums up an error counter, block or kernel. Print it, or read its fields.
+
+    The theory is that of additive noise at `snr_db`, or else at the SNR that the EVM shows.
+    """
+    require_confidence(confidence)
+    counts, tail = counter.counts(), (1 - confidence) / 2
+    points = np.array(counter.constellation())
+    sent_counts = np.sum(counts.sent_counts, axis=0)
+    ber = raw_ber = ser = evm = slip_rate = _UNKNOWN
+    shaped = False
+    if counts.symbols:
+        batches = counts.symbols / BATCH_SYMBOLS
+        ber = proportion(counts.bit_errors, counts.bits, batches * counts.bit_error_variance, tail)
+        raw_ber = proportion(
+            counts.raw_bit_errors, counts.bits, batches * counts.raw_bit_error_variance, tail
+        )
+        ser = proportion(
+            counts.symbol_errors, counts.symbols, batches * counts.symbol_error_variance, tail
+        )
+        evm = _evm(counts, tail)
+        slip_rate = proportion(counts.slips, max(counts.stream_symbols), 0, tail)
+        shaped = is_shaped(sent_counts)
+    if snr_db is None:
+        power = sum(counts.sent_energy) / counts.symbols if shaped else 1.0
+        snr_db = 10 * math.log10(power / evm.value**2) if evm.value else math.inf
+
+    theory_ber = theory_ser = math.nan
+    if len(points) <= theory.MAX_POINTS:
+        probabilities = sent_counts if shaped else None
+        theory_ber = float(theory.bit_error_rate(points, snr_db, probabilities))
+        theory_ser = float(theory.symbol_error_rate(points, snr_db, probabilities))
+    entropy, gmi, ngmi = information(counts, points)
+    return ErrorReport(
+        counts,
+        confidence,
+        ber,
+        ser,
+        evm,
+        slip_rate,
+        snr_db,
+        theory_ber,
+        theory_ser,
+        raw_ber,
+        gmi,
+        ngmi,
+        (stream_snr_db(counts, 0), stream_snr_db(counts, 1)),
+        entropy,
+        shaped,
+        _notes(counts, len(points), shaped),
+    )

@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each example is generated and run, and its check does what its note tells a user to."""
+
+import math
+import re
+import sys
+
+import numpy as np
+import pytest
+
+from poldrift.locations import example_file
+from support import ROOT, Z_LIMIT, run
+from support.companion import platform
+
+NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
+
+
+def squareness(symbols):
+    """1 for clean QPSK that stands still, and 0 for a blur."""
+    return abs(np.mean(symbols**4)) / np.mean(abs(symbols) ** 4)
+
+
+def check_drifting_qpsk(example):
+    top = example.top
+    assert squareness(example.output_of(top.channel)) < 0.95
+    top.set_laser_linewidth(0)
+    top.set_pol_linewidth(0)
+    top.set_snr_db(10)
+    received = example.output_of(top.channel, 10_000)
+    assert np.mean(abs(received) ** 2) == pytest.approx(1.1, abs=0.05)
+    assert (top.channel.laser_linewidth(), top.channel.pol_linewidth()) == (0, 0)
+
+
+def check_poincare_sphere(example):
+    top = example.top
+    top.set_rate(-2.0)
+    top.set_snr_db(10)
+    drift, turn = top.sphere.qwidget().traces
+    example.wait(lambda: top.sphere.speed(1) == pytest.approx(2, rel=1e-3))
+    example.wait(lambda: drift.degree_of_polarization == pytest.approx(1 / 1.2, abs=0.03))
+    assert turn.degree_of_polarization > 0.999
+
+
+def check_coherent_link(example):
+    top = example.top
+
+    def lit():
+        return top.light.numberControl.curState
+
+    example.wait(lit)
+    top.set_snr_db(16)
+    # Within 1 dB of additive noise alone, for Gray-coded 16-QAM.
+    best, worst = (3 / 8 * math.erfc(math.sqrt(10 ** (snr_db / 10) / 10)) for snr_db in (16.2, 15))
+    assert best < example.error_rate(200_000) < worst
+    top.set_snr_db(5)
+    example.wait(lambda: not lit())
+    top.set_snr_db(25)
+    example.wait(lit)
+    assert example.error_rate() < 1e-4
+
+
+def check_lightning(example):
+    top, widget = example.top, example.top.sphere.qwidget()
+    example.wait(lambda: top.sphere.speed() == 0)
+    top.button.click()
+    example.wait(lambda: widget.trail[-1, 0] < 1 and top.sphere.speed() == 0)
+    step = np.linalg.norm(np.diff(widget.trail, axis=0), axis=1).max()
+    assert step * widget.point_rate == pytest.approx(5.1e6, rel=1e-3)
+    # 5.1 rad along a great circle from s1 = 1. One sample more would add 1.6e-4.
+    assert widget.trail[-1, 0] == pytest.approx(math.cos(5.1), abs=1e-5)
+
+
+def check_replayed_log(example):
+    top, widget = example.top, example.top.sphere.qwidget()
+    example.wait(lambda: len(widget.trail) >= 300)
+    rows = np.loadtxt(example_file("swaying_fibre.csv"), delimiter=",", skiprows=2)[:60, 1:]
+    # At twice the speed, a row comes every 5 points.
+    assert np.linalg.norm(widget.trail[:300:5] - rows, axis=1).max() < 0.05
+    assert np.ptp(rows, axis=0).max() > 0.3
+    top.set_speedup(7)
+    assert top.replay.speedup() == 7
+
+
+def check_own_equalizer(example):
+    assert example.error_rate(50_000) < 1e-3
+    example.top.set_step(0)
+    example.top.equalizer.taps[:] = np.roll(np.eye(22, 2), 5, axis=0)  # deaf to y
+    assert example.error_rate(50_000) > 0.1
+
+
+def check_radio_or_file(example):
+    top = example.top
+    example.wait(lambda: top.light.numberControl.curState)
+    example.wait(lambda: top.snr_db == pytest.approx(16, abs=0.5))
+    example.wait(lambda: top.freq_offset == pytest.approx(500e3 / 128, abs=5))
+    assert top.receiver.num_streams() == 2
+    example.wait(lambda: top._snr_label_label.text().endswith(" dB"))
+
+
+def check_stock_receiver(example):
+    top = example.top
+    assert squareness(example.output_of(top.costas)) > 0.85
+    top.set_pol_linewidth(0.5)
+    assert squareness(example.output_of(top.costas, 100_000)) < 0.75
+    assert squareness(example.output_of(top.tracker)) > 0.85
+
+
+def opened(name):
+    graph = platform().make_flow_graph(str(ROOT / f"examples/{name}.grc"))
+    graph.rewrite()
+    graph.validate()
+    return graph
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_runs_and_shows_what_its_note_says(name, tmp_path):
+    platform().Generator(opened(name), str(tmp_path)).write()
+    env = {"HOME": tmp_path, "XDG_CONFIG_HOME": tmp_path, "QT_QPA_PLATFORM": "offscreen"}
+    driver = [sys.executable, "-m", "support.drive_example"]
+    output = run(*driver, f"{name}.py", f"check_{name}", env=env, cwd=tmp_path)
+    assert "reached the end" in output
+    assert ":error:" not in output
+    assert "came late" not in output
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_is_valid_and_explained_and_fits_a_1080p_canvas(name):
+    graph = opened(name)
+    assert graph.get_error_messages() == []
+    assert len(graph.get_block("note").comment) > 100
+    # The canvas is about 1600 by 830 pixels, and a block up to 200 by 130.
+    corners = np.array([block.states["coordinate"] for block in graph.blocks])
+    assert ((corners >= 0) & (corners <= [1400, 700])).all()
+    assert f"images/{name}_canvas.png" in (ROOT / "docs/examples.md").read_text()
+
+
+def test_the_radio_can_take_the_files_place():
+    graph = opened("radio_or_file")
+    for block in graph.blocks:
+        if "radio" in block.name.split("_") and block is not graph.options_block:
+            block.state = "enabled"
+        elif block.name.startswith(("file_", "from_file_", "throttle")):
+            block.state = "disabled"
+    graph.rewrite()
+    graph.validate()
+    assert graph.get_error_messages() == []
+    assert graph.get_block("radio").enabled
+
+
+def test_demo(tmp_path):
+    output = run(sys.executable, ROOT / "examples/demo.py", "--picture", tmp_path / "demo.png")
+    ours, perfect, theory = (
+        float(re.search(rf"  {name} +(\S+)", output)[1])
+        for name in ("whole receiver", "perfect receiver", "theory")
+    )
+    assert re.search("no receiver +the sent symbols cannot be found", output)
+    assert perfect < ours < 2 * theory
+    assert perfect == pytest.approx(theory, abs=Z_LIMIT * (theory / 7.8e6) ** 0.5)
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`Link`, its symbols and its pulses, against the NumPy reference and theory."""
+
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+import scipy.stats
+from hypothesis import given
+from hypothesis import strategies as st
+
+import poldrift
+from poldrift import Link, kernel, matched_filter, model, pulse_shape, random_symbols
+from support import assert_mean, assert_plausible, assert_same_bits
+from support.reference import ReferenceLink
+
+POINTS = poldrift.gray_points("16qam")
+SENT = random_symbols(POINTS, 3000, seed=1)
+FIELD = pulse_shape(SENT)
+WHOLE = Link(
+    64e9,
+    laser_linewidth=1e6,
+    pol_linewidth=1e4,
+    mean_dgd=20e-12,
+    mean_pdl_db=1,
+    ps_per_nm=800,
+    freq_offset=1e8,
+    rotation_rate=1e6,
+    snr_db=20,
+    sps=2,
+    seed=5,
+)
+
+
+def test_a_seed_keeps_its_symbols():
+    assert random_symbols(np.arange(16), 4, seed=1).real.tolist() == [[15, 6, 13, 2], [9, 8, 4, 10]]
+
+
+@pytest.mark.parametrize("probabilities", [None, [0.1, 0.2, 0.3, 0.4]])
+def test_symbols_are_independent_and_as_likely_as_asked(probabilities):
+    x, y = random_symbols(np.arange(4), 100_000, 2, probabilities).real.astype(int)
+    chances = np.array(probabilities or [0.25] * 4)
+    expected = len(x) * np.outer(chances, chances).ravel()
+    assert_plausible(scipy.stats.chisquare(np.bincount(4 * x + y), expected))
+
+
+@pytest.mark.parametrize(("sps", "rolloff"), [(2, 0.2), (2, 1), (1.25, 0.1), (3.7, 0.5), (8, 0.01)])
+def test_pulses_and_dispersion_are_the_references(sps, rolloff):
+    rates = {"samp_rate": sps * 32e9, "ps_per_nm": 500, "freq_offset": 2e8}
+    found = Link(**rates, random_start=False)(pulse_shape(SENT, sps, rolloff, 0.3), periodic=True)
+    reference = ReferenceLink(**rates, symbol_rate=32e9, rolloff=rolloff, timing=0.3, mix=False)
+    expected = reference(SENT)
+    # The dispersion kernel is exact only up to 0.4 of the sample rate.
+    limit = 1e-5 if (1 + rolloff) / sps <= 0.8 else 1e-3
+    assert np.mean(abs(found[:, : expected.shape[1]] - expected) ** 2) < limit
+
+
+@given(st.integers(1, 9), st.floats(0.01, 1), st.integers(0, 200))
+def test_the_matched_filter_gives_the_symbols_back(sps, rolloff, count):
+    shaped = pulse_shape(SENT[:, :count], sps, rolloff)
+    assert shaped.shape == (2, sps * count)
+    assert matched_filter(shaped, sps, rolloff)[:, ::sps] == pytest.approx(
+        SENT[:, :count], abs=1e-5
+    )
+
+
+@pytest.mark.parametrize(("sps", "power"), [(1, 1), (2, 1), (4, 10)])
+def test_snr_db_is_the_snr_behind_the_matched_filter(sps, power):
+    link = Link(1.0, snr_db=13, sps=sps, signal_power=power, random_start=False)
+    sent = power**0.5 * SENT
+    error = matched_filter(link(pulse_shape(sent, sps)), sps)[:, ::sps] - sent
+    assert_mean(abs(error.ravel()) ** 2, power / 10**1.3)
+
+
+def test_without_a_fibre_it_is_the_channel():
+    link = Link(1e6, laser_linewidth=30, pol_linewidth=5, noise_voltage=0.1, seed=7)
+    assert_same_bits(link(FIELD), kernel.channel(1e6, 30, 5, 0.1, 7).process(*FIELD))
+
+
+def test_the_rotation_has_its_rate_on_the_sphere():
+    link = Link(1e3, rotation_rate=2.0)
+    (state,) = link.stream([np.ones((2, 101))], with_state=True)
+    turn = state["jones"][100] @ state["jones"][0].conj().T
+    assert 2 * np.linalg.norm(model.alpha_from_jones(turn.astype(complex))) == pytest.approx(
+        0.2, 1e-4
+    )
+
+
+@given(st.lists(st.integers(0, FIELD.shape[1]), max_size=6).map(sorted))
+def test_a_stream_in_any_pieces_is_the_call(cuts):
+    results = list(WHOLE.stream(np.split(FIELD, cuts, axis=1)))
+    assert_same_bits(
+        [np.concatenate([one[name] for one in results]) for name in "xy"], WHOLE(FIELD)
+    )
+
+
+def test_it_is_a_value():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        WHOLE.snr_db = 3
+    drawn = dataclasses.replace(WHOLE, seed=None)
+    restored = pickle.loads(pickle.dumps(drawn))
+    assert len({WHOLE, drawn, restored}) == 2
+    assert_same_bits(restored(FIELD), drawn(FIELD))
+    assert WHOLE(np.zeros((2, 0)), periodic=True).shape == (2, 0)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Link(0), "samp_rate.*got 0"),
+        (lambda: Link(1, mean_dgd=-1), "mean_dgd.*got -1"),
+        (lambda: Link(1, wavelength=1550), "wavelength.*got 1550"),
+        (lambda: Link(1, rotation_rate=np.nan), "rotation_rate.*got nan"),
+        (lambda: Link(1, sps=0), "sps.*got 0"),
+        (lambda: Link(1, snr_db=3, noise_voltage=0.1), "both 3 and 0.1"),
+        (lambda: WHOLE(FIELD.T), r"\(2, n\).*got \(6000, 2\)"),
+        (lambda: pulse_shape(SENT.T), r"\(2, n\).*got \(3000, 2\)"),
+        (lambda: pulse_shape(SENT, 1.1), r"sps.*\(1.2\).*got 1.1"),
+        (lambda: pulse_shape(SENT, 2, 0), "rolloff.*got 0"),
+        (lambda: pulse_shape(np.zeros(10**6), 1000), "at most 268435456, got 1000000000"),
+        (lambda: random_symbols(POINTS, 10**12), "count.*268435456"),
+    ],
+)
+def test_a_bad_value_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_the_receiver_decodes_a_whole_link_near_theory():
+    sent = random_symbols(POINTS, 100_000, seed=1)
+    link = Link(
+        64e9,
+        laser_linewidth=200e3,
+        pol_linewidth=1e3,
+        mean_dgd=10e-12,
+        ps_per_nm=1360,
+        snr_db=17,
+        sps=2,
+        seed=2,
+    )
+    reception = poldrift.receive.decode(
+        link(pulse_shape(sent)), POINTS, 64e9, 32e9, 0.2, 1360, sent=sent
+    )
+    best, worst = poldrift.theory.bit_error_rate(POINTS, [17.1, 16.6])
+    assert best < reception.score.report.ber.value < worst

@@ -1,0 +1,187 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sweeps through a fibre, dispersion, a frequency offset and a steady turn; and the raw BER."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from poldrift import kernel, model, sweep, theory
+from support import ROOT, Z_LIMIT, assert_refused, cli, cli_json
+
+RATE = 32e9
+
+
+@pytest.fixture(autouse=True)
+def in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def swept(**settings):
+    for path in Path().glob("out.csv*"):
+        path.unlink()
+    defaults = {"snr_db": [8], "symbol_rate": RATE, "symbols": 50_000, "errors": 10**9}
+    return sweep.run_sweep(sweep.Sweep(**defaults | settings), "out.csv", workers=1)
+
+
+def assert_meets_theory(result):
+    error = np.sqrt(result.ber_theory / (2 * result.symbols))
+    assert abs(result.ber - result.ber_theory) < Z_LIMIT * error
+    assert (result.raw_ber, result.unaligned) == (result.ber, 0)
+
+
+def test_every_axis_varies_and_leaves_the_plain_point_alone():
+    axes = {
+        "mean_dgd": [0, 5e-12],
+        "mean_pdl_db": [0, 1],
+        "sections": [16, 1],
+        "ps_per_nm": [0, -20],
+        "wavelength": [1550e-9, 1310e-9],
+        "freq_offset": [0, 1e5],
+        "rotation_rate": [0, 1e5],
+    }
+    options = [
+        item for name, axis in axes.items() for item in (f"--{name.replace('_', '-')}", *axis)
+    ]
+    facts = cli_json(
+        "sweep",
+        "-o",
+        "a.csv",
+        "--snr-db",
+        8,
+        "--symbol-rate",
+        RATE,
+        "--symbols",
+        "1k",
+        "--workers",
+        1,
+        *options,
+    )
+    results = sweep.load_results("a.csv")
+    assert len({result.point for result in results}) == len(facts["penalties"]) == 2 ** len(axes)
+    assert len({result.evm for result in results}) == len(results)
+    assert results[0] == swept(symbols=1000, errors=1000)[0]
+
+
+def test_a_receiver_that_undoes_dispersion_and_offset_by_hand_meets_theory():
+    def receive(x, y, point):
+        frequency = np.fft.fftfreq(len(x), 0.5 / RATE)
+        spread = np.pi * point.ps_per_nm * 1e-3 * (point.wavelength * frequency) ** 2 / 299_792_458
+        carrier = np.exp(-1j * np.pi * point.freq_offset / RATE * np.arange(len(x)))
+        symbols = np.fft.ifft(np.fft.fft(carrier * [x, y]) * np.exp(-1j * spread))[:, ::2]
+        return kernel.tracker(point.constellation, RATE, 0, 0, point.snr_db).process(*symbols)
+
+    assert_meets_theory(*swept(receiver=receive, sps=2, ps_per_nm=[30_000], freq_offset=[2e7]))
+
+
+def test_the_perfect_receiver_meets_theory_through_a_lossless_link():
+    link = {"mean_dgd": [3e-11], "ps_per_nm": [2000], "freq_offset": [1e9], "pol_linewidth": [1e6]}
+    assert_meets_theory(*swept(receiver="perfect", **link))
+
+
+def test_differential_delay_defeats_the_tracker_and_not_the_equalizer():
+    link = {"snr_db": [10], "mean_dgd": [0.5 / RATE], "sections": [1], "burst": 10_000}
+    (tracker,), (equalizer,) = (swept(receiver=name, **link) for name in ("tracker", "equalizer"))
+    assert tracker.ber > 5 * tracker.ber_theory
+    assert equalizer.ber < 2 * equalizer.ber_theory
+
+
+@pytest.mark.parametrize("sps", [None, 3])
+def test_the_full_receiver_undoes_all_of_it(sps):
+    link = {"mean_dgd": [1e-11], "ps_per_nm": [5000], "freq_offset": [-2e9], "rotation_rate": [1e6]}
+    (result,) = swept(receiver="full", modulation=["16qam"], snr_db=[16], sps=sps, **link)
+    within_1_db = theory.bit_error_rate(result.constellation, 15)
+    assert result.ber_theory < result.ber_high
+    assert result.raw_ber < within_1_db
+    assert (result.symbols > 99_000, result.unaligned) == (True, 0)
+
+
+def test_the_rotation_rate_is_the_spheres():
+    seen = []
+
+    def receive(x, y, point):
+        # QPSK's symbols lie on a great circle of the sphere, whose axis moves with it.
+        stokes = model.stokes(x[:2000], y[:2000]).reshape(2, -1, 3)[:, :30]
+        first, second = (np.linalg.svd(part)[2][2] for part in stokes)
+        seen.append(np.arccos(abs(first @ second)))
+        return x, y
+
+    swept(receiver=receive, snr_db=[100], rotation_rate=[RATE * 1e-4], burst=1000, symbols=100_000)
+    # A state moves by the angle times the sine of its distance from the axis, whose mean is π/4.
+    assert abs(np.mean(seen) - 0.1 * np.pi / 4) < Z_LIMIT * np.std(seen) / np.sqrt(len(seen))
+
+
+def test_a_slip_is_forgiven_in_the_ber_and_not_in_the_raw_ber():
+    def receive(x, y, point):
+        soft = np.array(kernel.tracker(point.constellation, RATE, 0, 0, 10).process(x, y))
+        soft[:, 2000 + 37_500 :] *= -1  # every bit of the last quarter
+        return soft
+
+    (result,) = swept(receiver=receive, snr_db=[10])
+    assert result.ber < 2e-3
+    assert result.raw_ber == pytest.approx(0.25, abs=2e-3)
+    assert result.raw_ber_low < result.raw_bit_errors / (2 * result.symbols) < result.raw_ber_high
+
+
+def test_the_command_shows_both_rates_and_plots_each_axis():
+    options = "--snr-db", "7:11:2", "--symbol-rate", "32G", "--symbols", "20k", "--target", "5e-3"
+    status, text, _ = cli(
+        "sweep",
+        "-o",
+        "a.csv",
+        *options,
+        "--freq-offset",
+        0,
+        "1M",
+        "--plot",
+        "a.svg",
+        "--workers",
+        1,
+    )
+    assert status == 0
+    assert text.splitlines()[1].split() == [
+        "modulation",
+        "freq_offset",
+        "snr_db",
+        "BER",
+        "raw",
+        "BER",
+        "slips",
+    ]
+    assert re.fullmatch(r"qpsk +0 Hz +0 Hz +1 MHz +\d.\d\d dB +\d.\d\d dB", text.splitlines()[-1])
+    assert "QPSK, offset 1 MHz" in Path("a.svg").read_text()
+
+
+def test_files_of_format_2_open_and_resume():
+    saved = ROOT / "tests/data/sweep-format-2.csv"
+    first, second = sweep.load_results(saved)
+    assert (first.mean_dgd, second.mean_dgd, second.raw_ber) == (0, 5e-12, second.ber)
+    Path("out.csv.journal").write_bytes(Path(f"{saved}.journal").read_bytes())
+    settings = sweep.Sweep([8], symbol_rate=RATE, symbols=20_000, mean_dgd=[0, 5e-12])
+    assert sweep.run_sweep(settings, "out.csv") == [first, second]
+
+    Path("later.csv").write_text(saved.read_text().replace(",2,", ",3,"))
+    with pytest.raises(ValueError, match="line 2: it has format 3"):
+        sweep.load_results("later.csv")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--mean-dgd 0 -1p", "mean_dgd.*-1e-12"),
+        ("--mean-dgd 1u", "mean_dgd.*1e-06"),
+        ("--mean-pdl-db 1 50", "mean_pdl_db.*50"),
+        ("--receiver full --sps 1", "sps must be between 2"),
+        ("--sections 2.5", "sections.*2.5"),
+        ("--freq-offset 20G", r"freq_offset.*2e\+10"),
+        ("--rotation-rate 1T", r"rotation_rate.*1e\+12"),
+        ("--ps-per-nm 100 --symbol-rate 1", "give the symbol rate"),
+        ("--mean-dgd 10p --symbol-rate 1", "give the symbol rate"),
+        ("--mean-pdl-db 1 --receiver perfect", "no receiver undoes a loss"),
+    ],
+)
+def test_bad_settings_write_nothing(options, message):
+    command = "sweep", "-o", "a.csv", "--snr-db", 8, "--symbol-rate", RATE
+    assert_refused(message, *command, *options.split())
+    assert not list(Path().iterdir())

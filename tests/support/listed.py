@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The blocks of blocks.txt, and examples of each for the checks that all of them get."""
+
+import dataclasses
+import functools
+import importlib
+import re
+import sys
+import types
+from collections.abc import Callable
+
+import numpy as np
+from gnuradio import poldrift
+
+from support import ROOT
+
+BLOCKS = re.findall(r"(?m)^\w+", (ROOT / "blocks.txt").read_text())
+
+
+@dataclasses.dataclass
+class Example:
+    """One of the list EXAMPLES that tests/kernel/*/test_<block>*.py may have."""
+
+    make: Callable  # from the module `poldrift` or `kernel`
+    inputs: Callable | None = None  # from a count; by default, noisy QPSK on every port
+    count: int = 3000  # input items: enough to pass several of the kernel's frames
+    tags_follow_delay: bool = True  # delay() is then in output items
+    tag_slack: int = 0  # for a kernel that writes in bursts
+
+    @functools.cached_property
+    def streams(self):
+        if self.inputs:
+            return [np.asarray(stream) for stream in self.inputs(self.count)]
+        rng, streams = np.random.default_rng(0), []
+        symbols = rng.choice(poldrift.gray_points("qpsk"), (2, self.count))
+        for port, kind in enumerate(port_kinds(self.make(poldrift).input_signature())):
+            shape = {"c": (), "f": (), "c4": (2, 2), "f4": (4,)}[kind]
+            noise = rng.standard_normal((self.count, *shape, 2), np.float32)
+            if kind[0] == "f":
+                streams.append(noise[..., 0])
+            else:
+                signal = symbols[port % 2] if kind == "c" else 0
+                streams.append(signal + 0.02 * noise.view(np.complex64)[..., 0])
+        return streams
+
+
+def port_kinds(signature):
+    """As Harness names them. The module's ports of one size are all of one type."""
+    kinds = {4: "f", 8: "c", 16: "f4", 32: "c4"}
+    return [kinds[signature.sizeof_stream_item(port)] for port in range(signature.max_streams())]
+
+
+def companions_default(name):
+    from support.companion import placed
+
+    code = placed(f"poldrift_{name}").templates.render("make")
+
+    def make(module):
+        names = types.SimpleNamespace(**{**vars(poldrift), name: getattr(module, name)})
+        flowgraph = types.SimpleNamespace()
+        exec(f"self.placed = {code}", {"poldrift": names, "self": flowgraph, "samp_rate": 32000})
+        return flowgraph.placed
+
+    return Example(make)
+
+
+@functools.cache
+def examples(name):
+    """Those of the block's own tests, or else the block as the Companion places it."""
+    files = sorted((ROOT / "tests").glob(f"kernel/*/test_{name}*.py"))
+    sys.path += {str(file.parent) for file in files} - {*sys.path}
+    own = [
+        one
+        for file in files
+        for one in vars(importlib.import_module(file.stem)).get("EXAMPLES", [])
+    ]
+    return own or [companions_default(name)]
