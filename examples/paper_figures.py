@@ -5,7 +5,6 @@ The paper's measurements are not available, and nothing stands in for them.
 """
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -155,7 +154,7 @@ def autocorrelations() -> Figure:
 
     axes, lags, fine = figure.add_subplot(), np.arange(0, 2101, 50), np.arange(2101)
     time_scale = PAPER_LINEWIDTH / PAPER_RATE
-    theory: Callable[..., Array]
+    theory: Any
     for name, vectors, theory in [
         ("phase", carrier, model.phase_autocorrelation),
         ("Jones and 4D", field, model.jones_autocorrelation),

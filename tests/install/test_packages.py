@@ -123,10 +123,11 @@ cmake -S source -B build && cmake --build build --parallel 2 && cmake --install 
 rm -rf build
 python -c {shlex.quote(FLOWGRAPH)}
 poldrift --version
-pip install -q pytest pytest-timeout hypothesis
+pip install -q pytest pytest-timeout hypothesis h5py
 cd source/tests
 python -m pytest -q -m 'not slow' blocks/test_channel_block.py blocks/test_interruptions.py \\
-    blocks/test_transmitter.py kernel/test_arguments.py kernel/test_promises.py kernel/channel
+    blocks/test_transmitter.py kernel/test_arguments.py kernel/test_promises.py kernel/channel \\
+    python/recording/test_recording_arrays.py
 """)
     output = shell(
         create(f"{packages} pip") + f"{MICROMAMBA} run -p $PWD/env sh -e inside.sh", home

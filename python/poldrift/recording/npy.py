@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy_format
@@ -21,12 +21,12 @@ from .sniff import check_signature, first_bytes
 from .stream import PIECE, Contents
 
 _format: Any = npy_format  # which has no annotations
-_Opener = Callable[[], contextlib.AbstractContextManager[Any]]
+_Opener = Callable[[int], contextlib.AbstractContextManager[Any]]
 
 
-def _stored_array(name: str, open_file: _Opener, size: int, path: Path) -> StoredArray:
+def _stored_array(name: str, open_at: _Opener, size: int, path: Path) -> StoredArray:
     label = f"{name} in {path}" if name else path
-    with open_file() as file:
+    with open_at(0) as file:
         try:
             first = _format.read_magic(file) == (1, 0)
             read = _format.read_array_header_1_0 if first else _format.read_array_header_2_0
@@ -40,8 +40,7 @@ def _stored_array(name: str, open_file: _Opener, size: int, path: Path) -> Store
         raise ValueError(f"{label} {problem}: shape {shape} takes {expected} bytes, got {found}")
 
     def read_rows(start: int, count: int, width: int) -> Iterator[Array]:
-        with open_file() as file:
-            file.seek(offset + start * dtype.itemsize)
+        with open_at(offset + start * dtype.itemsize) as file:
             for done in range(0, count, PIECE):
                 data = read_exactly(file, min(PIECE, count - done) * width * dtype.itemsize, path)
                 yield np.frombuffer(data, dtype).reshape(-1, width)
@@ -57,8 +56,14 @@ def _stored_array(name: str, open_file: _Opener, size: int, path: Path) -> Store
     return StoredArray(name, shape, dtype, pieces)
 
 
+def _open_file(path: Path, start: int) -> BinaryIO:
+    file = path.open("rb")
+    file.seek(start)
+    return file
+
+
 def open_npy(path: Path) -> Contents:
-    array = _stored_array("", lambda: path.open("rb"), path.stat().st_size, path)
+    array = _stored_array("", functools.partial(_open_file, path), path.stat().st_size, path)
     if not math.prod(array.shape):
         raise ValueError(f"{path} has no samples")
     contents = contents_of(path, [array])
@@ -75,10 +80,12 @@ def open_npy(path: Path) -> Contents:
 
 
 @contextlib.contextmanager
-def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[Any]:
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, start: int) -> Iterator[Any]:
     try:
         with archive.open(member) as file:
-            file.MAX_SEEK_READ = 2**20  # type: ignore[attr-defined]  # it seeks by reading
+            # From Python 3.12 on, a seek would turn off the check of the member's CRC.
+            for done in range(0, start, 2**20):
+                file.read(min(start - done, 2**20))
             yield file
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
         raise ValueError(f"{archive.filename} is damaged or cannot be unpacked: {error}") from None
