@@ -12,6 +12,7 @@ import counter
 import fibre
 import kernels
 import links
+import locks
 import motion
 import receiver
 import whole_receiver
@@ -36,6 +37,7 @@ BENCHMARKS = {
     "apply": command.apply_memory,
     "fit": command.fit_speed,
     "penalties": links.penalties,
+    "locks": locks.locks,
     "tolerances": command.tolerances,
 }
 

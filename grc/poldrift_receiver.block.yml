@@ -37,6 +37,11 @@ parameters:
     label: Dispersion (ps/nm)
     dtype: real
     default: '0.0'
+-   id: freq_offset
+    label: Offset Hint (Hz)
+    dtype: real
+    default: '0.0'
+    hide: part
 -   id: num_taps
     label: Taps per Filter
     dtype: int
@@ -69,6 +74,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['Off', 'On']
     hide: part
+-   id: status_interval
+    label: Status Interval (s)
+    dtype: real
+    default: '0.0'
+    hide: part
 
 inputs:
 -   label: x
@@ -77,6 +87,9 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: x
@@ -95,11 +108,15 @@ outputs:
     dtype: float
     optional: true
     hide: ${ not status }
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ constellation is not None or constellation_object is not None }
 - ${ 0 < 1.199999999 * symbol_rate < samp_rate < 16.000000001 * symbol_rate }
 - ${ 0.01 <= rolloff <= 1 }
+- ${ status_interval >= 0 }
 - ${ 3 <= num_taps <= 255 }
 - ${ 1e-7 <= wavelength <= 1e-4 }
 - ${ len(training_x) == len(training_y) }
@@ -118,7 +135,14 @@ templates:
             wavelength=${wavelength},
             training=((${training_x}), (${training_y})),
             probabilities=(${probabilities}))
+        self.${id}.set_freq_offset(${freq_offset})
+        self.${id}.set_status_interval(${status_interval})
     callbacks:
+    - set_rates(${samp_rate}, ${symbol_rate})
+    - set_rolloff(${rolloff})
+    - set_ps_per_nm(${ps_per_nm})
+    - set_freq_offset(${freq_offset})
+    - set_status_interval(${status_interval})
     - set_training((${training_x}), (${training_y}))
 
 cpp_templates:
@@ -134,9 +158,16 @@ cpp_templates:
             ${ps_per_nm},
             ${num_taps},
             ${wavelength},
-            ${cpp.vector(probabilities, 'double')});
+            ${cpp.vector(probabilities, 'double')},
+            ${freq_offset});
+        this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
     callbacks:
+    - set_rates(${samp_rate}, ${symbol_rate})
+    - set_rolloff(${rolloff})
+    - set_ps_per_nm(${ps_per_nm})
+    - set_freq_offset(${freq_offset})
+    - set_status_interval(${status_interval})
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)})
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
@@ -144,16 +175,18 @@ cpp_templates:
 documentation: |-
     A whole blind receiver: samples from the converters in, soft symbols out. It needs no linewidth, SNR or step size, and finds the signal again after a loss.
 
-    It removes DC, the dispersion, a frequency offset of up to a tenth of the symbol rate, the clock's error, and the I/Q skew and imbalance of both ends. It applies the matched filter, equalizes, and follows the phase and the polarization.
+    It removes DC, the dispersion, a frequency offset within a tenth of the symbol rate of the hint, the clock's error, and the I/Q skew and imbalance of both ends. It applies the matched filter, equalizes, and follows the phase and the polarization.
 
-    Without training, each output may be turned by a quadrant, x and y may be swapped, and one may lag the other by a few symbols.
+    Without training, each output may be turned by a quadrant, and x and y may be swapped. With no lock, it logs the cause and what to try.
 
     Input:
-        x, y: from the converters, at any power. Tags stay on their own stream, and follow their samples.
+        x, y: from the converters, at any power. Tags stay on their own stream, and follow their samples. An rx_time or rx_freq tag ends the lock, and begins a new search.
+        cmd: a dict or pair with samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset or status_interval. A change of any but the last begins a new search.
 
     Output:
         x, y: soft symbols on the constellation's scale. The tag "lock" marks the first symbol of each lock, and "loss" the first one after it.
         jones, locked: with Status Outputs on, the channel's rotation (row by row), and 1 while locked or else 0. To use locked alone, connect jones to a Null Sink.
+        status: a dict at each change of the state or its cause, with state, cause, diagnosis, offset, snr_db, freq_offset, clock_offset, dgd and pdl_db.
 
     Parameters:
         Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
@@ -162,10 +195,12 @@ documentation: |-
         Symbol Rate: the nominal one.
         Roll-off: of the root-raised-cosine pulses, from 0.01 to 1.
         Dispersion: that of the link, which is undone. It is positive for standard fibre.
+        Offset Hint: the carrier's frequency offset, to within a tenth of the symbol rate.
         Taps per Filter: of the equalizer, at 2 samples per symbol. They must span what is left of the channel's spread.
         Wavelength: at which the dispersion is given.
         Training on x, Training on y: at least 16 known points of the constellation on each stream. Wherever they occur, they resolve the phase ambiguity and which stream is which, and the taps learn from them.
         Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
         Status Outputs: shows the jones and locked ports.
+        Status Interval: the status port also gives the estimates this often, in the signal's own time. With 0, it gives only changes.
 
 file_format: 1

@@ -3,11 +3,12 @@
 
 import re
 
+import numpy as np
 import pytest
 import yaml
 
 from support import ROOT
-from support.companion import new_graph, placed
+from support.companion import add_block, new_graph, placed
 from support.listed import BLOCKS
 
 KEYS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
@@ -86,3 +87,19 @@ def test_a_sphere_saved_with_its_first_ports_and_parameters_opens(stokes_input, 
     graph.validate()
     assert graph.get_error_messages() == []
     assert {wire.sink_port.key for wire in graph.connections} == {*ports}
+
+
+@pytest.mark.parametrize("name", ["a log.csv", 'it\'s "1" + ${x} \\n %s é.csv'])
+@pytest.mark.parametrize("by_variable", [False, True])
+def test_sop_replay_takes_any_files_name(tmp_path, name, by_variable):
+    path = tmp_path / name
+    np.savetxt(path, np.tile([1, 0, 0], (40, 1)), delimiter=",", header="s1,s2,s3")
+    graph = new_graph(generate_options="no_gui")
+    add_block(graph, "variable", id="chosen", value=repr(str(path)))
+    log = "chosen" if by_variable else path
+    block = add_block(graph, "poldrift_sop_replay", id="played", samp_rate=8, log=log, interval=0.5)
+    graph.rewrite()
+    graph.validate()
+    names = {"chosen": str(path)}
+    exec(f"{block.templates.render('imports')}\nmade = {block.templates.render('make')}", names)
+    assert names["made"].duration() == 19.5

@@ -85,3 +85,10 @@ def test_import_names_the_cure(tmp_path, files, cure):
         text=True,
     )
     assert re.search(cure, done.stderr.splitlines()[-1])
+
+
+def test_a_module_by_its_released_path_does_not_replace_the_function_of_its_name():
+    from poldrift import receive
+
+    importlib.import_module("gnuradio.poldrift.receive.decode")
+    assert callable(receive.decode)

@@ -65,7 +65,7 @@ def test_pip_in_a_plain_venv_with_the_newest_numpy(home):
     script = f"""
 {SYSTEM_PYTHON} -m venv venv
 . venv/bin/activate
-pip install "gr-poldrift[all] @ git+file://$PWD/source" pytest pytest-timeout hypothesis
+pip install "gr-poldrift[all] @ git+file://localhost$PWD/source" pytest pytest-timeout hypothesis
 rm -rf source
 poldrift --version
 python -c 'import numpy; assert numpy.__version__ >= "2"'

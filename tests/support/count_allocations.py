@@ -16,7 +16,8 @@ outputs = port_kinds(block.output_signature())
 
 takes_commands = '"cmd"' in block.__doc__
 if takes_commands:
-    key = next(key for key in ("pol_linewidth", "samp_rate") if hasattr(block, f"set_{key}"))
+    keys = "pol_linewidth", "status_interval", "samp_rate"
+    key = next(key for key in keys if hasattr(block, f"set_{key}"))
     value = 1.5 * getattr(block, key)() + 1e-9
     post(block, {"offset": 10 + count // 2, key: value})
 harness = Harness(block, [stream[:10] for stream in example.streams], outputs)
@@ -27,6 +28,8 @@ room = [np.empty((count, 4), np.complex64) for _ in outputs]
 pointers = [(ctypes.c_void_p * len(a))(*(one.ctypes.data for one in a)) for a in (inputs, room)]
 probe, taken = ctypes.CDLL(None), block.items_taken()
 found = probe.allocations_in_work(block.symbol_name().encode(), count, *pointers)
+if block.items_taken() == 10 + count // 2:  # a block of any rate stops at a command
+    found += probe.allocations_in_work(block.symbol_name().encode(), count // 2, *pointers)
 
 assert probe.allocations_so_far() > 0
 assert block.items_taken() > taken + count // 2

@@ -11,7 +11,16 @@ namespace gr::poldrift {
 //! Inputs and outputs 0 and 1 are x and y. The optional output 2 is each symbol's jones()
 //! (4 complex, row-major), and 3 is 1 while locked and 0 otherwise. On x and y, the tag
 //! "lock" marks the first symbol of each lock, and "loss" the first one after it. Both
-//! have the value True. The input's tags follow their samples.
+//! have the value True. The input's tags follow their samples, and "rx_time" and
+//! "rx_freq" end the lock.
+//!
+//! The "cmd" port takes a dict or a pair of samp_rate, symbol_rate, rolloff, ps_per_nm,
+//! freq_offset and status_interval, with an optional "offset": the first item to get
+//! them.
+//!
+//! The "status" port gives a dict at each change of state() or cause(), and at each
+//! status_interval: state, cause, diagnosis, offset, snr_db, freq_offset, clock_offset,
+//! dgd and pdl_db. The offset is that of the next output item.
 class POLDRIFT_API receiver : virtual public gr::block,
                               public kernel_owner<kernel::receiver>
 {
@@ -26,7 +35,8 @@ public:
                      double ps_per_nm = 0.0,
                      int num_taps = kernel_type::default_num_taps,
                      double wavelength = 1550e-9,
-                     const std::vector<double>& probabilities = {})
+                     const std::vector<double>& probabilities = {},
+                     double freq_offset = 0.0)
     {
         return from_kernel(kernel_type(points_of(constellation),
                                        samp_rate,
@@ -35,7 +45,8 @@ public:
                                        ps_per_nm,
                                        num_taps,
                                        wavelength,
-                                       probabilities));
+                                       probabilities,
+                                       freq_offset));
     }
 
     void set_training(const std::vector<sample>& x, const std::vector<sample>& y)
@@ -43,6 +54,30 @@ public:
         lock_kernel()->set_training(x, y);
     }
 
+    void set_samp_rate(double hz) { lock_kernel()->set_samp_rate(hz); }
+    void set_symbol_rate(double hz) { lock_kernel()->set_symbol_rate(hz); }
+    void set_rolloff(double rolloff) { lock_kernel()->set_rolloff(rolloff); }
+    void set_ps_per_nm(double ps_per_nm) { lock_kernel()->set_ps_per_nm(ps_per_nm); }
+    void set_freq_offset(double hz) { lock_kernel()->set_freq_offset(hz); }
+    void set_status_interval(double seconds)
+    {
+        lock_kernel()->set_status_interval(seconds);
+    }
+    void set_rates(double samp_rate, double symbol_rate)
+    {
+        lock_kernel()->set_rates(samp_rate, symbol_rate);
+    }
+    void interrupt() { lock_kernel()->interrupt(); }
+    void reset() { lock_kernel()->reset(); }
+
+    receiver_state state() const { return lock_kernel()->state(); }
+    receiver_cause cause() const { return lock_kernel()->cause(); }
+    std::string diagnosis() const { return lock_kernel()->diagnosis(); }
+    double dgd() const { return lock_kernel()->dgd(); }
+    double pdl_db() const { return lock_kernel()->pdl_db(); }
+    double rolloff() const { return lock_kernel()->rolloff(); }
+    double ps_per_nm() const { return lock_kernel()->ps_per_nm(); }
+    double status_interval() const { return lock_kernel()->status_interval(); }
     double samp_rate() const { return lock_kernel()->samp_rate(); }
     double symbol_rate() const { return lock_kernel()->symbol_rate(); }
     int num_taps() const { return lock_kernel()->num_taps(); }

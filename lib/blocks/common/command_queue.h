@@ -28,6 +28,14 @@ public:
     //! \p now is the offset of the next item to be processed.
     void receive(const pmt::pmt_t& message, uint64_t now);
 
+    //! How many of \p most items from offset \p now come before the next command.
+    size_t until_due(uint64_t now, size_t most) const
+    {
+        return d_pending.empty()
+                   ? most
+                   : std::min<uint64_t>(most, d_pending.back().offset - now);
+    }
+
     //! Calls process(part) for \p count items from offset \p now, cut where a
     //! command falls due.
     template <typename Process>
@@ -35,12 +43,9 @@ public:
     {
         apply_due(now);
         for (size_t done = 0; done < count;) {
-            uint64_t part = count - done;
-            if (!d_pending.empty()) {
-                part = std::min(part, d_pending.back().offset - (now + done));
-            }
-            process(static_cast<size_t>(part));
-            done += static_cast<size_t>(part);
+            const size_t part = until_due(now + done, count - done);
+            process(part);
+            done += part;
             apply_due(now + done);
         }
     }

@@ -40,6 +40,9 @@ protected:
     //! How many items come out before the one that the next input item is part of.
     virtual size_t tag_delay() const { return 0; }
 
+    //! Sees each tag of an any_rate_block, just before its item is processed.
+    virtual void before_tag(const gr::tag_t& /*tag*/) {}
+
     template <typename Parameters>
     struct command_key {
         const char* name;
@@ -86,6 +89,11 @@ protected:
         });
     }
 
+    size_t items_before_command(size_t most) const
+    {
+        return d_commands.until_due(d_items_taken, most);
+    }
+
     //! Gives each tag on the next \p count items of x and y, in order, to the output item
     //! that place(input item) names. x's go to x and y's to y, or to a sole output.
     template <typename Place>
@@ -107,6 +115,7 @@ protected:
         }
         for (size_t i = first_new; i < d_in_transit.size(); ++i) {
             d_in_transit[i].item = place(d_in_transit[i].item);
+            before_tag(d_in_transit[i].tag);
             d_in_transit[i].item += tag_delay();
         }
     }
@@ -182,8 +191,10 @@ public:
                      gr_vector_void_star& outputs) final
     {
         const auto lock = this->lock_kernel();
-        const size_t count = most_that_fit(
-            *std::min_element(available.begin(), available.end()), noutput_items);
+        // A command may change the rate, so a call ends where one falls due.
+        const size_t count = most_that_fit(this->items_before_command(*std::min_element(
+                                               available.begin(), available.end())),
+                                           noutput_items);
         ports at{ *this, inputs, outputs };
         // Stopping at each tag places it by the kernel's own clock.
         this->take_tags(count, [&](size_t item) {

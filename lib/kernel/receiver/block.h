@@ -16,6 +16,10 @@ constexpr size_t block_symbols = 32;
 constexpr size_t stride_symbols = 4;
 constexpr size_t block_strides = block_symbols / stride_symbols;
 
+//! The equalizer measures its outputs, and the supervisor its time, in windows of so
+//! many.
+constexpr size_t window_blocks = 32;
+
 using block_plane = std::array<float, block_symbols>;
 
 //! One stream, with a symbol in each lane.

@@ -1,26 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/receiver.h>
 
-#include <gnuradio/poldrift/kernel/front_end.h>
-
-#include "back_end/back_end.h"
 #include "equalizer/tap_shapes.h"
+#include "front_end/front_stage.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
-#include "kernel/core/flush_denormals.h"
+#include "second_pass/second_pass.h"
 
 #include <utility>
 
 namespace gr::poldrift::kernel {
 namespace {
 
+using input = sightings::input;
+
 // The front end hears of the residual frequency after each piece of this many symbols.
 constexpr double piece_symbols = 1024;
 constexpr double handed_back = 0.25;
+// The tracker hears of it up to a block early, which then costs 0.1 rad, and no slip.
+constexpr double largest_nudge = 5e-4;
 // Over this many pieces, lasers of 1 MHz at 60 GBd give their offset to 0.5 MHz.
 constexpr double averaged_pieces = 32;
 // The tails of the first pulses come this many samples before the front end's delay.
-constexpr int precursor = 16;
+constexpr size_t precursor = 16;
+
+// Until then, in symbols, a fault is no more than is to be expected.
+constexpr size_t time_for_spectrum = 3000;
+constexpr size_t blocks_for_clock = 16; // of the timing loop
+constexpr size_t time_for_lock = 24'000;
+constexpr size_t pieces_per_diagnosis = 16;
 
 size_t checked_num_taps(int num_taps)
 {
@@ -34,73 +42,251 @@ size_t checked_num_taps(int num_taps)
 class receiver::impl
 {
 public:
-    impl(const alphabet& points, front_end given, int num_taps)
-        : front(std::move(given)),
-          back(points,
-               checked_num_taps(num_taps),
-               static_cast<size_t>(std::max(front.delay() - precursor, 0))),
-          d_piece(static_cast<size_t>(piece_symbols * front.samp_rate() /
-                                      front.symbol_rate())),
-          d_x(front.output_count(d_piece)),
-          d_y(d_x.size())
+    impl(const alphabet& points, const parameters& initial, int num_taps, double metres)
+        : params(initial),
+          wavelength(metres),
+          front(new_front(initial)),
+          back(points, checked_num_taps(num_taps))
     {
+    }
+
+    std::unique_ptr<front_stage> new_front(const parameters& given) const
+    {
+        return std::make_unique<front_stage>(given.samp_rate,
+                                             given.symbol_rate,
+                                             given.rolloff,
+                                             given.ps_per_nm,
+                                             wavelength,
+                                             given.freq_offset);
     }
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
     {
-        const flush_denormals flush;
+        const auto piece = static_cast<size_t>(piece_symbols * front->plan.ratio);
         for (size_t done = 0; done < count;) {
-            const size_t part = std::min(count - done, d_piece - d_taken);
-            const size_t made =
-                front.process(x + done, y + done, d_x.data(), d_y.data(), part);
-            back.process(d_x.data(), d_y.data(), made, sink);
+            const size_t part = std::min(count - done, piece - taken);
+            front->process(x + done,
+                           y + done,
+                           part,
+                           [this, &sink](const sample* a, const sample* b, size_t made) {
+                               feed(a, b, made, sink);
+                           });
             done += part;
-            d_taken = (d_taken + part) % d_piece;
-            if (d_taken == 0) {
+            taken = (taken + part) % piece;
+            if (taken == 0) {
                 hand_back_frequency();
             }
         }
     }
 
+    //! The next samples reach the back end after the front end's delay, and spread by
+    //! dispersion.
+    void interrupt()
+    {
+        const double offset =
+            std::abs(front->reader.frequency()) + front->plan.half_band();
+        const auto spread =
+            static_cast<uint64_t>(2 * std::abs(front->plan.spread) * offset);
+        const uint64_t arrival = d_fed + front->reader.delay();
+        d_break_start =
+            d_fed < d_break_end ? d_break_start : arrival - std::min(spread, arrival);
+        d_break_end = arrival + spread + 2 * block_symbols * back_end::sps;
+    }
+
+    //! Breaks at once, since what the front end holds is lost or of no use.
+    void begin_anew()
+    {
+        d_break_start = d_fed;
+        d_break_end = d_fed + 1;
+        taken = 0;
+    }
+
     double freq_offset() const
     {
-        return d_pieces > 0 ? d_mean_offset : front.freq_offset();
+        return (d_pieces > 0 ? d_mean_offset : front->reader.frequency()) *
+               params.symbol_rate;
     }
 
-    void rewind()
-    {
-        front.rewind();
-        back.rewind();
-        d_taken = 0;
-    }
+    receiver_cause cause() const;
 
-    front_end front;
+    parameters params;
+    double wavelength;
+    std::unique_ptr<front_stage> front;
     back_end back;
+    std::unique_ptr<second_pass> opening; // after a rewind
+    std::array<std::vector<sample>, 2> training;
+    std::function<void(size_t)> listener;
+    size_t taken = 0;     // samples of this piece
+    bool is_empty = true; // of samples, since the last flush
 
 private:
+    //! A frequency that is off by 1 / M turns points of M-fold symmetry onto themselves.
+    //! The band's middle is good to 0.02 of the symbol rate, and is to be nearer than
+    //! half of that.
+    bool is_centred() const
+    {
+        const double ambiguity =
+            1 / static_cast<double>(back.tracker().points().symmetries().size());
+        const double tuned = front->reader.frequency();
+        return std::abs(front->band_centre().value_or(tuned) - tuned) <
+               std::clamp(ambiguity / 2, 0.07, 0.125);
+    }
+
+    front_report report() const
+    {
+        const timing_loop& timing = front->timing;
+        const bool searching = back.loop.status().state() == receiver_state::searching;
+        input signal = input::data;
+        if (!timing.locked()) {
+            signal = input::absent;
+        } else if (front->awaits_signal() || (searching && !timing.balance.is_ready())) {
+            signal = input::idle;
+        }
+        return { signal,
+                 is_centred(),
+                 timing.balance.is_ready() ? timing.balance.whitening() : std::nullopt };
+    }
+
+    void feed(const sample* x, const sample* y, size_t count, symbol_sink& sink)
+    {
+        // The tracker has learnt the frequency that the front end has now taken away.
+        const double retuned =
+            front->reader.frequency() - std::exchange(d_tuned, front->reader.frequency());
+        if (back.loop.feedback.following()) {
+            back.tracker().expect_less_frequency(two_pi * retuned);
+        }
+        front_report seen = report();
+        size_t done =
+            opening && !opening->is_over() ? opening->take(x, y, count, seen, sink) : 0;
+        d_fed += done;
+        while (done < count) {
+            const size_t part = std::min(count - done, back.loop.equalizer.missing());
+            back.take(x + done, y + done, part, sink);
+            done += part;
+            d_fed += part;
+            if (back.loop.equalizer.missing() == 0 && finish_block(seen, sink.written)) {
+                seen = report();
+            }
+        }
+    }
+
+    //! Returns whether the front end or the supervisor has changed its state.
+    bool finish_block(front_report seen, size_t written)
+    {
+        const bool breaks = d_fed >= d_break_start;
+        if (breaks) {
+            seen.signal = input::disturbed;
+            front->interrupt();
+            back.tracker().unlock();
+            d_break_start = d_fed < d_break_end ? d_break_start : UINT64_MAX;
+        }
+        const receiver_state before = back.loop.status().state();
+        const receiver_state shown = back.state();
+        back.finish_block(seen);
+        const receiver_state now = back.loop.status().state();
+        if (before == receiver_state::holding && now <= receiver_state::starting) {
+            front->search_carrier();
+        }
+        const bool had_clock = std::exchange(d_had_clock, front->timing.locked());
+        d_waited = now == receiver_state::locked || had_clock != d_had_clock ||
+                           front->is_silent()
+                       ? 0
+                       : d_waited + block_symbols;
+        tell(back.state() != shown, written);
+        return breaks || now != before;
+    }
+
+    void tell(bool changed, size_t written)
+    {
+        if (!listener) {
+            return;
+        }
+        const uint64_t symbols = d_fed / back_end::sps;
+        const double interval = params.status_interval * params.symbol_rate;
+        const bool is_due =
+            interval > 0 && static_cast<double>(symbols - d_told_at) >= interval;
+        const bool looks =
+            symbols / block_symbols % (pieces_per_diagnosis * window_blocks) == 0;
+        if (changed || is_due || (looks && cause() != d_told)) {
+            d_told = cause();
+            d_told_at = is_due ? symbols : d_told_at;
+            listener(written);
+        }
+    }
+
     //! The tracker alone could not follow lasers that wander far.
     void hand_back_frequency()
     {
-        if (!back.locked()) {
+        if (!back.loop.feedback.following() || !front->timing.locked()) {
             d_pieces = 0;
             return;
         }
-        const double residual = back.tracker().frequency();
-        const double hz_per_radian = front.symbol_rate() / two_pi;
-        d_pieces = std::min(d_pieces + 1, averaged_pieces);
-        d_mean_offset +=
-            (front.freq_offset() + residual * hz_per_radian - d_mean_offset) / d_pieces;
-        front.nudge_freq_offset(handed_back * residual * hz_per_radian);
-        back.tracker().expect_less_frequency(handed_back * residual);
+        const double residual = back.tracker().frequency() / two_pi;
+        d_pieces = back.state() == receiver_state::locked
+                       ? std::min(d_pieces + 1, averaged_pieces)
+                       : 1;
+        d_mean_offset += (d_tuned + residual - d_mean_offset) / d_pieces;
+        front->nudge(std::clamp(handed_back * residual, -largest_nudge, largest_nudge));
     }
 
-    size_t d_piece; // in input samples
-    size_t d_taken = 0;
+    uint64_t d_fed = 0; // samples, to the back end
+    uint64_t d_break_start = UINT64_MAX;
+    uint64_t d_break_end = 0;
+    double d_tuned = 0;  // the front end's frequency, as the tracker knows it
     double d_pieces = 0; // while locked
     double d_mean_offset = 0;
-    std::vector<sample> d_x;
-    std::vector<sample> d_y;
+    size_t d_waited = 0; // symbols, for the clock or then for the lock
+    bool d_had_clock = false;
+    uint64_t d_told_at = 0;
+    receiver_cause d_told = receiver_cause::converging;
 };
+
+receiver_cause receiver::impl::cause() const
+{
+    using cause = receiver_cause;
+    const receiver_state now = back.state();
+    const band_edges& spectrum = front->spectrum();
+    const cause passing =
+        now == receiver_state::holding ? cause::interrupted : cause::converging;
+    if (now == receiver_state::locked) {
+        return cause::none;
+    }
+    if (!front->timing.locked()) {
+        if (front->is_silent()) {
+            return cause::no_signal;
+        }
+        if (spectrum.symbols() < double{ time_for_spectrum }) {
+            return passing;
+        }
+        if (!spectrum.has_signal()) {
+            return cause::no_signal;
+        }
+    }
+    const std::optional<double> centre = front->band_centre();
+    if (centre && std::abs(*centre - front->plan.tunable(*centre)) > 0.01 &&
+        d_waited > time_for_spectrum) {
+        return cause::carrier_out_of_range;
+    }
+    // A lock begins where the noise is 0.17 of the least squared distance. The receiver
+    // itself may lose 2 dB, and the fibre's loss as much again.
+    const double needed = 2.5 / (0.17 * back.tracker().points().min_distance_squared());
+    const double snr = spectrum.snr(front->reader.frequency());
+    if (!front->timing.locked()) {
+        if (d_waited < blocks_for_clock * front->timing.block_symbols()) {
+            return passing;
+        }
+        // Below 5 dB, the clock itself may be lost in the noise.
+        return centre && snr < 3 ? cause::low_snr : cause::no_clock;
+    }
+    if (back.loop.has_seen_foreign_symbols()) {
+        return cause::other_modulation;
+    }
+    if (d_waited < time_for_lock) {
+        return passing;
+    }
+    const bool noisy = std::isnan(snr) ? back.loop.feedback.following() : snr < needed;
+    return noisy ? cause::low_snr : cause::other_modulation;
+}
 
 receiver::receiver(const point_list& constellation,
                    double samp_rate,
@@ -109,11 +295,13 @@ receiver::receiver(const point_list& constellation,
                    double ps_per_nm,
                    int num_taps,
                    double wavelength,
-                   const std::vector<double>& probabilities)
+                   const std::vector<double>& probabilities,
+                   double freq_offset)
     : d_impl(std::make_unique<impl>(
           alphabet(constellation, probabilities),
-          front_end(samp_rate, symbol_rate, rolloff, ps_per_nm, wavelength),
-          num_taps))
+          parameters{ samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset, 0.0 },
+          num_taps,
+          wavelength))
 {
 }
 
@@ -123,7 +311,8 @@ receiver::~receiver() = default;
 
 size_t receiver::output_count(size_t count) const
 {
-    return d_impl->back.output_count(d_impl->front.output_count(count));
+    const size_t held = d_impl->opening ? d_impl->opening->symbols_held() : 0;
+    return d_impl->front->output_count(count) / back_end::sps + held + 1;
 }
 
 size_t receiver::process(const sample* x_in,
@@ -136,39 +325,108 @@ size_t receiver::process(const sample* x_in,
 {
     symbol_sink sink{ x_out, y_out, jones, locked };
     d_impl->process(x_in, y_in, count, sink);
+    d_impl->is_empty = d_impl->is_empty && count == 0;
     return sink.written;
+}
+
+size_t receiver::flush_count() const
+{
+    return d_impl->is_empty
+               ? 0
+               : delay() + (d_impl->opening ? d_impl->opening->symbols_held() : 0);
+}
+
+size_t receiver::flush(sample* x_out, sample* y_out, sample* jones, float* locked)
+{
+    symbol_sink sink{ x_out, y_out, jones, locked, flush_count() };
+    std::array<sample, 16> silence;
+    silence.fill(NAN); // which is silence at any DC
+    while (sink.written < sink.room) {
+        const bool nearly_done = sink.written + silence.size() > sink.room;
+        d_impl->process(
+            silence.data(), silence.data(), nearly_done ? 1 : silence.size(), sink);
+    }
+    d_impl->is_empty = true;
+    return sink.written;
+}
+
+void receiver::set_params(const parameters& params)
+{
+    require_non_negative("status_interval", params.status_interval);
+    const auto for_front = [](const parameters& p) {
+        return std::array{
+            p.samp_rate, p.symbol_rate, p.rolloff, p.ps_per_nm, p.freq_offset
+        };
+    };
+    if (for_front(params) != for_front(d_impl->params)) {
+        d_impl->front = d_impl->new_front(params);
+        d_impl->begin_anew();
+    }
+    d_impl->params = params;
+}
+
+void receiver::reset()
+{
+    auto fresh = std::make_unique<impl>(
+        d_impl->back.tracker().points(), params(), num_taps(), d_impl->wavelength);
+    fresh->back.tracker().known().set(d_impl->training[0], d_impl->training[1]);
+    fresh->training = d_impl->training;
+    fresh->listener = d_impl->listener;
+    d_impl = std::move(fresh);
+}
+
+void receiver::rewind()
+{
+    d_impl->front->rewind();
+    d_impl->opening = std::make_unique<second_pass>(
+        d_impl->back, d_impl->front->reader.delay() - precursor);
+    d_impl->taken = 0;
 }
 
 void receiver::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    d_impl->back.tracker().set_training(x, y);
+    d_impl->back.tracker().known().set(x, y);
+    d_impl->training = { x, y };
 }
 
-double receiver::samp_rate() const { return d_impl->front.samp_rate(); }
-double receiver::symbol_rate() const { return d_impl->front.symbol_rate(); }
+void receiver::interrupt() { d_impl->interrupt(); }
+void receiver::set_listener(std::function<void(size_t)> listener)
+{
+    d_impl->listener = std::move(listener);
+}
+const receiver::parameters& receiver::params() const { return d_impl->params; }
 int receiver::num_taps() const
 {
     return static_cast<int>(d_impl->back.filters().num_taps);
 }
-
 int receiver::delay() const
 {
-    return d_impl->front.delay() / 2 + static_cast<int>(d_impl->back.delay());
+    return static_cast<int>(d_impl->front->reader.delay() / 2 + d_impl->back.delay());
 }
-
-bool receiver::locked() const { return d_impl->back.locked(); }
-bool receiver::has_clock() const { return d_impl->front.locked(); }
-
+receiver_state receiver::state() const { return d_impl->back.state(); }
+receiver_cause receiver::cause() const { return d_impl->cause(); }
+bool receiver::has_clock() const { return locked() || d_impl->front->timing.locked(); }
 int receiver::num_streams() const
 {
     return locked() ? static_cast<int>(lit_streams(d_impl->back.lit())) : 0;
 }
-
 double receiver::freq_offset() const { return d_impl->freq_offset(); }
-double receiver::clock_offset() const { return d_impl->front.clock_offset(); }
+double receiver::clock_offset() const { return 1 / d_impl->front->reader.period() - 1; }
 double receiver::snr_db() const { return d_impl->back.snr_db(); }
 std::vector<sample> receiver::taps() const { return all_taps(d_impl->back.filters()); }
 jones_matrix receiver::jones() const { return d_impl->back.jones(); }
-void receiver::rewind() { d_impl->rewind(); }
+
+double receiver::dgd() const
+{
+    const band_response response = d_impl->back.response();
+    const bool trained = d_impl->back.tracker().known().matches() > 0;
+    const int lag = likeliest_lag(response, trained ? 0 : most_lag);
+    return num_streams() == 2 ? differential_delay(response, lag) / symbol_rate() : NAN;
+}
+
+double receiver::pdl_db() const
+{
+    return num_streams() == 2 ? dependent_loss_db(d_impl->back.response()) : NAN;
+}
 
 } // namespace gr::poldrift::kernel

@@ -50,4 +50,8 @@ class Finder(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__
-        sys.modules[module.__name__] = importlib.import_module(module.__spec__.loader_state)
+        home = module.__spec__.loader_state
+        sys.modules[module.__name__] = importlib.import_module(home)
+        # Imported again, the module receive.decode would replace the function of that name.
+        for name in [name for name in sys.modules if name.startswith(f"{home}.")]:
+            sys.modules[module.__name__ + name.removeprefix(home)] = sys.modules[name]

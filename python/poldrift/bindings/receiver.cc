@@ -15,7 +15,8 @@ kernel::receiver make_receiver(const any_constellation& constellation,
                                int num_taps,
                                double wavelength,
                                const optional_training& training,
-                               const optional_probabilities& probabilities)
+                               const optional_probabilities& probabilities,
+                               double freq_offset)
 {
     kernel::receiver made(constellation,
                           samp_rate,
@@ -24,11 +25,29 @@ kernel::receiver make_receiver(const any_constellation& constellation,
                           ps_per_nm,
                           num_taps,
                           wavelength,
-                          probabilities.value_or(std::vector<double>()));
+                          probabilities.value_or(std::vector<double>()),
+                          freq_offset);
     if (training) {
         set_training(made, training->first, training->second);
     }
     return made;
+}
+
+py::tuple flush_receiver(guarded<kernel::receiver>& self, const given<bool>& with_state)
+{
+    const bool all = with_state.convert("with_state");
+    const auto kernel = lock_kernel_of(self);
+    const size_t count = kernel->flush_count();
+    const sample_port x(count);
+    const sample_port y(count);
+    const matrix_port jones(count);
+    const real_port locked(count);
+    without_gil([&] { kernel->flush(x.items, y.items, jones.items, locked.items); });
+    if (all) {
+        return py::make_tuple(
+            x.first(count), y.first(count), jones.first(count), locked.first(count));
+    }
+    return py::make_tuple(x.first(count), y.first(count));
 }
 
 } // namespace
@@ -46,10 +65,23 @@ void bind_receiver(py::module_& into)
                    "num_taps"_a = k::default_num_taps,
                    "wavelength"_a = 1550e-9,
                    "training"_a = py::none(),
-                   "probabilities"_a = py::none())
+                   "probabilities"_a = py::none(),
+                   "freq_offset"_a = 0.0)
         .method("set_training", set_training<k>, "x"_a, "y"_a)
-        .method("samp_rate", &k::samp_rate)
-        .method("symbol_rate", &k::symbol_rate)
+        .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
+        .parameter("symbol_rate", &k::symbol_rate, &k::set_symbol_rate)
+        .parameter("rolloff", &k::rolloff, &k::set_rolloff)
+        .parameter("ps_per_nm", &k::ps_per_nm, &k::set_ps_per_nm)
+        .parameter("status_interval", &k::status_interval, &k::set_status_interval)
+        .method("set_rates", &k::set_rates, "samp_rate"_a, "symbol_rate"_a)
+        .method("set_freq_offset", &k::set_freq_offset, "freq_offset"_a)
+        .method("state", [](k& self) { return std::string(name_of(self.state())); })
+        .method("cause", [](k& self) { return std::string(name_of(self.cause())); })
+        .method("diagnosis", &k::diagnosis)
+        .method("dgd", &k::dgd)
+        .method("pdl_db", &k::pdl_db)
+        .method("interrupt", &k::interrupt)
+        .method("reset", &k::reset)
         .method("num_taps", &k::num_taps)
         .method("delay", &k::delay)
         .method("locked", &k::locked)
@@ -64,6 +96,12 @@ void bind_receiver(py::module_& into)
             "rewind",
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
+        .kernel_method("flush",
+                       flush_receiver,
+                       "with_state"_a = false,
+                       "Gives the symbols that are still inside, by feeding silence: (x, "
+                       "y), or with_state\n(x, y, jones, locked). With them, the output "
+                       "has delay() symbols more than the input had.")
         .process()
         .process_with_state<matrix_port, real_port>(
             "As process(), with each symbol's jones() and lock: (x, y, jones, locked).");

@@ -57,6 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the link, positive for standard fibre, or auto to search for it (default 0)",
     )
     add(
+        "--freq-offset",
+        type=number,
+        default=0.0,
+        metavar="HZ",
+        help="of the carrier, to within a tenth of the symbol rate (default 0)",
+    )
+    add(
         "--wavelength",
         type=number,
         default=1550e-9,
@@ -199,6 +206,7 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             probabilities=probabilities,
             training=training,
             stage=progress_bar,
+            freq_offset=arguments.freq_offset,
         )
     except receive.NoLockError as error:
         if arguments.plot and error.spectrum:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Between arrays and recordings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -24,14 +24,13 @@ def as_recording(samples: ArrayLike) -> Recording:
     return Recording(((Trace(variable, 0),), (Trace(variable, 1),)), [Path("the array")])
 
 
-def excerpts(capture: Recording, starts: Sequence[int], length: int) -> Array:
-    """Of shape (starts, 2, length). The starts rise."""
-    parts, at = np.zeros((len(starts), 2, length), np.complex64), 0
-    for piece in capture.pieces():
-        for part, start in zip(parts, starts, strict=True):
-            low, high = max(start, at), min(start + length, at + len(piece[0]))
-            if low < high:
-                part[:, low - start : high - start] = [one[low - at : high - at] for one in piece]
-        if (at := at + len(piece[0])) >= starts[-1] + length:
-            break
-    return parts
+def excerpts(capture: Recording, spans: Iterable[tuple[int, int]]) -> Iterator[Array]:
+    """Of shape (2, n), from each start to its stop, in one reading. The starts rise."""
+    pieces, held, end = iter(capture.pieces()), np.zeros((2, 0), np.complex64), 0
+    for start, stop in spans:
+        parts = [held[:, max(start - end + held.shape[1], 0) :]]
+        while end < stop and (piece := next(pieces, None)):
+            parts.append(np.array([one[max(start - end, 0) :] for one in piece], np.complex64))
+            end += len(piece[0])
+        held = np.concatenate(parts, axis=1)
+        yield held[:, : stop - start]

@@ -18,8 +18,8 @@ from . import outputs
 from .captures import as_recording
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .findings import Findings, Spectrum, Tally
-from .opening import mend_opening
-from .passes import Clock, Piece, converge, extra_delay, one_pass, spread_in_taps
+from .opening import mend_openings
+from .passes import Attempt, Piece, converge, extra_delay, one_pass, spread_in_taps
 from .pattern import Pattern
 from .score import Score, score
 from .settings import Settings
@@ -32,11 +32,13 @@ _REFINEMENTS = 2
 
 
 class NoLockError(RuntimeError):
-    """Its text says how far the receiver got."""
+    """Its text says how far the receiver got, and `cause` is as `kernel.receiver.cause` gives."""
 
-    def __init__(self, reason: str, spectrum: Spectrum | None = None) -> None:
+    def __init__(
+        self, reason: str, spectrum: Spectrum | None = None, cause: str = "converging"
+    ) -> None:
         super().__init__(reason)
-        self.spectrum = spectrum
+        self.spectrum, self.cause = spectrum, cause
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,8 @@ def _refined(
             break
         left = spread / spread_per_ps_per_nm(settings.symbol_rate, settings.wavelength)
         closer = replace(settings, ps_per_nm=round(settings.ps_per_nm + left, 1))
-        another = closer.receiver()
-        if (
-            not converge(another, capture, None)[0]
-            or abs(spread_in_taps(another)) > abs(spread) / 2
-        ):
+        another = converge(closer, capture).receiver
+        if not another or abs(spread_in_taps(another)) > abs(spread) / 2:
             break
         receiver, settings = another, closer
     return receiver, settings
@@ -83,26 +82,26 @@ def _locked_receiver(
     survey, dispersions = None, [given.ps_per_nm]
     if search:
         survey = Survey.of(capture, given.samp_rate, given.symbol_rate)
-        found, _ = find_dispersion(survey, given.symbol_rate, given.rolloff, given.wavelength)
+        tuned = survey.tuned_to(given.freq_offset)
+        found, _ = find_dispersion(tuned, given.symbol_rate, given.rolloff, given.wavelength)
         dispersions = [round(value, 1) + 0.0 for value in found[:_MOST_DISPERSIONS]] or dispersions
-    furthest: tuple[Settings, Clock | None] = replace(given, ps_per_nm=dispersions[0]), None
+    failures: list[tuple[Settings, Attempt]] = []
     for ps_per_nm in dispersions:
         settings = replace(given, ps_per_nm=ps_per_nm)
-        receiver = settings.receiver()
         with stage("Converging") as progress:
-            locked, clock = converge(receiver, capture, progress)
-        if locked:
+            attempt = converge(settings, capture, progress)
+        if receiver := attempt.receiver:
             return _refined(receiver, capture, settings) if search else (receiver, settings)
-        if not clock:  # a short pattern's other values would all have shown one
+        failures.append((settings, attempt))
+        if not attempt.offsets:  # a short pattern's other values would all have shown a clock
             break
-        if not furthest[1]:
-            furthest = settings, clock
     survey = survey or Survey.of(capture, given.samp_rate, given.symbol_rate)
     spectrum = Spectrum(given.samp_rate)
     for frame in survey.frames:
         spectrum.add(*frame)
-    reason = diagnose(survey, furthest[0], round(capture.count / given.ratio), furthest[1])
-    raise NoLockError(f"no lock: {reason}", spectrum)
+    settings, attempt = failures[0]
+    reason = diagnose(survey, settings, round(capture.count / given.ratio), attempt)
+    raise NoLockError(f"no lock: {reason}", spectrum, attempt.cause)
 
 
 def _last_pass(
@@ -139,6 +138,7 @@ def decode(
     probabilities: ArrayLike | None = None,
     training: Pattern | ArrayLike | None = None,
     stage: Stage = lambda _: nullcontext(),
+    freq_offset: float = 0.0,
 ) -> Reception:
     """Converges on the capture, and then decodes it from its first symbol to its last.
 
@@ -164,6 +164,7 @@ def decode(
         wavelength,
         probabilities,
         _as_pattern(training, constellation),
+        freq_offset,
     )
     settings.receiver()  # checks the arguments before any work
 
@@ -185,10 +186,7 @@ def decode(
             jones.matrices.write(piece.jones)
         symbols.finish()
         found = tally.findings()
-        if tally.settled_at:
-            mend_opening(
-                symbols, capture, settings, tally.settled_at, np.nan_to_num(found.clock_offset)
-            )
+        mend_openings(symbols, capture, settings, tally.locks(), np.nan_to_num(found.clock_offset))
         if jones_file:
             jones.save(*opened["jones"])
         scored = None

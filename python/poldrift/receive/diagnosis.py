@@ -1,16 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How far the receiver got with a capture that it could not lock to, and what may help."""
 
-import math
+import numpy as np
 
-from .passes import Clock
+from .captures import as_recording
+from .passes import Attempt, converge
 from .settings import Settings
-from .survey import Survey, find_dispersion, find_symbol_rate, is_white, spread_per_ps_per_nm
+from .survey import Survey, find_dispersion, find_symbol_rate, spread_per_ps_per_nm
 
 _FEWEST_SYMBOLS = 8000  # below this, the length is a likely cause
 HARMLESS_SPREAD = 2  # symbols of dispersion, which the equalizer takes out
 _CLOCK_RANGE = 2e-4
-_FALSE_CLOCK_RANGE = 0.01  # a clock that is off by a few bins can pass for the right one
+_ADVICE = {
+    "no_signal": "its spectrum is flat, or a bare carrier's: there is no signal",
+    "no_clock": "check --symbol-rate, --samp-rate and --ps-per-nm",
+    "other_modulation": "it is another modulation: check --modulation and --rolloff; a shaped "
+    "signal needs --entropy, and a long response more --taps",
+    "low_snr": "the SNR is too low for this modulation",
+}
 
 
 def _dispersion_advice(survey: Survey, settings: Settings) -> str | None:
@@ -22,12 +29,12 @@ def _dispersion_advice(survey: Survey, settings: Settings) -> str | None:
     return f"the dispersion looks like {found[0]:.0f} ps/nm: give that, or auto, as --ps-per-nm"
 
 
-def _rate_advice(survey: Survey, settings: Settings, within: float = math.inf) -> str | None:
+def _rate_advice(survey: Survey, settings: Settings) -> str | None:
     rate = find_symbol_rate(survey, settings.symbol_rate, settings.ps_per_nm, settings.wavelength)
     if rate is None:
         return None
     two_bins = 2 * settings.ratio / survey.frames[0].shape[1]
-    if not _CLOCK_RANGE + two_bins < abs(rate / settings.symbol_rate - 1) < within:
+    if abs(rate / settings.symbol_rate - 1) <= _CLOCK_RANGE + two_bins:
         return None
     return (
         f"there is one at {rate:.6g} Bd, or {settings.samp_rate / rate:.5g} samples per symbol: "
@@ -35,30 +42,40 @@ def _rate_advice(survey: Survey, settings: Settings, within: float = math.inf) -
     )
 
 
-def diagnose(survey: Survey, settings: Settings, symbols: int, clock: Clock | None) -> str:
+def _cable_advice(survey: Survey, settings: Settings) -> str | None:
+    for name, mirrored in ("y", [[False], [True]]), ("x", [[True], [False]]):
+        frame = survey.frames[len(survey.frames) // 2]
+        if converge(settings, as_recording(np.where(mirrored, frame.conj(), frame))).receiver:
+            return (
+                f"it locks with {name} conjugated: I and Q are exchanged on one polarization, "
+                "or one of them is inverted"
+            )
+    return None
+
+
+def diagnose(survey: Survey, settings: Settings, symbols: int, attempt: Attempt) -> str:
+    """The receiver names the condition that failed, and the survey may find the right value."""
     if not survey.frames:
         return "the capture is silent, or constant"
-    short = ""
-    if symbols < _FEWEST_SYMBOLS:
-        short = f"; it has only {symbols} symbols, and may need {_FEWEST_SYMBOLS}"
-    if clock is None:
-        advice = _dispersion_advice(survey, settings) or _rate_advice(survey, settings)
-        if advice is None and not short:
-            advice = (
-                "its spectrum is flat, as that of noise alone is"
-                if is_white(survey)
-                else "check --symbol-rate, --samp-rate and --ps-per-nm, and that the carrier is "
-                "within a tenth of the symbol rate"
-            )
-        found = f"found no symbol clock at {settings.symbol_rate:g} Bd"
-        return found + (f"; {advice}" if advice else short)
+    tuned = survey.tuned_to(settings.freq_offset)
+    found = f"found no symbol clock at {settings.symbol_rate:g} Bd"
+    if attempt.cause == "carrier_out_of_range" and not _rate_advice(tuned, settings):
+        return (
+            f"the carrier is out of range, at about {survey.band_centre():.3g} Hz: "
+            "give that as --freq-offset"
+        )
+    if attempt.offsets:
+        found = (
+            f"found the symbol clock ({1e6 * attempt.offsets[1]:+.1f} ppm) and the carrier "
+            f"({attempt.offsets[0] / 1e6:+.4g} MHz), but not the constellation"
+        )
+    short = f"it has only {symbols} symbols, and may need {_FEWEST_SYMBOLS}"
     advice = (
-        _rate_advice(survey, settings, _FALSE_CLOCK_RANGE)
-        or _dispersion_advice(survey, settings)
-        or "check --modulation and --rolloff; a shaped signal needs --entropy, a long response "
-        f"more --taps, or the SNR is too low{short}"
+        (attempt.cause != "no_signal" and _cable_advice(survey, settings))
+        or _dispersion_advice(tuned, settings)
+        or (not attempt.offsets and _rate_advice(tuned, settings))
+        or (symbols < _FEWEST_SYMBOLS and short)
+        or _ADVICE.get(attempt.cause)
+        or "check --symbol-rate, --modulation and --rolloff, and the SNR"
     )
-    return (
-        f"found the symbol clock ({1e6 * clock.clock_offset:+.1f} ppm) and the carrier "
-        f"({clock.freq_offset / 1e6:+.4g} MHz), but not the constellation; {advice}"
-    )
+    return f"{found}; {advice}"

@@ -13,7 +13,6 @@ from .passes import Piece
 
 _BINS = 512
 _MOST_SEGMENTS = 32  # of each piece, for the spectrum
-_LASTING = 2048  # symbols
 _SHOWN_SYMBOLS = 50_000
 
 
@@ -51,10 +50,8 @@ class Findings:
 class Tally:
     def __init__(self, expected: int, samp_rate: float) -> None:
         self.count = self.locked = 0
-        self._first_locked = self._losses = self._streams = self._pieces = 0
-        self.settled_at: int | None = None  # where the first lock that lasted began
-        self._last_gap = -1
-        self._was_locked = False
+        self._streams = self._pieces = 0
+        self._edges: list[int] = []  # the rows at which a lock begins, and ends, in turn
         self._sums = np.zeros(4)  # of 1, the two offsets and the noise, for each symbol
         self._taps: Array = np.zeros((2, 2, 0))
         self._spectrum = Spectrum(samp_rate)
@@ -62,13 +59,8 @@ class Tally:
 
     def add(self, piece: Piece, receiver: kernel.receiver) -> None:
         locked = int(piece.locked.sum())
-        if locked and not self.locked:
-            self._first_locked = self.count + int(piece.locked.argmax())
-        flags = np.r_[self._was_locked, piece.locked]
-        self._losses += int(np.sum(flags[:-1] & ~flags[1:]))
-        self._was_locked = bool(flags[-1])
-        if self.settled_at is None:
-            self._look_for_lasting_lock(piece.locked)
+        edges = np.flatnonzero(np.diff(piece.locked, prepend=len(self._edges) % 2))
+        self._edges += (self.count + edges).tolist()
         self._pieces += 1
         if self._pieces % (1 + self._pieces // 64) == 0:  # ever more rarely, to save time
             self._spectrum.add(*piece.samples)
@@ -83,21 +75,16 @@ class Tally:
             self._streams = max(self._streams, receiver.num_streams())
             self._taps = np.asarray(receiver.taps())
 
-    def _look_for_lasting_lock(self, locked: Array) -> None:
-        """A constant lead-in can pass for a signal at first."""
-        gaps = np.r_[self._last_gap, self.count + np.flatnonzero(~locked)]
-        lasting = np.diff(gaps, append=self.count + len(locked)) > _LASTING
-        self._last_gap = int(gaps[-1])
-        if lasting.any():
-            self.settled_at = int(gaps[lasting.argmax()]) + 1
+    def locks(self) -> list[range]:
+        return list(map(range, self._edges[::2], [*self._edges[1::2], self.count]))
 
     def findings(self) -> Findings:
         weight, *sums = map(float, self._sums)
         freq_offset, clock_offset, noise = (one / weight if weight else math.nan for one in sums)
         return Findings(
             self.locked,
-            self._first_locked,
-            self._losses,
+            self._edges[0],
+            len(self._edges) // 2,
             self._streams,
             freq_offset,
             clock_offset,

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decodes the symbols between a lead-in and the lock, by running a receiver backwards."""
+"""Decodes the symbols before each lock, by running a receiver backwards."""
 
+import functools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,24 +12,27 @@ from ..recording import Recording
 from .captures import as_recording, excerpts
 from .outputs import SymbolFile, SymbolsInMemory
 from .passes import converge, extra_delay, one_pass
+from .pattern import points_of
 from .settings import Settings
 
 # All in symbols, about the one at which the lock came.
 _BEFORE = 2**14
 _AFTER = 2**15
 _SETTLING = 256  # the tracker's steps are still wide
+_RETRAINING = 8192  # after a break, the taps may still be those of another channel
+_LINGERING = 1024  # a lock can outlast a break by half of this
 _OVERLAP = 1024
 _MOST_LAG = 64
+_MOST_LOCKS = 256  # each takes as long as 200,000 symbols
 _SAME = 0.9  # the correlation of two decodings of one capture, noise and all
 
 
-def _backwards(samples: Array, settings: Settings) -> Array | None:
+def _backwards(samples: Array, settings: Settings) -> Array:
     """Conjugated and reversed in time, a link is a link of the opposite dispersion."""
     mirrored = as_recording(np.nan_to_num(samples[:, ::-1].conj(), posinf=0, neginf=0))
     opposite = replace(settings, ps_per_nm=-settings.ps_per_nm, training=None)
-    receiver = opposite.receiver()
-    if not converge(receiver, mirrored, None)[0]:
-        return None
+    if not (receiver := converge(opposite, mirrored).receiver):
+        return np.zeros((0, 2))
     pieces = one_pass(receiver, mirrored, extra_delay(receiver, opposite))
     return np.concatenate([piece.symbols for piece in pieces])[::-1].conj()
 
@@ -43,23 +48,36 @@ def _aligned(other: Array, known: Array, at: int) -> Array | None:
     return np.asarray(np.roll(other[:, stream], _MOST_LAG - lag) * abs(match) / match)
 
 
-def mend_opening(
+def _misses(soft: Array, points: Array) -> Array:
+    return np.asarray(functools.reduce(np.minimum, (abs(soft - point) for point in points)))
+
+
+def mend_openings(
     symbols: SymbolFile | SymbolsInMemory,
     capture: Recording,
     settings: Settings,
-    locked_at: int,
+    locks: Sequence[range],
     clock_offset: float,
 ) -> None:
-    """Leaves them as they are unless both receivers agree on what follows the lock."""
+    """Leaves a gap as it is unless both receivers agree on what follows it."""
+    points = points_of(settings.constellation)
     per_symbol = settings.ratio / (1 + clock_offset)
-    first, join = max(locked_at - _BEFORE, 0), locked_at + _SETTLING
-    start = round(first * per_symbol)
-    length = min(round((locked_at + _AFTER) * per_symbol), capture.count) - start
-    other = _backwards(excerpts(capture, [start], length)[0], settings)
-    if other is None or len(other) < join - first + _OVERLAP + _MOST_LAG:
-        return
-    mended = symbols.read(first, join).copy()
-    for output, known in zip(mended.T, symbols.read(join, join + _OVERLAP).T, strict=True):
-        if (stream := _aligned(other, known, join - first)) is not None:
-            output[:] = stream[: join - first]
-    symbols.replace(first, mended)
+    gaps: list[tuple[int, int, int]] = []
+    for end, lock in zip([0, *(lock.stop for lock in locks)], locks, strict=False):
+        join = lock.start + max(min(_RETRAINING, len(lock) // 3) if end else 0, _SETTLING)
+        if lock.start and join + _OVERLAP + _MOST_LAG < lock.stop and len(gaps) < _MOST_LOCKS:
+            first = max(lock.start - _BEFORE, end - _LINGERING, 0)
+            gaps.append((first, join, min(lock.stop, lock.start + _AFTER)))
+    spans = [(round(first * per_symbol), round(last * per_symbol)) for first, _, last in gaps]
+    for (first, join, _), samples in zip(gaps, excerpts(capture, spans), strict=True):
+        other = _backwards(samples, settings)
+        if len(other) < join - first + _OVERLAP + _MOST_LAG:
+            continue
+        mended = symbols.read(first, join).copy()
+        for output, known in zip(mended.T, symbols.read(join, join + _OVERLAP).T, strict=True):
+            if (stream := _aligned(other, known, join - first)) is not None:
+                # The break is where the two together leave the least error.
+                gain = np.cumsum(_misses(output, points) - _misses(stream[: len(output)], points))
+                cut = int(np.argmin(np.r_[0, gain]))
+                output[cut:] = stream[cut : len(output)]
+        symbols.replace(first, mended)

@@ -2,7 +2,7 @@
 """Runs the receiver over a capture: a few times to converge, and once to decode."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +13,11 @@ from ..recording import Recording
 from .settings import Settings
 
 _STEP_SYMBOLS = 2**14  # between looks at the receiver
-_LEARNING = 2**18  # locked symbols, by which the taps and their steps have settled
-_LONGEST_PASS = 2**16  # locked symbols: a fibre that drifts should still be as at the start
+_LEARNING = 2**17  # locked symbols, by which the taps and their steps have settled
+_LONGEST_PASS, _SHORTEST_PASS = 2**16, 2**13  # in locked symbols
 _PATIENCE = 2**19  # symbols, over which a short capture is tried again with no lock
 _MOST_PASSES = 128
+_PASSING_CAUSES = ("none", "converging", "interrupted")
 
 
 @dataclass(frozen=True)
@@ -24,34 +25,39 @@ class Piece:
     symbols: Array  # (n, 2)
     jones: Array  # (n, 2, 2)
     locked: Array
-    samples: tuple[Array, Array]  # the input that was taken last
+    samples: tuple[Array, Array]  # the input that was taken last: none at the end
     taken: int  # input samples so far
 
 
-def one_pass(receiver: kernel.receiver, capture: Recording, late: int = 0) -> Iterator[Piece]:
+def one_pass(
+    receiver: kernel.receiver, capture: Recording, late: int = 0, step: int = _STEP_SYMBOLS
+) -> Iterator[Piece]:
     """From the capture's first symbol to its last, if they are `late` by so many."""
     ratio = receiver.samp_rate() / receiver.symbol_rate()
-    step, delay = int(_STEP_SYMBOLS * ratio), receiver.delay() + late
+    step, delay = int(step * ratio), receiver.delay() + late
     taken = written = 0
 
-    def through(x: Array, y: Array, end: float = math.inf) -> Piece:
+    def kept(outputs: Sequence[Array], samples: tuple[Array, Array], end: int | None) -> Piece:
         nonlocal written
-        x_out, y_out, jones, locked = receiver.process_with_state(x, y)
-        kept = slice(max(delay - written, 0), int(min(end - written, len(x_out))))
-        written += len(x_out)
-        symbols = np.column_stack([x_out[kept], y_out[kept]])
-        return Piece(symbols, jones[kept], locked[kept] > 0, (x, y), taken)
+        rows = slice(max(delay - written, 0), None if end is None else max(end - written, 0))
+        written += len(outputs[0])
+        x, y, jones, locked = (output[rows] for output in outputs)
+        return Piece(np.column_stack([x, y]), jones, locked > 0, samples, taken)
 
     for x, y in capture.pieces():
         for start in range(0, len(x), step):
-            taken += len(x[start : start + step])
-            yield through(x[start : start + step], y[start : start + step])
+            samples = x[start : start + step], y[start : start + step]
+            taken += len(samples[0])
+            yield kept(receiver.process_with_state(*samples), samples, None)
+    by_clock, extra = round(taken / ratio * (1 + receiver.clock_offset())), max(late, 0) + 4
+    silence = np.full(round(extra * ratio), np.nan, np.complex64)  # NaN is silence at any DC
+    parts = receiver.process_with_state(silence, silence), receiver.flush(with_state=True)
+    tail = [np.concatenate(pair) for pair in zip(*parts, strict=True)]
     # The output keeps pace to within a symbol or two, however long the capture is.
-    by_clock = round(taken / ratio * (1 + receiver.clock_offset()))
-    end = delay + (by_clock if abs(by_clock - written) <= 2 else written)
-    while written < end:  # NaN is silence at any DC
-        silence = np.full(min(math.ceil((end - written) * ratio), step), np.nan, np.complex64)
-        yield through(silence, silence, end)
+    count = written + len(tail[0]) - receiver.delay() - extra
+    yield kept(
+        tail, (silence[:0],) * 2, delay + (by_clock if abs(by_clock - count) <= 2 else count)
+    )
 
 
 def extra_delay(receiver: kernel.receiver, settings: Settings) -> int:
@@ -73,31 +79,48 @@ def spread_in_taps(receiver: kernel.receiver) -> float:
     return -float(np.polyfit(frequency, phase, 2)[0]) / (2 * np.pi)
 
 
-@dataclass(frozen=True)
-class Clock:
-    freq_offset: float
-    clock_offset: float
+@dataclass
+class Attempt:
+    """How far a receiver got with a capture."""
 
+    receiver: kernel.receiver | None = None  # if it locked: ready for the first sample
+    cause: str = "converging"  # the last fault that it named
+    offsets: tuple[float, float] | None = None  # of the carrier and the clock, if it saw a clock
 
-def converge(
-    receiver: kernel.receiver, capture: Recording, progress: Progress | None
-) -> tuple[bool, Clock | None]:
-    """Leaves the receiver rewound. Returns whether it locked, and the clock if it saw one."""
-    seen = learnt = 0
-    clock = None
-    for _ in range(_MOST_PASSES):
-        locked = 0
-        for piece in one_pass(receiver, capture):
-            seen += len(piece.locked)
-            locked += int(piece.locked.sum())
+    def run_to_loss(
+        self, receiver: kernel.receiver, capture: Recording, most: int, progress: Progress | None
+    ) -> range:
+        """The rows of the first lock, for up to `most`. It is empty, and at the end, with none."""
+        start = stop = 0
+        for piece in one_pass(receiver, capture, step=_SHORTEST_PASS // 2):
+            if len(piece.samples[0]) and receiver.cause() not in _PASSING_CAUSES:
+                self.cause = receiver.cause()
             if receiver.has_clock():
-                clock = Clock(receiver.freq_offset(), receiver.clock_offset())
+                self.offsets = receiver.freq_offset(), receiver.clock_offset()
             if progress:
                 progress(piece.taken / capture.count)
-            if locked >= _LONGEST_PASS:
+            if start == stop:
+                start += int(np.argmax(np.r_[piece.locked, True]))
+            stop += len(piece.locked)
+            if start < stop and (stop - start >= most or not piece.locked[-1:].all()):
                 break
+        return range(start, stop)
+
+
+def converge(settings: Settings, capture: Recording, progress: Progress | None = None) -> Attempt:
+    """Learns from the first lock, in passes that shrink, so that the last leaves the taps as a
+    drifting fibre had them at the start. If they lock later than a plain start, it drops them."""
+    attempt, receiver = Attempt(), settings.receiver()
+    seen = learnt = 0
+    starts = []
+    for _ in range(_MOST_PASSES):
+        most = min((_LEARNING - learnt) // 2, _LONGEST_PASS)
+        lock = attempt.run_to_loss(receiver, capture, most, progress)
         receiver.rewind()
-        learnt += locked
-        if learnt >= _LEARNING or (not locked and seen >= _PATIENCE):
+        seen, learnt = seen + lock.stop, learnt + len(lock)
+        starts.append(lock.start if lock else math.inf)
+        if most <= _SHORTEST_PASS or (not lock and seen >= _PATIENCE):
             break
-    return learnt > 0, clock
+    if learnt:
+        attempt.receiver = receiver if starts[-1] <= starts[0] else settings.receiver()
+    return attempt

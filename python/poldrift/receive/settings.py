@@ -24,6 +24,7 @@ class Settings:
     wavelength: float
     probabilities: ArrayLike | None
     training: Pattern | None
+    freq_offset: float = 0.0
 
     @property
     def ratio(self) -> float:
@@ -47,5 +48,6 @@ class Settings:
             self.ps_per_nm,
             wavelength=self.wavelength,
             probabilities=self.probabilities,
+            freq_offset=self.freq_offset,
             **options,
         )

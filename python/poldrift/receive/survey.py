@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a few frames of a capture show with no receiver: its dispersion and its symbol rate."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -30,8 +29,18 @@ class Survey:
         span = min(capture.count, MOST_SAMPLES)
         length = min(span, 2 ** round(math.log2(FRAME_SYMBOLS * samp_rate / symbol_rate)))
         starts = np.linspace(0, span - length, min(-(-span // length), MOST_FRAMES)).astype(int)
-        frames = excerpts(capture, starts.tolist(), length)
+        frames = excerpts(capture, [(start, start + length) for start in starts.tolist()])
         return cls([tidy for frame in frames if (tidy := _tidied(frame)) is not None], samp_rate)
+
+    def tuned_to(self, freq_offset: float) -> "Survey":
+        turn = -2j * np.pi * freq_offset / self.samp_rate
+        frames = [frame * np.exp(turn * np.arange(frame.shape[1])) for frame in self.frames]
+        return Survey(frames, self.samp_rate) if freq_offset else self
+
+    def band_centre(self) -> float:
+        """In Hz, from the mean turn between samples, to which white noise adds nothing."""
+        turn = sum(np.vdot(frame[:, :-1], frame[:, 1:]) for frame in self.frames)
+        return float(np.angle(turn)) / (2 * np.pi) * self.samp_rate
 
 
 def _tidied(frame: Array) -> Array | None:
@@ -124,10 +133,3 @@ def find_symbol_rate(
         return None
     line = (lowest + int(np.argmax(contrast[lowest:]))) / size * survey.samp_rate
     return min(line, survey.samp_rate - line, key=lambda rate: abs(rate - near))
-
-
-def is_white(survey: Survey) -> bool:
-    """Whether the spectrum is flat within 1 dB or so, in 16 bands."""
-    spectra = (np.sum(abs(np.fft.fft(frame)) ** 2, axis=0) for frame in survey.frames)
-    bands = [band.mean() for band in np.array_split(sum(spectra, np.zeros(1)), 16)]
-    return all(one < 1.3 * other for one, other in itertools.permutations(bands, 2))

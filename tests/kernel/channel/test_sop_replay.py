@@ -13,7 +13,6 @@ from scipy.interpolate import PchipInterpolator
 from poldrift import kernel, model
 from poldrift.logs import read_states
 from support import random_field
-from support.companion import add_block, new_graph
 from support.flowgraphs import Harness, post
 from support.listed import Example
 from support.motions import angle_between, matrices, simulated, states
@@ -252,19 +251,3 @@ def test_a_file_loses_its_dark_rows_and_repeated_times(tmp_path):
     ]:
         with pytest.raises(ValueError, match=message):
             read_states(*arguments)
-
-
-@pytest.mark.parametrize("name", ["a log.csv", 'it\'s "1" + ${x} \\n %s é.csv'])
-@pytest.mark.parametrize("by_variable", [False, True])
-def test_the_companion_takes_any_files_name(tmp_path, name, by_variable):
-    path = tmp_path / name
-    np.savetxt(path, on_equator(np.arange(40) / 99), delimiter=",", header="s1,s2,s3")
-    graph = new_graph(generate_options="no_gui")
-    add_block(graph, "variable", id="chosen", value=repr(str(path)))
-    log = "chosen" if by_variable else path
-    block = add_block(graph, "poldrift_sop_replay", id="played", samp_rate=8, log=log, interval=0.5)
-    graph.rewrite()
-    graph.validate()
-    names = {"chosen": str(path)}
-    exec(f"{block.templates.render('imports')}\nmade = {block.templates.render('make')}", names)
-    assert names["made"].duration() == 19.5

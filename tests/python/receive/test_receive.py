@@ -128,6 +128,49 @@ def test_a_short_patterns_comb_of_lines_is_not_taken_for_the_carrier(seed):
     assert reception.score.report.raw_ber.value < WORST_BER
 
 
+@pytest.mark.parametrize("ps_per_nm", [0, 3000, "auto"])
+def test_a_hint_reaches_a_far_carrier(ps_per_nm):
+    sent, spread = plain()[0], 3000 if ps_per_nm else 0
+    samples = replace(LINK, freq_offset=-15e9, ps_per_nm=spread)(sent)
+    np.save("tx.npy", sent.T)
+    more = "--freq-offset=-13G", "--ps-per-nm", ps_per_nm, "--sent", "tx.npy"
+    facts = cli_json("receive", saved(samples), *OPTIONS, *more)
+    assert facts["freq_offset_hz"] == pytest.approx(-15e9, abs=5e6)
+    assert facts["ber"] < WORST_BER
+    assert all(min(start, 20_000 - start) <= 1 for start in facts["sent_starts"])
+
+
+@pytest.mark.parametrize(("count", "ps_per_nm"), [(2048, 0), (3000, 0), (4096, 17_000)])
+def test_a_short_capture_keeps_all_its_rows(count, ps_per_nm):
+    samples = replace(LINK, rolloff=0.2, snr_db=22, freq_offset=1e8, ps_per_nm=ps_per_nm)(
+        plain()[0]
+    )
+    reception = receive.decode(samples[:, : 2 * count], POINTS, 100e9, 50e9, 0.2, ps_per_nm)
+    assert len(reception.symbols) == pytest.approx(count, abs=1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_turning_fibre_is_decoded_from_its_first_symbol(seed):
+    sent = draw(POINTS, 100_000, seed)
+    samples = replace(LINK, dgd=30e-12, rotation=2e6, seed=seed)(sent)
+    assert decoded(samples, sent=sent).score.report.ber.value < WORST_BER
+
+
+@pytest.mark.parametrize("gap", [0, 6000])
+@pytest.mark.parametrize("seed", range(2))
+def test_both_sides_of_a_break_are_decoded(gap, seed):
+    sent = draw(POINTS, 40_000, seed)
+    link = replace(LINK, clock_offset=0, timing=0)
+    after = replace(link, freq_offset=2e9, dgd=0, seed=seed + 1)(sent)
+    reception = decoded(np.c_[link(sent), np.zeros((2, gap)), after])
+    assert reception.found.losses == 1
+    for first in 0, 40_000 + gap // 2:
+        rows = np.arange(100, 39_900)
+        lags = (errors(reception.symbols[first + rows + lag], sent[:, rows]) for lag in (-1, 0, 1))
+        error = min(lags, key=np.mean) ** 2
+        assert error.reshape(-1, 400).mean(axis=1).max() < 2 * 10 ** (-LINK.snr_db / 10)
+
+
 def test_a_shaped_signal_is_decoded():
     points = np.array(poldrift.gray_points("64qam"))
     probabilities = receive.maxwell_boltzmann(points, 5.8)
@@ -157,6 +200,11 @@ def test_fit_reads_the_jones_file(suffix):
     assert fitted["pol_linewidth_hz"] == pytest.approx(linewidth, rel=0.4)
 
 
+def with_y_mirrored(link):
+    x, y = link(plain()[0])
+    return np.array([x, 1j * y.conj()])
+
+
 def noise():
     return np.random.default_rng(0).standard_normal((2, 80_000)).view(complex)
 
@@ -170,8 +218,31 @@ def noise():
         (lambda: plain()[1], ("--symbol-rate", "48G"), r"one at (5|5\.000\d*|4\.999\d*)e\+10 Bd"),
         (lambda: plain()[1], ("--modulation", "8psk"), r"clock \(\+\d\d\.\d ppm.*--modulation"),
         (lambda: replace(LINK, ps_per_nm=5000)(plain()[0]), (), r"like (49|50)\d\d ps/nm"),
+        (
+            lambda: replace(LINK, freq_offset=9e9)(plain()[0]),
+            (),
+            r"about (9|8\.[89]|9\.[01])\d*e\+09 Hz: give that as --freq-offset",
+        ),
+        (lambda: replace(LINK, snr_db=8)(plain(40_000)[0]), (), "SNR is too low"),
+        (lambda: with_y_mirrored(LINK), (), "with y conjugated: I and Q"),
+        (
+            lambda: with_y_mirrored(replace(LINK, ps_per_nm=900)).conj(),
+            ("--ps-per-nm", -900),
+            "conjugated: I and Q",
+        ),
     ],
-    ids=["noise", "constant", "short", "symbol rate", "modulation", "dispersion"],
+    ids=[
+        "noise",
+        "constant",
+        "short",
+        "symbol rate",
+        "modulation",
+        "dispersion",
+        "offset",
+        "snr",
+        "y",
+        "x",
+    ],
 )
 def test_with_no_lock_it_says_how_far_it_got(capture, options, message):
     files = ("-o", "out.npy", "--jones", "jones.npz")

@@ -79,7 +79,7 @@ public:
     void rewind();
 
 private:
-    class impl;
+    struct impl;
     std::unique_ptr<impl> d_impl;
 };
 

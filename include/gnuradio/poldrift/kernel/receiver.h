@@ -2,10 +2,13 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/receiver_status.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <cstddef>
+#include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::poldrift::kernel {
@@ -20,6 +23,15 @@ class POLDRIFT_API receiver
 public:
     static constexpr int default_num_taps = 31;
 
+    struct parameters {
+        double samp_rate;
+        double symbol_rate;
+        double rolloff;
+        double ps_per_nm;
+        double freq_offset;
+        double status_interval;
+    };
+
     //! Python also takes training, a pair (x, y) for set_training().
     //!
     //! \param constellation  The points; in Python, a digital.constellation too.
@@ -27,12 +39,13 @@ public:
     //! \param symbol_rate    In Hz. The true rate may differ by 200 ppm.
     //! \param rolloff        Of the root-raised-cosine pulses, from 0.01 to 1.
     //! \param ps_per_nm      The link's dispersion, which is undone: positive for
-    //! standard
-    //!                       fibre.
+    //!                       standard fibre.
     //! \param num_taps       In each of the equalizer's four filters, at 2 samples per
     //!                       symbol: from 3 to 255.
     //! \param wavelength     In metres, from 1e-7 to 1e-4.
     //! \param probabilities  For shaped signals: one for each point, with a sum of 1.
+    //! \param freq_offset    A hint, in Hz: the carrier is sought within a tenth of the
+    //!                       symbol rate of it. The band must lie within the sampled one.
     receiver(const point_list& constellation,
              double samp_rate,
              double symbol_rate,
@@ -40,7 +53,8 @@ public:
              double ps_per_nm = 0.0,
              int num_taps = default_num_taps,
              double wavelength = 1550e-9,
-             const std::vector<double>& probabilities = {});
+             const std::vector<double>& probabilities = {},
+             double freq_offset = 0.0);
     receiver(receiver&& other) noexcept;
     receiver& operator=(receiver&& other) noexcept;
     ~receiver();
@@ -60,22 +74,84 @@ public:
                    sample* jones = nullptr,
                    float* locked = nullptr);
 
+    //! How many symbols flush() writes.
+    size_t flush_count() const;
+    //! Gives the symbols that are still inside, by feeding silence. With them, the output
+    //! has delay() symbols more than the input had.
+    size_t
+    flush(sample* x_out, sample* y_out, sample* jones = nullptr, float* locked = nullptr);
+
+    //! Tells that the next sample does not go on from the last, as after lost samples or
+    //! a new tuning. When it comes out, the lock ends, and a new search begins.
+    void interrupt();
+    //! Forgets all that was learnt, and the symbols inside. The settings and the training
+    //! stay.
+    void reset();
+
+    //! Changes all at once. Any change but that of status_interval builds a new front
+    //! end, which allocates. That ends the lock, drops the symbols inside, and may change
+    //! delay().
+    void set_params(const parameters& params);
+    const parameters& params() const;
+    //! Changes \p samp_rate and \p symbol_rate together, and begins a new search.
+    void set_rates(double samp_rate, double symbol_rate)
+    {
+        parameters changed = params();
+        changed.samp_rate = samp_rate;
+        changed.symbol_rate = symbol_rate;
+        set_params(changed);
+    }
+    //! A change begins a new search.
+    void set_samp_rate(double samp_rate) { set_rates(samp_rate, symbol_rate()); }
+    //! A change begins a new search.
+    void set_symbol_rate(double symbol_rate) { set_rates(samp_rate(), symbol_rate); }
+    //! A change begins a new search.
+    void set_rolloff(double rolloff) { set(&parameters::rolloff, rolloff); }
+    //! A change begins a new search.
+    void set_ps_per_nm(double ps_per_nm) { set(&parameters::ps_per_nm, ps_per_nm); }
+    //! Gives another hint, \p freq_offset in Hz. A change begins a new search.
+    void set_freq_offset(double freq_offset)
+    {
+        set(&parameters::freq_offset, freq_offset);
+    }
+    //! The block's status port gives the estimates every \p status_interval seconds of
+    //! the signal, or never for 0.
+    void set_status_interval(double status_interval)
+    {
+        set(&parameters::status_interval, status_interval);
+    }
+    //! process() calls it at each change of state() or cause(), and at each
+    //! status_interval, with the number of symbols that it has written in this call.
+    void set_listener(std::function<void(size_t)> listener);
+
     //! Names known symbols: at least 16 points of the constellation on each of \p x and
     //! \p y. Wherever they occur, they resolve the phase ambiguity and which stream is
     //! which, and the taps learn from them. Zeros alone mark a dark polarization, and
     //! empty lists remove them.
     void set_training(const std::vector<sample>& x, const std::vector<sample>& y);
 
-    double samp_rate() const;
-    double symbol_rate() const;
+    double samp_rate() const { return params().samp_rate; }
+    double symbol_rate() const { return params().symbol_rate; }
+    double rolloff() const { return params().rolloff; }
+    double ps_per_nm() const { return params().ps_per_nm; }
+    //! In seconds, between the estimates on the block's status port: 0 unless set.
+    double status_interval() const { return params().status_interval; }
     int num_taps() const;
     //! In symbols: the one at the first input sample comes out at this index, give or
     //! take where the taps settle.
     int delay() const;
 
-    //! Whether the outputs are distinct streams of the constellation, at a bit error rate
-    //! of about 4e-2 or less. One of them may be dark.
-    bool locked() const;
+    //! One of searching, starting, verifying, locked and holding. Python gets the name.
+    receiver_state state() const;
+    //! Why there is no lock: converging, interrupted, no_signal, no_clock,
+    //! carrier_out_of_range, other_modulation or low_snr; or none. Python gets the name.
+    receiver_cause cause() const;
+    //! The cause in a sentence, with what to try.
+    std::string diagnosis() const { return advice_for(cause()); }
+    //! Whether the outputs are the sender's symbols, at a bit error rate of about 4e-2 or
+    //! less. That needs a clock, a carrier in the band's middle, and symbols that use the
+    //! constellation as random data does. One stream may be dark.
+    bool locked() const { return state() == receiver_state::locked; }
     //! How many streams it decodes: 2, or 1 if a polarization is dark, or 0 with no lock.
     int num_streams() const;
     //! Whether the front end has the symbol clock, which comes before a lock.
@@ -87,6 +163,12 @@ public:
     //! Es/N0 of the last 16,000 soft symbols or so, in dB, with the mean of both streams'
     //! noise. Wrong decisions do not flatter it. NaN with no lock.
     double snr_db() const;
+    //! The channel's differential group delay near the carrier, in seconds. NaN unless
+    //! two streams are locked.
+    double dgd() const;
+    //! The channel's polarization-dependent loss near the carrier, with any difference
+    //! between the converters' gains. NaN unless two streams are locked.
+    double pdl_db() const;
     //! The equalizer's four filters, laid out as equalizer's taps() are.
     std::vector<sample> taps() const;
     //! The channel's rotation at the carrier's frequency, from the outputs to the inputs:
@@ -99,6 +181,13 @@ public:
     void rewind();
 
 private:
+    void set(double parameters::* field, double value)
+    {
+        parameters changed = params();
+        changed.*field = value;
+        set_params(changed);
+    }
+
     class impl;
     std::unique_ptr<impl> d_impl;
 };

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/equalizer/butterfly.h"
-#include "kernel/receiver/tracker/unitary.h"
+#include "band_response.h"
 
 #include <optional>
 
 namespace gr::poldrift::kernel {
+
+constexpr int most_lag = 3; //!< in symbols, of y behind x or x behind y
 
 /*!
  * Keeps x and y on the same symbol. Blind taps are as content with one a symbol late, but
@@ -15,41 +16,34 @@ namespace gr::poldrift::kernel {
  *
  * - the lag at which training is found;
  * - the lag at which the drift carries one stream into the other;
- * - at the start, the least differential delay that explains the taps.
+ * - at the start, the lag that makes the taps most like a fibre's inverse.
  */
 class stream_aligner
 {
 public:
-    static constexpr int most_lag = 3;
-
-    //! The taps are new, and so is their lag.
-    void start();
-    //! The tracker does not follow two streams.
-    void interrupt()
-    {
-        d_reviews = 0;
-        d_blocks = 0;
-    }
-
-    //! Call it after each block that the tracker follows. Returns the symbols by which to
-    //! delay each of the tracker's outputs.
-    std::array<int, 2> delays(const butterfly& filters,
-                              const unitary& estimate,
-                              std::optional<int> training_lag);
+    //! Call it after each block that the tracker follows. If it is true, call delays().
+    bool is_due(std::optional<int> training_lag);
+    //! The symbols by which to delay each of the tracker's outputs. A stream that is \p
+    //! in_use is moved only for a grave cause.
+    std::array<int, 2> delays(const band_response& latest,
+                              std::optional<int> training_lag,
+                              int most,
+                              bool in_use);
+    //! Whether no change is to be expected.
+    bool is_settled(bool awaits_training) const;
+    //! The tracker does not follow.
+    void interrupt() { d_reviews = d_blocks = 0; }
 
 private:
-    //! Frequencies across the band, which tell as many lags apart.
-    static constexpr size_t bins = 5;
-    using responses = std::array<jones_matrix, bins>;
+    static constexpr size_t lags = 5;
 
-    int lag_of_drift(const responses& latest);
+    int lag_of_drift(const band_response& latest, bool in_use);
 
-    responses d_earlier{};
-    std::array<double, bins> d_drift{}; // for each lag: the leak's mean power per review
+    band_response d_earlier{};
+    std::array<double, lags> d_drift{}; // for each lag: the leak's mean power per review
     size_t d_blocks = 0;
     size_t d_reviews = 0; // without a break
     size_t d_age = 0;     // reviews since the start
-    bool d_fresh = true;
     bool d_trained = false;
 };
 

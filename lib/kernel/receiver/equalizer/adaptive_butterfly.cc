@@ -8,24 +8,12 @@
 namespace gr::poldrift::kernel {
 namespace {
 
-// In symbols from the centre. Differential delay of up to twice this lies within it.
-constexpr float taper_half_width = 2.5F;
 constexpr float first_tuned_step = 3e-3F;
 // Training is short, so it gets a step of its own, if the user's is not 0.
 constexpr double training_step = 4e-3;
-
-//! A blind start that has got nowhere is made again.
-struct attempt {
-    float half_width; //!< in symbols, of the taps that move; 0 for all as usual
-    size_t windows;
-};
-constexpr size_t windows_per_start = 128;
-constexpr size_t windows_for_tracker = 16;
-// Fewer taps find less to fit in a short pattern, and the tracker needs only a rough
-// start.
-constexpr std::array<attempt, 6> pattern_attempts{
-    { { 0.0F, 3 }, { 0.7F, 4 }, { 0.1F, 2 }, { 1.2F, 5 }, { 0.4F, 3 }, { 1.8F, 8 } }
-};
+// Data's correlation over a block has a deviation of 1/8, or 1/6 on one polarization. So
+// this passes over one block in 400,000, or in 650.
+constexpr float steady_from = 0.45F;
 
 //! The unknowns of one output that the signal can excite.
 size_t unknowns(const butterfly& filters)
@@ -39,33 +27,31 @@ adaptive_butterfly::adaptive_butterfly(const alphabet& points,
                                        butterfly shape,
                                        bool self_tuning)
     : filters(std::move(shape)),
+      criterion(points),
       d_scale(points.scale()),
-      d_criterion(points),
       d_monitor(points, filters.num_taps / filters.sps),
-      d_keeper(filters),
       d_even_weights(filters.padded_taps()),
       d_blind_weights(filters.padded_taps())
 {
     // A pattern misleads if the fit to its own moduli errs by 4 % of the least squared
     // distance. With few symbols for each unknown, even QPSK's moduli have false minima.
     const float misleading =
-        d_criterion.self_noise() / (0.04F * points.min_distance_squared());
+        criterion.self_noise() / (0.04F * points.min_distance_squared());
     d_misleading_period = static_cast<size_t>(std::clamp(misleading, 32.0F, 1e4F) *
                                               static_cast<float>(unknowns(filters)));
     fill_taper(filters, 1.0F, 1.0F, d_even_weights);
     if (self_tuning) {
         std::vector<float> first(filters.padded_taps());
         fill_taper(
-            filters, taper_half_width * static_cast<float>(filters.sps), 0.3F, first);
+            filters, start_step::wide * static_cast<float>(filters.sps), 0.3F, first);
         // Many taps share the margin of stability.
         const float share = std::min(1.0F, 64 / static_cast<float>(filters.num_taps));
         for (float& step : first) {
             step *= first_tuned_step * share;
         }
         d_tuned.emplace(filters, first);
-        d_criterion.may_end_on_rings = false;
+        criterion.may_end_on_rings = false;
     }
-    reset();
 }
 
 void adaptive_butterfly::take(const sample* x, const sample* y, size_t count)
@@ -80,42 +66,40 @@ const planar_block& adaptive_butterfly::filter()
     return filters.outputs;
 }
 
-size_t adaptive_butterfly::period() const
+void adaptive_butterfly::next_block()
 {
-    return d_periods.period() < d_misleading_period ? d_periods.period() : 0;
+    filters.advance_line();
+    d_taken = 0;
+}
+
+bool adaptive_butterfly::moduli_suffice() const
+{
+    return criterion.converged() && knows_period() && period() == 0 &&
+           d_dark.is_settled();
 }
 
 std::optional<bool>
 adaptive_butterfly::fits_pattern(const decision_feedback& feedback) const
 {
-    const std::optional<float> error = feedback.repeating_error();
-    if (!error) {
-        return std::nullopt;
+    // With under 11/4 symbols for each unknown, the taps can put every one on any point.
+    const float symbols_each =
+        static_cast<float>(period()) / static_cast<float>(unknowns(filters));
+    if (symbols_each <= 2.75F) {
+        return period() == 0;
     }
     // A true fit leaves a little, such as the pattern's mean where DC was removed. A
     // false one leaves 0.08 or more, unless each unknown has few symbols to bend.
-    const float symbols_each =
-        static_cast<float>(period()) / static_cast<float>(unknowns(filters));
-    return *error < std::min(0.004F * symbols_each, 0.04F);
-}
-
-bool adaptive_butterfly::vouches_for(const decision_feedback& feedback) const
-{
-    if (!feedback.tracker.lock().locked() || !d_periods.has_searched()) {
-        return false;
-    }
-    // With as few symbols as that, the taps can put every one on any point.
-    return period() == 0 || (4 * period() > 11 * unknowns(filters) &&
-                             fits_pattern(feedback).value_or(d_converged));
+    const std::optional<float> error = feedback.repeating_error();
+    return error ? std::optional(*error < std::min(0.004F * symbols_each, 0.04F))
+                 : std::nullopt;
 }
 
 void adaptive_butterfly::reset()
 {
-    d_attempt = 0;
-    restart(d_scale * d_scale);
+    d_power = d_scale * d_scale;
+    start(schedules::data_alone[0]);
     d_periods.reset();
     d_power = 0.0F;
-    d_taps_are_given = false;
 }
 
 void adaptive_butterfly::set_taps(const std::vector<sample>& taps)
@@ -126,7 +110,6 @@ void adaptive_butterfly::set_taps(const std::vector<sample>& taps)
     }
     forget_progress();
     d_power = 0.0F;
-    d_taps_are_given = true;
 }
 
 void adaptive_butterfly::rewind()
@@ -137,300 +120,164 @@ void adaptive_butterfly::rewind()
     d_odd_blocks = 0;
 }
 
-void adaptive_butterfly::restart(float power)
+void adaptive_butterfly::start(const start_step& step)
 {
-    const bool for_pattern = period() > 0 && d_attempt > 0;
-    const auto sps = static_cast<float>(filters.sps);
-    // The symbols' centres may lie between the samples that the centre tap takes.
-    const size_t round = d_attempt / pattern_attempts.size();
-    const bool between = for_pattern ? (d_attempt + round) % 2 == 0
-                                     : !d_criterion.can_start() && d_attempt % 2 == 1;
-    const size_t early = between ? filters.sps / 2 : 0;
-    start_taps(filters, d_scale / std::sqrt(power), early);
-
-    const float narrow = pattern_attempts[d_attempt % pattern_attempts.size()].half_width;
-    if (for_pattern && narrow > 0) {
-        fill_taper(filters, narrow * sps, 0.0F, d_blind_weights);
-    } else {
-        const float floor =
-            d_tuned ? std::min(0.15F, 5 / static_cast<float>(filters.num_taps)) : 1;
-        fill_taper(filters, taper_half_width * sps, floor, d_blind_weights);
+    if (step.from != start_step::taps::kept) {
+        const bool between = step.from == start_step::taps::one_between_samples;
+        start_taps(filters, d_scale / std::sqrt(d_power), between ? filters.sps / 2 : 0);
     }
+    const bool narrow = step.half_width > 0 && step.half_width < start_step::wide;
+    const float floor =
+        d_tuned ? std::min(0.15F, 5 / static_cast<float>(filters.num_taps)) : 1;
+    fill_taper(filters,
+               (narrow ? step.half_width : start_step::wide) *
+                   static_cast<float>(filters.sps),
+               narrow ? 0.0F : floor,
+               d_blind_weights);
     forget_progress();
+}
+
+void adaptive_butterfly::pause()
+{
+    const int blurred = criterion.now.blurred_windows; // or the tracker would stop
+    criterion.now = {};
+    criterion.now.blurred_windows = blurred;
+    d_monitor.reset();
 }
 
 void adaptive_butterfly::forget_progress()
 {
-    d_criterion.now = {};
+    criterion.now = {};
     d_monitor.reset();
-    d_keeper.forget();
     if (d_tuned) {
         d_tuned->reset();
     }
     d_dark.reset();
     d_odd_blocks = 0;
-    d_failed_windows = 0;
-    d_blurred_windows = 0;
-    d_rings_are_blurred = false;
-    d_has_seen_training = false;
-    d_taps_were_replaced = true;
-    d_was_following = false;
-    d_converged = false;
 }
 
-void adaptive_butterfly::finish_block(decision_feedback* feedback)
+//! A carrier, or a run of equal symbols. All its power is in one direction of the taps,
+//! along which a step that suits data would overshoot.
+bool adaptive_butterfly::input_is_steady() const
 {
-    if (!frozen && follow_power(d_loops.power(filters))) {
-        d_periods.observe(filters, d_power);
-        learn(feedback);
-    }
-    if (std::exchange(d_taps_were_replaced, false) && feedback != nullptr &&
-        feedback->tracker.lock().promising()) {
-        feedback->tracker.unlock();
-    }
-    if (feedback != nullptr && !frozen) {
-        const bool following = feedback->following();
-        if (d_was_following && !following) {
-            d_keeper.hold();
-            d_monitor.reset();
-            d_converged = false;
+    constexpr size_t lag = 2; // symbols, so that no pulse's own tail counts
+    const four_planes& planes = filters.sps > 1 ? filters.branches : filters.line;
+    quad re{};
+    quad im{};
+    quad energy{};
+    for (size_t plane = 0; plane < 4; plane += 2) {
+        for (size_t n = 0; n + lag < block_symbols - 2; n += 4) {
+            const quad a = load_quad(&planes[plane][n]);
+            const quad b = load_quad(&planes[plane + 1][n]);
+            const quad c = load_quad(&planes[plane][n + lag]);
+            const quad d = load_quad(&planes[plane + 1][n + lag]);
+            re += a * c + b * d;
+            im += a * d - b * c;
+            energy += a * a + b * b;
         }
-        d_converged = following ? vouches_for(*feedback) : d_converged;
-        d_was_following = following;
-        feedback->tracker.allow_dark(d_dark.which().has_value());
     }
-    skip_block();
+    const quad sums = sums_of({ re, im, energy, energy });
+    return std::norm(sample(sums[0], sums[1]) / sums[2]) > steady_from * steady_from;
 }
 
-void adaptive_butterfly::skip_block()
+sightings::input adaptive_butterfly::measure_input()
 {
-    filters.advance_line();
-    d_taken = 0;
-}
-
-//! Whether a block of this power is fit to learn from.
-bool adaptive_butterfly::follow_power(float power)
-{
-    if (!std::isnormal(power)) {
-        return false; // silence or NaN: hold the taps
+    const float power = d_loops.power(filters);
+    if (!std::isnormal(power) || input_is_steady()) {
+        return sightings::input::idle;
     }
-    if (d_power == 0.0F) {
-        d_power = power;
-        if (!d_taps_are_given) {
-            restart(power);
-        }
-        return false;
-    }
+    d_power = d_power > 0 ? d_power : power;
+    // A block's power is good to an eighth, so half or twice is never chance.
     if (power > d_power / 2 && power < d_power * 2) {
         d_power += (power - d_power) / 16;
         d_odd_blocks = 0;
-        return true;
+        d_periods.observe(filters, d_power);
+        return sightings::input::data;
     }
-    // A spike passes. A new level outlasts the delay line, and the taps follow it.
-    if (++d_odd_blocks > 3 + filters.history() / (block_symbols * filters.sps)) {
-        if (d_keeper.has_checkpoint()) {
-            d_keeper.restore(filters, power);
-            d_monitor.reset();
-            d_converged = false;
-        } else {
-            d_attempt = 0;
-            d_periods.reset();
-            restart(power); // they may have learnt noise
-        }
-        d_power = power;
-        d_odd_blocks = 0;
+    // A spike passes. A new level outlasts the delay line.
+    if (++d_odd_blocks <= 3 + filters.history() / (block_symbols * filters.sps)) {
+        return sightings::input::idle;
     }
-    return false;
+    d_power = power;
+    d_odd_blocks = 0;
+    d_monitor.reset();
+    return sightings::input::disturbed;
 }
 
-void adaptive_butterfly::learn(decision_feedback* feedback)
+std::optional<output_statistics>
+adaptive_butterfly::learn(teacher from, const decision_feedback* feedback)
 {
-    d_criterion.awaits_tracker = feedback != nullptr;
+    criterion.awaits_tracker = feedback != nullptr;
     planar_block errors;
     const std::array<modulus_sums, 2> moduli{
-        d_loops.modulus_errors(filters.outputs[0], d_criterion.goal(0), errors[0]),
-        d_loops.modulus_errors(filters.outputs[1], d_criterion.goal(1), errors[1])
+        d_loops.modulus_errors(filters.outputs[0], criterion.goal(0), errors[0]),
+        d_loops.modulus_errors(filters.outputs[1], criterion.goal(1), errors[1])
     };
-    // Where the moduli can find little, they would undo what training gave, or spoil a
-    // channel that is mild enough for the tracker alone.
-    const bool trained_only =
-        feedback != nullptr && !d_criterion.can_start() &&
-        (feedback->tracker.has_training() || d_failed_windows < windows_for_tracker);
-    if (feedback != nullptr) {
-        d_has_seen_training = d_has_seen_training || feedback->tracked().known != 0;
-    }
-
-    if (feedback != nullptr && feedback->has_errors()) {
-        if (feedback->following()) {
-            d_keeper.release();
-        }
+    if (from == teacher::decisions && d_tuned) {
+        d_loops.adapt(filters, d_tuned->update(feedback->errors(), d_power));
+    } else if (from == teacher::decisions) {
+        const auto step = static_cast<float>(decided_step(*feedback) / d_power);
         d_loops.adapt(
-            filters,
-            d_tuned ? d_tuned->update(feedback->errors(), d_power)
-                    : tap_update{ &feedback->errors(),
-                                  true,
-                                  static_cast<float>(decided_step(*feedback) / d_power),
-                                  d_even_weights.data(),
-                                  nullptr });
-    } else if (!d_keeper.holding() && !trained_only) {
+            filters, { &feedback->errors(), true, step, d_even_weights.data(), nullptr });
+    } else if (from == teacher::moduli) {
         if (const auto dark = d_dark.which()) {
             errors[*dark] = {};
         }
-        const double step = step_size * d_criterion.step_factor() / d_power;
-        d_loops.adapt(filters,
-                      { &errors,
-                        false,
-                        static_cast<float>(step),
-                        d_blind_weights.data(),
-                        nullptr });
+        const auto step =
+            static_cast<float>(step_size * criterion.step_factor() / d_power);
+        d_loops.adapt(filters, { &errors, false, step, d_blind_weights.data(), nullptr });
     }
-    if (d_monitor.observe(filters.outputs, moduli)) {
-        review(feedback);
-    }
+    return d_monitor.observe(filters.outputs, moduli) ? std::optional(d_monitor.finish())
+                                                      : std::nullopt;
 }
 
 double adaptive_butterfly::decided_step(const decision_feedback& feedback) const
 {
-    if (feedback.tracked().known != 0 && !d_converged) {
+    if (feedback.tracked().known != 0 && !feedback.tracker.lock().locked()) {
         return std::min(4 * step_size, std::max(training_step, step_size));
     }
     // Before a lock, most decisions on dense points are wrong. At the full step they
     // would spoil the taps faster than the moduli's fallen step can mend them.
     return feedback.tracker.lock().locked()
                ? step_size
-               : step_size * std::max(d_criterion.step_factor(), 0.1F);
+               : step_size * std::max(criterion.step_factor(), 0.1F);
 }
 
-void adaptive_butterfly::review(decision_feedback* feedback)
+bool adaptive_butterfly::review(const output_statistics& window,
+                                const decision_feedback* follower,
+                                bool looks)
 {
-    const output_statistics window = d_monitor.finish();
-    if (++d_windows % 64 == 0 || !d_keeper.has_checkpoint() || d_failed_windows > 0) {
-        d_periods.listen();
-    }
-    if (d_keeper.holding()) {
-        review_gap(window);
-        return;
-    }
-    if (const float power = window.total_power();
-        std::isnan(power) || power < 0.1F || power > 40.0F) {
-        restart(d_power);
-        return;
-    }
-    if (feedback != nullptr && feedback->following()) {
-        const bool two = lit_streams(feedback->tracked().lit) == 2;
-        if (two) {
-            d_dark.reset();
-        }
-        if (two && (!d_keeper.has_checkpoint() || d_windows % 8 == 0) &&
-            d_monitor.outputs_are_alike()) {
-            part_outputs();
-        }
-    } else {
-        review_blind(window);
-    }
-    if (review_attempt(feedback) && d_converged) {
-        d_keeper.save(filters, d_power, window, d_criterion.now);
-        d_last_good_window = d_windows;
-    }
     if (d_tuned) {
         // Outside the signal's band nothing holds the taps, so they leak.
         filters.scale_taps(1 - 1e-5F);
     }
-}
-
-void adaptive_butterfly::review_gap(const output_statistics& window)
-{
-    const gap_keeper::verdict verdict = d_keeper.review(filters, window);
-    if (verdict == gap_keeper::verdict::same_signal) {
-        d_criterion.now = d_keeper.last_good().progress;
-        if (d_criterion.awaits_tracker && !d_criterion.converged()) {
-            d_criterion.now.cooling_windows = 12; // the taps are good: keep them quiet
-            d_criterion.now.blur = window.pooled_blur();
-        }
-        d_converged = d_criterion.converged();
-    } else if (verdict == gap_keeper::verdict::other_signal) {
-        d_criterion.now = {};
-        if (d_tuned) {
-            d_tuned->reset();
-        }
-    }
-}
-
-void adaptive_butterfly::review_blind(const output_statistics& window)
-{
-    // A gap that begins late in one window may show only in the next.
-    if (d_keeper.has_checkpoint() && d_windows <= d_last_good_window + 2 &&
-        window.pooled_blur() > d_keeper.last_good().outputs.pooled_blur() + 0.2F) {
-        d_keeper.restore(filters, d_keeper.last_good().input_power);
-        d_converged = false;
-        return;
-    }
-    d_criterion.review(window, d_dark.which());
-    // From 15 dB down, the rings of 16-QAM overlap, and cost 0.5 dB and more.
-    const bool blurred =
-        d_criterion.now.blur < 0.5F && (!d_converged || d_criterion.rings_overlap());
-    d_blurred_windows = blurred ? d_blurred_windows + 1 : 0;
-    d_rings_are_blurred = d_rings_are_blurred || d_blurred_windows > 20;
-    // Once all is well, an occasional look is enough.
-    const bool looks = !d_converged || d_windows % 8 == 0;
     const size_t weaker = window.power[1] < window.power[0] ? 1 : 0;
-    if (const auto dark = d_dark.which()) {
-        d_dark.review(filters, d_monitor, window);
-        if (!d_dark.which()) {
-            d_criterion.now.open_windows[*dark] = 0;
+    const auto dark = d_dark.which();
+    if (follower != nullptr) {
+        if (lit_streams(follower->tracked().lit) < 2) {
+            return false;
         }
-    } else if (window.power[weaker] < 0.1F * window.power[1 - weaker]) {
-        d_dark.darken(filters, weaker);
-    } else if (looks && d_monitor.outputs_are_alike()) {
-        part_outputs();
+        d_dark.reset();
+    } else {
+        criterion.review(window, dark);
+        if (dark) {
+            d_dark.review(filters, d_monitor, window);
+            criterion.now.open_windows[*dark] *= d_dark.which() ? 1 : 0;
+            return false;
+        }
+        if (window.power[weaker] < 0.1F * window.power[1 - weaker]) {
+            d_dark.darken(filters, weaker);
+            return false;
+        }
     }
-    d_converged = d_criterion.converged() && d_periods.has_searched() && period() == 0 &&
-                  d_dark.is_settled();
-    for (size_t out = 0; out < 2 && looks && d_converged; ++out) {
-        d_converged = d_dark.which() == out || !d_monitor.is_a_tone(out);
+    if (!looks || !d_monitor.outputs_are_alike()) {
+        return false;
     }
-}
-
-//! The output with the greater gain for noise gives way, or else y.
-void adaptive_butterfly::part_outputs()
-{
+    // The output with the greater gain for noise gives way, or else y.
     const size_t output = tap_energy(filters, 0) > 1.2F * tap_energy(filters, 1) ? 0 : 1;
     d_dark.darken(filters, output);
-    d_criterion.now.open_windows[output] = 0;
-    d_keeper.forget();
-    d_taps_were_replaced = true;
-    d_converged = false;
-}
-
-//! Returns false if it has made a new start.
-bool adaptive_butterfly::review_attempt(const decision_feedback* feedback)
-{
-    const bool following = feedback != nullptr && feedback->following();
-    if (d_converged || (following && fits_pattern(*feedback).value_or(period() == 0))) {
-        d_failed_windows = 0;
-        return true;
-    }
-    size_t allowed = windows_per_start;
-    if (period() > 0) {
-        // Later rounds are longer, for channels that take longer, and so is a start that
-        // the tracker follows.
-        const size_t round = std::min<size_t>(d_attempt / pattern_attempts.size(), 3);
-        allowed = (pattern_attempts[d_attempt % pattern_attempts.size()].windows +
-                   period() / 128)
-                  << round;
-        allowed += following ? 6 : 0;
-    } else if (feedback != nullptr && feedback->tracker.has_training() &&
-               !d_criterion.can_start() && !d_taps_are_given) {
-        allowed = d_has_seen_training ? windows_per_start : windows_for_tracker;
-    } else if (d_taps_are_given || d_criterion.now.blur < 0.4F) {
-        allowed = d_tuned ? 2 * windows_per_start : SIZE_MAX;
-    }
-    if (++d_failed_windows <= allowed || step_size == 0.0) {
-        return true;
-    }
-    ++d_attempt;
-    restart(d_power);
-    return false;
+    criterion.now.open_windows[output] = 0;
+    return true;
 }
 
 } // namespace gr::poldrift::kernel

@@ -57,8 +57,7 @@ blind_criterion::blind_criterion(const alphabet& points)
       d_last_cooling_window(last_cooling_window(points)),
       // Close rings pull in slowly from afar, so they wait for a cleaner start.
       d_patience(std::min(2 + static_cast<int>(d_radii.boundaries.size()), 8)),
-      d_has_rings(points.is_proper() && !is_shaped(points)),
-      d_suffices(d_has_rings && d_radii.boundaries.size() < 3)
+      d_has_rings(points.is_proper() && !is_shaped(points))
 {
     const float kurtosis = points.kurtosis();
     d_constant_modulus = { kurtosis - d_line_weight * points.impropriety(), {} };
@@ -120,6 +119,15 @@ bool blind_criterion::converged() const
     return judges && now.blur < d_blur_limit;
 }
 
+void blind_criterion::resume(const progress& before, const output_statistics& window)
+{
+    now = before;
+    if (awaits_tracker && !converged()) {
+        now.cooling_windows = 12; // the taps are good: keep them quiet
+        now.blur = window.pooled_blur();
+    }
+}
+
 void blind_criterion::review(const output_statistics& window, std::optional<size_t> dark)
 {
     float worse = -1.0F;
@@ -137,6 +145,14 @@ void blind_criterion::review(const output_statistics& window, std::optional<size
         worse = std::max(worse, blur);
     }
     now.blur += (worse - now.blur) * (now.blur > 0.25F || worse > 0.35F ? 0.6F : 0.2F);
+
+    // From 15 dB down, noise often takes 16-QAM to the wrong ring, which costs 0.5 dB and
+    // more.
+    const bool overlap = !d_radii.boundaries.empty() && now.blur > 0.07F;
+    if (now.blurred_windows < most_blurred) {
+        now.blurred_windows =
+            now.blur < 0.5F && (overlap || !converged()) ? now.blurred_windows + 1 : 0;
+    }
 
     now.ring_windows = is_open(0) && is_open(1) ? std::min(now.ring_windows + 1, 12) : 0;
     if (tries_rings_first()) {

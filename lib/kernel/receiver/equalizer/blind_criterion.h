@@ -28,13 +28,21 @@ public:
         std::array<int, 2> open_windows{}; //!< in a row, up to the patience
         int ring_windows = 0;              //!< in a row, with both eyes open
         int cooling_windows = 0;
-        float blur = 1.0F; //!< of the worse output, over several windows
+        int blurred_windows = 0; //!< in a row, up to the limit, where they stay
+        float blur = 1.0F;       //!< of the worse output, over several windows
     };
 
     explicit blind_criterion(const alphabet& points);
 
-    //! Whether the moduli alone equalize these points as well as decisions do.
-    bool suffices() const { return d_suffices; }
+    //! Whether the moduli alone equalize these points, at this noise, as well as
+    //! decisions do.
+    bool suffices() const
+    {
+        return d_has_rings && d_radii.boundaries.size() < 3 &&
+               now.blurred_windows < most_blurred;
+    }
+    //! Whether the points are closer than 64-QAM's.
+    bool is_dense() const { return !d_has_wide_rings; }
     //! Whether the points are far enough from Gaussian for a blind start.
     bool can_start() const { return d_can_start; }
     //! The noise that the constant modulus adds to a least-squares fit of one unknown to
@@ -46,17 +54,18 @@ public:
     //! Whether the moduli are those of the points, with noise that decisions can bear.
     bool converged() const;
 
-    //! Whether noise often takes a symbol to the wrong ring.
-    bool rings_overlap() const { return !d_radii.boundaries.empty() && now.blur > 0.07F; }
-
     //! Takes each window. An output that is \p dark is left out.
     void review(const output_statistics& window, std::optional<size_t> dark);
+    //! Goes on from \p before a gap, with taps that still fit the \p window.
+    void resume(const progress& before, const output_statistics& window);
 
     progress now;
     bool awaits_tracker = false;
     bool may_end_on_rings = true;
 
 private:
+    static constexpr int most_blurred = 20;
+
     bool is_open(size_t output) const { return now.open_windows[output] == d_patience; }
     bool is_on_rings(size_t output) const;
     bool tries_rings_first() const;
@@ -73,7 +82,6 @@ private:
     int d_last_cooling_window;
     int d_patience; // windows of an open eye, before the radii take over
     bool d_has_rings;
-    bool d_suffices;
     bool d_can_start;
 };
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/equalizer.h>
 
-#include "adaptive_butterfly.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
+#include "kernel/receiver/supervisor/supervised_loop.h"
 #include "tap_shapes.h"
 
 #include <algorithm>
@@ -29,8 +29,7 @@ class equalizer::impl
 {
 public:
     impl(const alphabet& points, int num_taps, int sps)
-        : stage(points, checked_butterfly(num_taps, sps), false),
-          feedback(points, decision_feedback::taps_follow::all_but_phases)
+        : loop(points, checked_butterfly(num_taps, sps), supervised_loop::place::alone)
     {
     }
 
@@ -62,20 +61,26 @@ public:
         return written;
     }
 
-    adaptive_butterfly stage;
-    decision_feedback feedback;
+    supervised_loop loop;
+    adaptive_butterfly& stage = loop.equalizer;
+    bool frozen = false;
 
 private:
     //! The tracker runs only where it is needed: it takes longer than all the rest.
     void finish_block()
     {
-        const bool decides = stage.needs_decisions() || feedback.tracker.has_training();
-        if (decides) {
-            feedback.process(stage.filters.outputs, zero_block, stage.period());
-        } else if (feedback.tracker.lock().promising()) {
-            feedback.tracker.unlock();
+        if (frozen) {
+            stage.next_block();
+            return;
         }
-        stage.finish_block(decides ? &feedback : nullptr);
+        block_tracker& tracker = loop.feedback.tracker;
+        const bool decides = stage.needs_decisions() || tracker.known().is_set();
+        if (decides) {
+            loop.feedback.process(stage.filters.outputs, zero_block, stage.period());
+        } else if (tracker.lock().promising()) {
+            tracker.unlock();
+        }
+        loop.finish_block(decides, {});
     }
 };
 
@@ -132,22 +137,21 @@ void equalizer::set_taps(const std::vector<sample>& taps)
     for (const sample tap : taps) {
         require_finite("taps", std::abs(tap));
     }
-    d_impl->stage.set_taps(taps);
+    d_impl->loop.set_taps(taps);
 }
 
-void equalizer::freeze(bool frozen) { d_impl->stage.frozen = frozen; }
-bool equalizer::frozen() const { return d_impl->stage.frozen; }
-bool equalizer::converged() const { return d_impl->stage.converged(); }
+void equalizer::freeze(bool frozen) { d_impl->frozen = frozen; }
+bool equalizer::frozen() const { return d_impl->frozen; }
+bool equalizer::converged() const
+{
+    return d_impl->loop.status().state() == receiver_state::locked;
+}
 
 void equalizer::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    d_impl->feedback.tracker.set_training(x, y);
+    d_impl->loop.feedback.tracker.known().set(x, y);
 }
 
-void equalizer::reset()
-{
-    d_impl->stage.reset();
-    d_impl->feedback.reset();
-}
+void equalizer::reset() { d_impl->loop.reset(); }
 
 } // namespace gr::poldrift::kernel

@@ -105,11 +105,6 @@ bool output_monitor::outputs_are_alike() const
     return false;
 }
 
-bool output_monitor::is_a_tone(size_t output) const
-{
-    return std::abs(correlation(output, output, 1)) > 0.75F * power_of(output);
-}
-
 sample output_monitor::leak_into(size_t output, int lag) const
 {
     return correlation(output, 1 - output, lag) / power_of(1 - output);

@@ -22,8 +22,6 @@ struct output_statistics {
 class output_monitor
 {
 public:
-    static constexpr size_t window_blocks = 32;
-
     //! The outputs might show one stream up to \p max_lag symbols apart.
     output_monitor(const alphabet& points, size_t max_lag);
 
@@ -35,8 +33,6 @@ public:
 
     //! Whether the outputs are one stream, at any lag.
     bool outputs_are_alike() const;
-    //! Whether \p output changes too little from one symbol to the next to be data.
-    bool is_a_tone(size_t output) const;
     //! The factor by which \p output holds the other one, \p lag symbols late.
     sample leak_into(size_t output, int lag) const;
 

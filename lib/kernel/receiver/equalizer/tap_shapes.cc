@@ -89,6 +89,26 @@ void mix_outputs(butterfly& filters, const jones_matrix& matrix)
     }
 }
 
+void mix_newest_inputs(butterfly& filters, const jones_matrix& matrix)
+{
+    auto& [x_re, x_im, y_re, y_im] = filters.line;
+    const std::array<sample, 4> m{
+        sample(matrix[0]), sample(matrix[1]), sample(matrix[2]), sample(matrix[3])
+    };
+    for (size_t k = filters.history();
+         k < filters.history() + block_symbols * filters.sps;
+         ++k) {
+        const sample x =
+            m[0] * sample(x_re[k], x_im[k]) + m[1] * sample(y_re[k], y_im[k]);
+        const sample y =
+            m[2] * sample(x_re[k], x_im[k]) + m[3] * sample(y_re[k], y_im[k]);
+        x_re[k] = x.real();
+        x_im[k] = x.imag();
+        y_re[k] = y.real();
+        y_im[k] = y.imag();
+    }
+}
+
 void delay_output(butterfly& filters, size_t output, int symbols)
 {
     const auto count = static_cast<ptrdiff_t>(filters.num_taps);

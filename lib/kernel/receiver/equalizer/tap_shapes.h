@@ -31,6 +31,9 @@ void scale_output(butterfly& filters, size_t output, float factor);
 //! Multiplies the outputs by \p matrix.
 void mix_outputs(butterfly& filters, const jones_matrix& matrix);
 
+//! Multiplies this block's samples in the line by \p matrix.
+void mix_newest_inputs(butterfly& filters, const jones_matrix& matrix);
+
 //! Makes \p output \p symbols later, or earlier if that is negative.
 void delay_output(butterfly& filters, size_t output, int symbols);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band_edges.h"
 
-#include "correlation.h"
+#include "kernel/receiver/matrices.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,7 +27,7 @@ constexpr double max_edge_gain = 2;
 band_edges::band_edges(const frame_plan& plan)
     : d_plan(plan),
       d_bins_per_band(static_cast<size_t>(plan.symbols() / least_bands_per_symbol_rate)),
-      d_mean(2 * static_cast<size_t>(plan.reach) / d_bins_per_band),
+      d_mean(2 * static_cast<size_t>(plan.span) / d_bins_per_band),
       d_scratch(d_mean.size() + 1)
 {
 }
@@ -36,13 +36,13 @@ double band_edges::frequency_of(size_t band) const
 {
     const double bin =
         (static_cast<double>(band) + 0.5) * static_cast<double>(d_bins_per_band);
-    return (bin - 0.5 - static_cast<double>(d_plan.reach)) / d_plan.symbols();
+    return (bin - 0.5 - static_cast<double>(d_plan.span)) / d_plan.symbols();
 }
 
 double band_edges::place_of(double frequency) const
 {
     const double bin =
-        frequency * d_plan.symbols() + static_cast<double>(d_plan.reach) + 0.5;
+        frequency * d_plan.symbols() + static_cast<double>(d_plan.span) + 0.5;
     return std::clamp(bin / static_cast<double>(d_bins_per_band),
                       0.0,
                       static_cast<double>(d_mean.size()) - 1e-6);
@@ -62,8 +62,8 @@ double band_edges::mean_over(double low, double high) const
 
 void band_edges::add(const spectrum_pair& spectra, double memory)
 {
-    const sample* x = spectra[0] - d_plan.reach;
-    const sample* y = spectra[1] - d_plan.reach;
+    const sample* x = spectra[0] - d_plan.span;
+    const sample* y = spectra[1] - d_plan.span;
     double total = 0;
     for (size_t band = 0; band < d_mean.size(); ++band) {
         double sum = 0;
@@ -71,7 +71,10 @@ void band_edges::add(const spectrum_pair& spectra, double memory)
             sum += power({ *x++, *y++ });
         }
         d_scratch[band] = sum;
-        total += sum;
+        total += std::abs(frequency_of(band)) * d_plan.symbols() <
+                         static_cast<double>(d_plan.reach)
+                     ? sum
+                     : 0;
     }
     if (!(total > 0)) {
         return;
@@ -86,7 +89,7 @@ void band_edges::add(const spectrum_pair& spectra, double memory)
 
 // Where the log spectrum steps up, and one symbol rate later down, the most. A tilt adds
 // to one step what it takes from the other.
-std::optional<frequency_estimate> band_edges::rough_centre()
+std::optional<frequency_estimate> band_edges::rough_centre(double range)
 {
     d_scratch[0] = 0;
     for (size_t band = 0; band < d_mean.size(); ++band) {
@@ -102,7 +105,7 @@ std::optional<frequency_estimate> band_edges::rough_centre()
 
     std::optional<frequency_estimate> best;
     double best_contrast = 0;
-    for (size_t band = band_at(-max_freq_offset); band <= band_at(max_freq_offset);
+    for (size_t band = band_at(d_plan.hint - range); band <= band_at(d_plan.hint + range);
          ++band) {
         const double centre = frequency_of(band);
         const double up = rise_at(centre - 0.5);
@@ -113,6 +116,35 @@ std::optional<frequency_estimate> band_edges::rough_centre()
         }
     }
     return best;
+}
+
+bool band_edges::has_signal() const
+{
+    // The width of a flat spectrum with the same sum and squares. For noise in cells of
+    // 1/16, it falls short of the whole by under 1 %, and a signal at -3 dB takes 4 %
+    // off.
+    constexpr double cell = 1.0 / 16;
+    const int cells =
+        static_cast<int>(std::min(d_plan.ratio / 2, -frequency_of(0)) / cell);
+    double sum = 0;
+    double squares = 0;
+    for (int k = -cells; k < cells; ++k) {
+        const double power = mean_over(k * cell, (k + 1) * cell);
+        sum += power;
+        squares += power * power;
+    }
+    const double width = sum * sum / squares;
+    return d_frames > 0 && width > 4 && width < 0.97 * 2 * cells;
+}
+
+double band_edges::snr(double centre) const
+{
+    const double near = d_plan.half_band() + 0.01;
+    const double far = std::min(near + 0.1, d_plan.ratio - near);
+    const double floor = std::min(mean_over(centre + near, centre + far),
+                                  mean_over(centre - far, centre - near));
+    const double flat = std::max(0.5 - d_plan.rolloff / 2, 0.1);
+    return far > near + 0.02 ? mean_over(centre - flat, centre + flat) / floor - 1 : NAN;
 }
 
 std::optional<frequency_estimate> band_edges::fitted_centre()

@@ -22,8 +22,13 @@ public:
     //! How many symbols the mean holds.
     double symbols() const { return d_frames * d_plan.hop_symbols(); }
 
-    //! The middle of the band, if there is a band.
-    std::optional<frequency_estimate> rough_centre();
+    //! The middle of the band, if there is a band within \p range of the hint.
+    std::optional<frequency_estimate> rough_centre(double range = max_freq_offset);
+    //! Whether the spectrum is neither flat, nor a few lines.
+    bool has_signal() const;
+    //! The band about \p centre over the floor beside it, less 1: NaN if no floor is
+    //! sampled.
+    double snr(double centre) const;
     //! The same, by fitting the whole spectrum.
     std::optional<frequency_estimate> fitted_centre();
 

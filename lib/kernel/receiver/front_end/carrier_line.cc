@@ -37,8 +37,9 @@ double threshold(size_t windows)
 
 } // namespace
 
-carrier_line::carrier_line()
-    : d_transform(bins, fft::forward),
+carrier_line::carrier_line(double hint)
+    : d_hint(hint),
+      d_transform(bins, fft::forward),
       d_product(samples),
       d_summed(bins),
       d_bins(bins)
@@ -93,8 +94,9 @@ std::optional<double> carrier_line::observe(
     }
 
     // Offsets that differ by 1/4 have the same line.
-    const double offset = wrap_turns(4 * (d_removed + best.bin * bin_width)) / 4;
-    if (best.excess > 0 && std::abs(offset) <= max_freq_offset) {
+    const double offset =
+        d_hint + wrap_turns(4 * (d_removed + best.bin * bin_width - d_hint)) / 4;
+    if (best.excess > 0 && std::abs(offset - d_hint) <= max_freq_offset) {
         d_rest = window * d_windows * std::min(d_sightings++, rest_when_seen);
         d_windows = 0;
         return offset;

@@ -26,7 +26,8 @@ public:
     //! In symbols. Lasers of 1e-5 keep the fourth power's phase for about this long.
     static constexpr size_t window = 2048;
 
-    carrier_line();
+    //! The offset is sought near \p hint.
+    explicit carrier_line(double hint);
 
     //! Takes a whole fraction of a window, at 2 samples per symbol, from which \p removed
     //! has been removed. Each time that it sees the line, it returns the whole offset.
@@ -60,6 +61,7 @@ private:
     static peak highest(const periodogram& sum);
 
     const front_end_loops* d_loops = &choose_front_end_loops();
+    double d_hint;
     fft d_transform;
     std::array<fft_buffer, 2> d_field;
     std::array<fft_buffer, 4> d_cubes;

@@ -27,7 +27,7 @@ double edge_gains::operator()(double beyond) const
 frame_filter::stream::stream(const frame_plan& plan)
     : dc(plan.hop_symbols()),
       input(plan.size),
-      spectrum(2 * static_cast<size_t>(plan.reach) + 1),
+      spectrum(2 * static_cast<size_t>(plan.span) + 1),
       filtered(plan.filtered_size)
 {
 }
@@ -82,23 +82,29 @@ void frame_filter::transform(stream& one, const iq_correction& iq, bool keep_spe
 {
     // Near 1.2 samples per symbol an offset band wraps around, so a bin may count twice.
     const auto reach = static_cast<size_t>(d_plan.reach);
+    sample* const spectrum = one.spectrum.data() + d_plan.span;
     d_forward(one.input.data(), d_bins.data());
     d_loops->filter_bins({ d_bins.data(),
                            d_bins.data() + d_bins.size(),
                            response(),
-                           keep_spectrum ? one.spectrum.data() + reach : nullptr,
+                           keep_spectrum ? spectrum : nullptr,
                            d_product.data(),
                            d_product.data() + d_product.size(),
                            reach,
                            static_cast<float>(-iq.skew / (2 * d_plan.symbols())),
                            sample(iq.image) });
+    const size_t mask = d_plan.size - 1;
+    for (ptrdiff_t k = d_plan.reach + 1; keep_spectrum && k <= d_plan.span; ++k) {
+        spectrum[k] = d_bins[static_cast<size_t>(k) & mask];
+        spectrum[-k] = d_bins[static_cast<size_t>(-k) & mask];
+    }
     d_inverse(d_product.data(), one.filtered.data());
 }
 
 spectrum_pair frame_filter::spectra() const
 {
-    return { d_streams[0].spectrum.data() + d_plan.reach,
-             d_streams[1].spectrum.data() + d_plan.reach };
+    return { d_streams[0].spectrum.data() + d_plan.span,
+             d_streams[1].spectrum.data() + d_plan.span };
 }
 
 void frame_filter::centre_on(double frequency)

@@ -10,7 +10,7 @@
 
 namespace gr::poldrift::kernel {
 
-//! For x and y, pointers to bin 0 of arrays that run from -reach to reach.
+//! For x and y, pointers to bin 0 of arrays that run from -span to span.
 using spectrum_pair = std::array<const sample*, 2>;
 
 //! Gains that lift the band's edges: the same at both, since they fold onto each other.
@@ -48,7 +48,8 @@ public:
 
     //! The last frame, of filtered_size samples.
     const sample* filtered(size_t p) const { return d_streams[p].filtered.data(); }
-    //! The last spectra that were kept, with only DC and the I/Q faults removed.
+    //! The last spectra that were kept, with only DC and, within reach, the I/Q faults
+    //! removed.
     spectrum_pair spectra() const;
     //! What multiplies them, from bin 0.
     const sample* response() const { return d_response.data() + d_plan.reach; }

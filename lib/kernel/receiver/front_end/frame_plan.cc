@@ -38,12 +38,19 @@ size_t fast_size_from(double count)
 
 } // namespace
 
-frame_plan::frame_plan(double samples_per_symbol, double pulse_rolloff, double dispersion)
+frame_plan::frame_plan(double samples_per_symbol,
+                       double pulse_rolloff,
+                       double dispersion,
+                       double expected_offset)
     : ratio(samples_per_symbol),
       rolloff(pulse_rolloff),
-      spread(dispersion)
+      spread(dispersion),
+      hint(expected_offset),
+      highest_offset(std::clamp(ratio - half_band() - 2 * floor_width,
+                                max_freq_offset,
+                                std::abs(hint) + max_freq_offset))
 {
-    const double highest = half_band() + max_freq_offset;
+    const double highest = half_band() + highest_offset;
     // The pulse's tails fall as 1 / (4 pi rolloff t^2): past 2 / rolloff they hold under
     // -45 dB. The rest is for the interpolator, and for steps in timing.
     const double margin_symbols = std::abs(spread) * highest + 2 / rolloff + 12;
@@ -52,6 +59,10 @@ frame_plan::frame_plan(double samples_per_symbol, double pulse_rolloff, double d
         std::max(static_cast<size_t>(least_frame_symbols * ratio), 6 * margin));
     filtered_size = fast_size_from(2 * highest * least_oversampling * symbols());
     reach = static_cast<ptrdiff_t>(whole_vectors((highest + floor_width) * symbols()));
+    // A band half a symbol rate from the hint, and the floor beside it.
+    span = std::max(reach,
+                    static_cast<ptrdiff_t>(whole_vectors(
+                        (std::abs(hint) + half_band() + 0.55) * symbols())));
 }
 
 double root_raised_cosine(double beyond, double rolloff)

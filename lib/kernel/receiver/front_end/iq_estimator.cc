@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iq_estimator.h"
 
-#include "correlation.h"
 #include "kernel/core/angles.h"
+#include "kernel/receiver/matrices.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -19,6 +20,11 @@ constexpr double skew_prior_bins = 800;
 constexpr double max_image = 1.0 / 3;
 // Beyond half a symbol, the clock tones of I and Q are nearer the other way round.
 constexpr double max_skew = 0.5;
+
+// With no clock: each frame without a skew adds at most 1 RMS to a sum that leaks so,
+// which then has a deviation of 2.
+constexpr double coarse_leak = 7.0 / 8;
+constexpr double coarse_from = 12;
 
 // Over so few bins no dispersion that fits the frame turns the correlation of f and -f.
 constexpr ptrdiff_t low_bins = 32;
@@ -49,9 +55,7 @@ void iq_estimator::learn(const frame_filter& frame, double freq_offset, double p
         return;
     }
     learn_imbalance(frame.spectra());
-    if (period > 0) {
-        learn_skew(frame, freq_offset, period);
-    }
+    learn_skew(frame, freq_offset, period);
 }
 
 bool iq_estimator::signal_is_improper(const spectrum_pair& spectra)
@@ -102,7 +106,7 @@ void iq_estimator::learn_skew(const frame_filter& frame,
     const spectrum_pair spectra = frame.spectra();
     const sample* const response = frame.response();
     const double bins = d_plan.symbols();
-    const ptrdiff_t apart = std::lround(bins / period);
+    const ptrdiff_t apart = std::lround(period > 0 ? bins / period : bins);
     const ptrdiff_t middle = std::lround((0.5 + freq_offset) * bins);
     const ptrdiff_t half_width = std::lround(0.4 * d_plan.rolloff * bins);
 
@@ -111,15 +115,18 @@ void iq_estimator::learn_skew(const frame_filter& frame,
     jones_matrix lower_mirrored{};
     double upper_energy = 0;
     double lower_energy = 0;
+    double mirrored_by_chance = 0;
     for (ptrdiff_t k = middle - half_width; k <= middle + half_width; ++k) {
         const ptrdiff_t low = k - apart;
         const field_pair upper = times(at(spectra, k), response[k]);
         const field_pair lower = times(at(spectra, low), response[low]);
+        const field_pair upper_image = times(mirrored_at(spectra, k), response[k]);
+        const field_pair lower_image = times(mirrored_at(spectra, low), response[low]);
         add_outer_product(tone, upper, lower);
-        add_outer_product(
-            upper_mirrored, times(mirrored_at(spectra, k), response[k]), lower);
-        add_outer_product(
-            lower_mirrored, upper, times(mirrored_at(spectra, low), response[low]));
+        add_outer_product(upper_mirrored, upper_image, lower);
+        add_outer_product(lower_mirrored, upper, lower_image);
+        mirrored_by_chance +=
+            power(upper_image) * power(lower) + power(upper) * power(lower_image);
         upper_energy += power(upper);
         lower_energy += power(lower);
     }
@@ -133,6 +140,7 @@ void iq_estimator::learn_skew(const frame_filter& frame,
     for (size_t p = 0; p < 2; ++p) {
         double leak = 0;
         double slope = 0;
+        double excess = 0; // of the tone over its mirror image
         for (size_t q = 0; q < 2; ++q) {
             const size_t in_row = 2 * p + q;
             const size_t in_column = 2 * q + p;
@@ -140,10 +148,27 @@ void iq_estimator::learn_skew(const frame_filter& frame,
                               lower_mirrored[in_column] * std::conj(tone[in_column]));
             slope += pi * ((0.5 + freq_offset) * std::norm(tone[in_row]) +
                            (0.5 - freq_offset) * std::norm(tone[in_column]));
+            excess += std::norm(tone[in_row]) + std::norm(tone[in_column]) -
+                      std::norm(upper_mirrored[in_row]) -
+                      std::norm(lower_mirrored[in_column]);
         }
+        double& skew = d_corrections[p].skew;
+        if (period == 0) {
+            // Near half a symbol, the tone is all in the mirror image, and hides the
+            // clock.
+            std::complex<double>& coarse = d_coarse[p];
+            const double chance = mirrored_by_chance / 2; // in a row and a column
+            coarse =
+                coarse_leak * coarse + std::complex(excess + chance, 2 * leak) / chance;
+            if (std::abs(coarse) > coarse_from && coarse.real() < -coarse_from / 2) {
+                skew += std::arg(std::exchange(coarse, 0)) / two_pi;
+                skew -= std::round(skew);
+            }
+            continue;
+        }
+        d_coarse[p] = 0;
         d_edge_bins[p] = std::min(d_edge_bins[p] + to_bins * slope, 2 * skew_memory_bins);
         const double gain = 2 / (d_edge_bins[p] + to_bins * slope + skew_prior_bins);
-        double& skew = d_corrections[p].skew;
         skew = std::clamp(skew + gain * to_bins * leak, -max_skew, max_skew);
     }
 }

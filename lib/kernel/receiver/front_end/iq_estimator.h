@@ -18,7 +18,7 @@ class iq_estimator
 public:
     explicit iq_estimator(const frame_plan& plan) : d_plan(plan) {}
 
-    //! The skew needs the symbol clock: \p period is a symbol's length, or 0 if unknown.
+    //! \p period is a symbol's length, or 0 while there is no clock.
     void learn(const frame_filter& frame, double freq_offset, double period);
 
     const std::array<iq_correction, 2>& corrections() const { return d_corrections; }
@@ -33,6 +33,8 @@ private:
     double d_impropriety = 0;
     double d_frames = 0;
     std::array<double, 2> d_edge_bins{}; //!< the evidence for each skew so far
+    std::array<std::complex<double>, 2>
+        d_coarse{}; //!< leaky sums, at 2 pi times each skew
 };
 
 } // namespace gr::poldrift::kernel

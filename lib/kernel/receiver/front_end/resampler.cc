@@ -26,8 +26,9 @@ resampler::resampler(const frame_plan& plan)
       d_per_symbol(static_cast<double>(d_per_input) * plan.ratio)
 {
     // The main lobe ends where the first image of the band begins.
-    const double highest = (plan.half_band() + max_freq_offset / 2) * plan.symbols() /
-                           static_cast<double>(plan.filtered_size);
+    const double highest =
+        (plan.half_band() + plan.highest_offset - max_freq_offset / 2) * plan.symbols() /
+        static_cast<double>(plan.filtered_size);
     d_shape = pi * taps * (1 - highest);
 
     for (size_t phase = 0; phase < d_table.size(); ++phase) {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "timing_loop.h"
 
-#include "correlation.h"
 #include "kernel/core/angles.h"
+#include "kernel/receiver/matrices.h"
 
 #include <algorithm>
 #include <utility>
@@ -30,6 +30,9 @@ constexpr double faintest_power = 1e-36;
 // blocks.
 constexpr double search_leak = 1.0 / 16;
 constexpr double lock_from = 10;
+// Along a known tone, noise has a mean square of 1/4. It passes this once in 1e12 blocks,
+// or once in 1,000 if it is all on one polarization.
+constexpr double known_from = 7;
 
 // Page's cumulative sum (Biometrika 41, 100, 1954): a block that shows less than this
 // share of the usual tone adds to the doubt, and 6 blocks with none lose the lock.
@@ -53,10 +56,9 @@ constexpr size_t steady_from = 128;
 std::complex<double> doubled_phasor(const jones_matrix& tone)
 {
     const double norm = squared_norm(tone);
-    const std::complex<double> determinant =
-        2.0 * (tone[0] * tone[3] - tone[1] * tone[2]) / norm;
+    const std::complex<double> doubled = 2.0 * determinant(tone) / norm;
     const std::complex<double> trace = tone[0] + tone[3];
-    return determinant + std::pow(1 - std::abs(determinant), 2) * trace * trace / norm;
+    return doubled + std::pow(1 - std::abs(doubled), 2) * trace * trace / norm;
 }
 
 //! The tone, turned to no timing error as far as its phase can be told.
@@ -95,6 +97,13 @@ void timing_loop::resume(const std::optional<track>& from)
     d_clean_looks = d_blocks_since_look = 0;
     d_last_tone = {};
     d_turning = 0;
+    d_beside = {};
+}
+
+void timing_loop::interrupt()
+{
+    resume(std::nullopt);
+    d_spoilt_blocks = 1;
 }
 
 size_t timing_loop::stride() const
@@ -109,38 +118,53 @@ bool timing_loop::observe(const sample* x, const sample* y, resampler& steered)
     if (d_locked && ++d_blocks_since_look < stride()) {
         return true;
     }
-    const jones_matrix tone = measure_tone(x, y);
-    if (d_locked) {
-        return follow(tone, std::exchange(d_blocks_since_look, 0), steered);
+    if (std::exchange(d_spoilt_blocks, 0) > 0) {
+        return false;
     }
-    search(tone, steered);
+    transform(x, y);
+    const jones_matrix tone = tone_at(0);
+    if (d_locked && !follow(tone, std::exchange(d_blocks_since_look, 0), steered)) {
+        return false;
+    }
+    if (!d_locked) {
+        balance = {};
+        search(tone, steered);
+    }
+    if (d_locked) {
+        balance.observe(d_bins, tone);
+    }
     return d_locked;
 }
 
-// Scaled so that noise gives a squared norm of 1.
-jones_matrix timing_loop::measure_tone(const sample* x, const sample* y)
+void timing_loop::transform(const sample* x, const sample* y)
 {
-    double energy = 0;
+    d_energy = 0;
     for (size_t p = 0; p < 2; ++p) {
         d_loops->multiply(
             p == 0 ? x : y, d_window.data(), d_windowed.data(), 2 * d_symbols);
-        energy += d_loops->mend(d_windowed.data(), 2 * d_symbols, 0).energy;
+        d_energy += d_loops->mend(d_windowed.data(), 2 * d_symbols, 0).energy;
         d_transform(d_windowed.data(), d_bins[p].data());
     }
-    if (energy < faintest_power * static_cast<double>(d_symbols)) {
+}
+
+// Between edges that are \p shift bins further apart than a symbol rate. It is scaled so
+// that noise gives a squared norm of 1.
+jones_matrix timing_loop::tone_at(ptrdiff_t shift) const
+{
+    if (d_energy < faintest_power * static_cast<double>(d_symbols)) {
         return {};
     }
     const auto at = [this](size_t bin) {
         return field_pair{ d_bins[0][bin], d_bins[1][bin] };
     };
 
-    const double spurs = spur_share * energy;
+    const double spurs = spur_share * d_energy;
     jones_matrix tone{};
     double variance = 0;
     for (size_t k = d_symbols / 2 - d_half_width; k <= d_symbols / 2 + d_half_width;
          ++k) {
         const field_pair upper = at(k);
-        const field_pair lower = at(k + d_symbols);
+        const field_pair lower = at(k + d_symbols - shift);
         add_outer_product(tone, upper, lower);
         variance += hann_variance * (power(upper) * power(lower) + spurs * spurs);
     }
@@ -155,12 +179,24 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     const std::complex<double> turn = inner_product(d_last_tone, tone);
     d_turning = (1 - search_leak) * d_turning + turn;
     d_last_tone = tone;
-    if (std::abs(d_turning) < lock_from || std::real(turn * std::conj(d_turning)) <= 0) {
+    for (size_t side = 0; side < 2; ++side) {
+        d_beside[side] = (1 - search_leak) * d_beside[side] +
+                         squared_norm(tone_at(side == 0 ? -1 : 1)) - squared_norm(tone);
+    }
+    // A tone that was seen before is known again at once.
+    const double known =
+        std::norm(inner_product(d_track.tone, tone)) / squared_norm(d_track.tone);
+    const bool is_back =
+        known > std::max(known_from, faint_share * d_track.level * d_track.level);
+    if (!is_back && (std::abs(d_turning) < lock_from ||
+                     std::real(turn * std::conj(d_turning)) <= 0)) {
         return;
     }
-    const double drift = -std::arg(d_turning) / two_pi;
+    // A clock that is off by a whole turn in each block seems to stand still.
+    const double drift = is_back ? 0 : -std::arg(d_turning) / two_pi;
     const double period = steered.period() + drift / static_cast<double>(d_symbols);
-    if (std::abs(period - 1) > max_clock_offset) {
+    if (std::abs(period - 1) > max_clock_offset ||
+        std::max(d_beside[0], d_beside[1]) > 0) {
         return;
     }
 
@@ -176,7 +212,8 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     steered.set_period(period);
 
     constexpr double first_variance = 0.05 * 0.05;
-    resume(track{ mean, std::sqrt(std::abs(turn)), first_variance, 2 });
+    resume(track{
+        mean, is_back ? d_track.level : std::sqrt(std::abs(turn)), first_variance, 2 });
 }
 
 bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& steered)

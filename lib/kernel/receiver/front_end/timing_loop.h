@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/core/fft.h"
+#include "balance_meter.h"
 #include "resampler.h"
 
 #include <optional>
@@ -46,9 +46,14 @@ public:
     const track& state() const { return d_track; }
     //! Goes on from \p from, or searches if there is none.
     void resume(const std::optional<track>& from);
+    //! Searches anew, from the block after the one under way.
+    void interrupt();
+
+    balance_meter balance; //!< of the signal since the clock was found
 
 private:
-    jones_matrix measure_tone(const sample* x, const sample* y);
+    void transform(const sample* x, const sample* y);
+    jones_matrix tone_at(ptrdiff_t shift) const;
     void search(const jones_matrix& tone, resampler& steered);
     bool follow(const jones_matrix& tone, size_t blocks, resampler& steered);
     size_t stride() const;
@@ -59,15 +64,18 @@ private:
     fft d_transform;
     fft_buffer d_window, d_windowed;
     std::array<fft_buffer, 2> d_bins;
+    double d_energy = 0;
 
     bool d_locked = false;
     track d_track;
     double d_doubt = 0;
     size_t d_clean_looks = 0;
     size_t d_blocks_since_look = 0;
+    size_t d_spoilt_blocks = 0;
 
     jones_matrix d_last_tone{};
-    std::complex<double> d_turning; //!< a leaky sum of each tone against the last
+    std::complex<double> d_turning;   //!< a leaky sum of each tone against the last
+    std::array<double, 2> d_beside{}; // how much stronger the tone is a bin either way
 };
 
 } // namespace gr::poldrift::kernel

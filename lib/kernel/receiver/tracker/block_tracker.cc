@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_tracker.h"
 
+#include "kernel/core/angles.h"
+
 namespace gr::poldrift::kernel {
 namespace {
 
@@ -37,7 +39,6 @@ void block_tracker::reset()
     d_loop.now.gain_known = true;
     d_tuned = first_steps(points());
     d_rate = quad{};
-    d_searches_to_skip = 0;
     unlock();
 }
 
@@ -47,6 +48,16 @@ void block_tracker::unlock()
     d_search.reset();
     d_trend = {};
     d_followed = 0.0F;
+}
+
+void block_tracker::expect_less_frequency(double radians)
+{
+    d_rate[0] += static_cast<float>(radians);
+    // Beyond the search's widest span, a rate can slip steadily and still fit.
+    if (std::abs(d_rate[0]) > two_pi / 32) {
+        d_rate = quad{};
+        unlock();
+    }
 }
 
 gradient_steps block_tracker::steps() const
@@ -64,15 +75,16 @@ void block_tracker::track(const planar_block& received,
     const gradient_steps sizes = steps();
     const small_turn step = for_each_angle(sizes);
     out.known = 0;
-    d_loop.look_ahead(block_symbols,
-                      [&](size_t k) { return symbol_at(received, k) * to_unit; });
+    known().look_ahead(block_symbols, lock().following(), [&](size_t k) {
+        return symbol_at(received, k) * to_unit;
+    });
 
     for (size_t first = 0; first < block_symbols;) {
         stride_run run{ &received,          &added, &points(),    step, d_rate, now.lit,
                         now.gain * to_unit, first,  block_symbols };
         // A match with the training ends the run, and gives the next its estimate.
         std::optional<unitary> found;
-        for (size_t k = first; d_loop.has_training() && k < block_symbols && !found;
+        for (size_t k = first; known().is_set() && k < block_symbols && !found;
              k += stride_symbols) {
             found = use_training(k, sizes, out);
             run.end = k + stride_symbols;
@@ -106,15 +118,15 @@ block_tracker::use_training(size_t first, gradient_steps sizes, tracked_block& o
 {
     std::optional<unitary> found;
     for (size_t k = first; k < first + stride_symbols; ++k) {
-        const symbol_pair* const known = d_loop.next_known();
+        const symbol_pair* const due = known().next_known();
         if (found) {
             continue; // the stride's estimate is not yet that of the known symbols
         }
-        if (known != nullptr) {
-            put(out.decided, k, *known);
+        if (due != nullptr) {
+            put(out.decided, k, *due);
             out.known |= 1U << k;
-        } else if (d_loop.may_end_training_head(k)) {
-            found = d_loop.search_training(k, sizes);
+        } else if (const auto match = known().search(k, sizes)) {
+            found = d_loop.adopt(*match);
         }
     }
     return found;
@@ -148,7 +160,6 @@ void block_tracker::learn_from_training(const tracked_block& block)
             d_rate[0] += block.corrections[i][0] / (2 * block_symbols);
         }
     }
-    d_searches_to_skip = 32;
 }
 
 void block_tracker::review_window()
@@ -171,10 +182,10 @@ void block_tracker::review_window()
     const float fresh = tracking_loop::fresh_step(0.0F);
     d_loop.review_window({ std::max(d_tuned.phase, fresh), std::max(d_tuned.pol, fresh) },
                          d_rate[0]);
-    if (!d_loop.now.gain_known) {
-        d_loop.now.gain = 1.0F; // after silence, the equalizer sets the level
-        d_loop.now.gain_known = true;
-    }
+    // The equalizer sets the level. Silence or a pulse's first tail would ask for any
+    // gain.
+    d_loop.now.gain = d_loop.now.gain_known ? std::min(d_loop.now.gain, 2.0F) : 1.0F;
+    d_loop.now.gain_known = true;
 }
 
 void block_tracker::search_frequency()
@@ -183,75 +194,24 @@ void block_tracker::search_frequency()
         return;
     }
     const std::optional<float> found = d_search.finish();
-    if (d_searches_to_skip > 0) {
-        --d_searches_to_skip;
-        return;
-    }
-    // What was learnt of a signal that stays away fades.
+    // What was learnt of a signal that stays away fades. Training renews its own.
+    const float from_training = known().matches() > 0 ? d_rate[0] : 0.75F * d_rate[0];
     d_rate *= 0.75F;
-    d_rate[0] = found ? -*found : d_rate[0];
+    d_rate[0] = found ? -*found : from_training;
     d_tuned = { std::sqrt(d_tuned.phase * first_steps(points()).phase),
                 std::sqrt(d_tuned.pol * first_steps(points()).pol) };
 }
 
-planar_block block_tracker::foresee(const planar_block& received, size_t ahead) const
+void block_tracker::foresee(const planar_block& received,
+                            size_t ahead,
+                            planar_block& result) const
 {
     // The estimate is for the middle of the next stride.
     const float first_angle = d_rate[0] * (static_cast<float>(ahead) - 1.5F);
-    planar_block result;
     d_turns->turn_steadily(
         received,
         { estimate(), d_loop.now.gain / points().scale(), first_angle, d_rate[0] },
         result);
-    return result;
-}
-
-size_t block_tracker::retrace(const planar_block* received,
-                              const planar_block* added,
-                              size_t count)
-{
-    if (!lock().following()) {
-        unlock();
-        return 0;
-    }
-    tracking_loop::state& now = d_loop.now;
-    const gradient_steps sizes = steps();
-    const float gain = now.gain / points().scale();
-    const float tolerated = 1.2F * lock().error() + 0.06F;
-    unitary inverse = now.estimate;
-    size_t first = count;
-    float excess = 0.0F; // a cumulative sum test, as the lock detector's
-    for (size_t block = count; block-- > 0 && excess < 0.5F;) {
-        decision_error error(points());
-        quad sum{};
-        quad squares{};
-        for (size_t k = block_symbols; k-- > 0;) {
-            inverse.turn(-d_rate);
-            const symbol_pair got(
-                (inverse * (symbol_at(received[block], k) * gain)).parts +
-                symbol_at(added[block], k).parts);
-            const symbol_pair decided = decide(got, points(), now.lit);
-            inverse.step(got, decided, sizes);
-            error.add(got, decided);
-            sum += got.parts;
-            squares += got.parts * got.parts;
-        }
-        // A preamble of equal symbols may lie near a point by chance.
-        const quad variance = per_stream(squares - sum * sum / float{ block_symbols }) /
-                              float{ block_symbols };
-        const quad missing = now.lit * (0.25F * points().variance()) - variance;
-        const bool varies = std::max(missing[0], missing[2]) <= 0.0F;
-        excess =
-            std::max(excess + (varies ? error.worst(now.lit) : 0.5F) - tolerated, 0.0F);
-        if (excess == 0.0F) {
-            first = block;
-            now.estimate = inverse;
-        }
-    }
-    const lock_detector kept = now.lock;
-    d_loop.unlock();
-    now.lock = kept;
-    return first;
 }
 
 } // namespace gr::poldrift::kernel

@@ -25,36 +25,21 @@ public:
 
     //! What track() is expected to make of symbols that begin \p ahead
     //! symbols from now.
-    planar_block foresee(const planar_block& received, size_t ahead) const;
-
-    //! Tracks backwards through the last \p count blocks, for as long as they hold the
-    //! signal. Returns the first one that does, and stands before it.
-    size_t retrace(const planar_block* received, const planar_block* added, size_t count);
+    void foresee(const planar_block& received, size_t ahead, planar_block& result) const;
 
     const lock_detector& lock() const { return d_loop.now.lock; }
     const alphabet& points() const { return d_loop.points(); }
     //! In radians per symbol, of the input.
     double frequency() const { return -d_rate[0]; }
     //! Tells that the input's frequency is about to fall by \p radians per symbol.
-    void expect_less_frequency(double radians)
-    {
-        d_rate[0] += static_cast<float>(radians);
-    }
+    void expect_less_frequency(double radians);
 
-    void set_training(const std::vector<sample>& x, const std::vector<sample>& y)
-    {
-        d_loop.set_training(x, y);
-    }
-    bool has_training() const { return d_loop.has_training(); }
+    training& known() { return d_loop.known; }
+    const training& known() const { return d_loop.known; }
+    //! In symbols, since acquisition last replaced the estimate.
+    float age() const { return d_loop.now.age; }
     //! Whether one stream may be dark: it could also be one that has yet to converge.
     void allow_dark(bool allowed) { d_loop.may_be_dark = allowed; }
-    //! Finds training with x and y up to \p symbols apart too.
-    void allow_training_lag(int symbols) { d_loop.most_training_lag = symbols; }
-    //! If training was found since the last call: by how many symbols y lagged x.
-    std::optional<int> take_training_lag()
-    {
-        return std::exchange(d_loop.now.training_lag, {});
-    }
 
     const unitary& estimate() const { return d_loop.now.estimate; }
     //! Tells that the input has been multiplied by estimate().
@@ -65,6 +50,8 @@ public:
     void reset();
 
 private:
+    friend class second_pass; // which tracks backwards
+
     struct trend {
         small_turn sum{};
         quad products{};
@@ -87,8 +74,7 @@ private:
     gradient_steps d_tuned{};
     small_turn d_rate{}; // of the estimate, per symbol
     trend d_trend;
-    int d_searches_to_skip = 0; // since training told the frequency
-    float d_followed = 0.0F;    // symbols, without a break
+    float d_followed = 0.0F; // symbols, without a break
 };
 
 } // namespace gr::poldrift::kernel

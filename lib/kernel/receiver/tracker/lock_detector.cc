@@ -87,10 +87,11 @@ void lock_detector::review(const symbol_window& got,
     d_error = found == content::data ? error : 1.0F;
 
     float change = most_per_window;
-    if (error > 0.3F || found == content::one_stream_twice) {
+    if (error > 0.3F || (found == content::one_stream_twice && !d_following)) {
         change = -full_evidence;
-    } else if (found == content::constant) {
-        // A lock outlasts a preamble of 2,000 equal symbols, but none begins on one.
+    } else if (found != content::data) {
+        // A lock outlasts a preamble of 2,000 equal symbols, at whose edges the streams
+        // look alike, but none begins on one.
         change = error < 0.15F ? -full_evidence / 16 : -most_per_window;
     } else if (error > 0.17F && !promising()) {
         change = 0.0F; // no decoy could save it
@@ -104,7 +105,11 @@ void lock_detector::review(const symbol_window& got,
 
     d_windows = promising() ? d_windows + 1 : 0;
     const float weight = 1 / static_cast<float>(std::clamp(d_windows, 1U, 8U));
-    d_mean_error += weight * (error - d_mean_error);
+    // The worst axis counts, or BPSK with noise across it would pass for QPSK.
+    const quad by_axis = points.is_proper() ? lit * measured.by_axis() : quad{} + error;
+    d_axis_errors += weight * (by_axis - d_axis_errors);
+    const float mean_error = std::max(
+        { d_axis_errors[0], d_axis_errors[1], d_axis_errors[2], d_axis_errors[3] });
     if (promising()) {
         d_mean_nearness +=
             weight *
@@ -113,8 +118,8 @@ void lock_detector::review(const symbol_window& got,
     d_following = d_following ? promising() : d_evidence == full_evidence;
     const bool tried = d_clean || d_windows > trial_windows;
     d_locked = d_following &&
-               (d_locked ? d_mean_error < 0.165F && d_mean_nearness > 0.17F
-                         : tried && d_mean_error < 0.152F && d_mean_nearness > 0.21F);
+               (d_locked ? mean_error < 0.165F && d_mean_nearness > 0.17F
+                         : tried && mean_error < 0.152F && d_mean_nearness > 0.21F);
 }
 
 bool lock_detector::in_doubt() const

@@ -38,7 +38,7 @@ public:
 
 private:
     float d_error = 1.0F;
-    float d_mean_error = 1.0F;
+    quad d_axis_errors{};
     float d_mean_nearness = 0.0F;
     float d_evidence = 0.0F;
     unsigned d_windows = 0; // in a row, promising

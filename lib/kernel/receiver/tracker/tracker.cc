@@ -130,7 +130,7 @@ private:
         const gradient_steps steps = steps_at_age(loop.now.age);
         const alphabet& points = loop.points();
         const float scale = points.scale();
-        loop.look_ahead(count, [&](size_t k) {
+        loop.known.look_ahead(count, loop.now.lock.following(), [&](size_t k) {
             return symbol_pair(streams.x_in[k], streams.y_in[k]);
         });
 
@@ -149,17 +149,16 @@ private:
                 }
             }
 
-            const symbol_pair* const known = loop.next_known();
+            const symbol_pair* const known = loop.known.next_known();
             symbol_pair decided = known != nullptr ? *known : points.nearest(got);
             if (lit_streams(loop.now.lit) < 2) {
                 decided.parts *= loop.now.lit;
             }
             inverse.step(got, decided, steps);
             loop.record(received, got, decided);
-            if (known == nullptr && loop.may_end_training_head(k)) {
-                if (const auto found = loop.search_training(k, steps)) {
-                    inverse = *found;
-                }
+            if (const auto found =
+                    known == nullptr ? loop.known.search(k, steps) : std::nullopt) {
+                inverse = loop.adopt(*found);
             }
         }
         loop.now.estimate = inverse;
@@ -228,7 +227,7 @@ void tracker::set_pol_step(std::optional<double> step)
 
 void tracker::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    d_impl->loop.set_training(x, y);
+    d_impl->loop.known.set(x, y);
 }
 
 double tracker::symbol_rate() const { return d_impl->current().symbol_rate; }

@@ -16,29 +16,11 @@ double energy_of(const symbol_pair& pair)
 } // namespace
 
 tracking_loop::tracking_loop(alphabet points, bool parted)
-    : d_points(std::move(points)),
+    : known(points, parted),
+      d_points(std::move(points)),
       d_parted(parted),
       d_acquisition(parted)
 {
-}
-
-void tracking_loop::set_training(const std::vector<sample>& x,
-                                 const std::vector<sample>& y)
-{
-    std::vector<training_finder> finders;
-    if (!x.empty() || !y.empty()) {
-        finders.emplace_back(x, y, d_points);
-    }
-    // The stages before an equalizer may take thousands of symbols to settle, so there a
-    // long sequence can be joined later too.
-    for (size_t first = 512; d_parted && first < std::min<size_t>(x.size(), 16384);
-         first *= 2) {
-        if (auto later = finders.front().from(first)) {
-            finders.push_back(std::move(*later));
-        }
-    }
-    d_finders = std::move(finders);
-    d_matched = 0;
 }
 
 void tracking_loop::reset()
@@ -53,29 +35,17 @@ void tracking_loop::unlock()
     now.filled = 0;
     now.early_energy = 0.0;
     d_acquisition = acquisition(d_parted);
-    for (training_finder& finder : d_finders) {
-        finder.reset();
-    }
+    known.interrupt();
 }
 
-std::optional<unitary> tracking_loop::search_training(size_t k, gradient_steps steps)
+unitary tracking_loop::adopt(const training::match& found)
 {
-    const bool following = now.lock.following();
-    std::optional<training_finder::match> found;
-    for (size_t i = 0; i < searching_finders() && !found; ++i) {
-        found = d_finders[i].search(k, steps, following ? most_training_lag : 0);
-        d_matched = found ? i : d_matched;
-    }
-    if (!found) {
-        return std::nullopt;
-    }
-    now.lit = found->lit;
-    now.training_lag = found->lag;
+    now.lit = found.lit;
     if (!now.lock.following()) {
-        now.gain = found->gain;
+        now.gain = found.gain;
         now.gain_known = true;
     }
-    return found->estimate;
+    return found.estimate;
 }
 
 void tracking_loop::guess_gain(const symbol_pair& received)

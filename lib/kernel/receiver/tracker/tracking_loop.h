@@ -2,8 +2,8 @@
 #pragma once
 
 #include "acquisition.h"
+#include "kernel/receiver/training/training.h"
 #include "lock_detector.h"
-#include "training.h"
 
 #include <utility>
 
@@ -30,7 +30,6 @@ public:
         size_t filled = 0;       //!< symbols in this window
         float age = 0.0F;        //!< symbols since the estimate was replaced
         lock_detector lock;
-        std::optional<int> training_lag; //!< of the last match, until the owner clears it
     };
 
     struct window_room {
@@ -43,8 +42,6 @@ public:
     tracking_loop(alphabet points, bool parted);
 
     const alphabet& points() const { return d_points; }
-    void set_training(const std::vector<sample>& x, const std::vector<sample>& y);
-    bool has_training() const { return !d_finders.empty(); }
     void reset();
     //! Gives up the lock, and begins a new window.
     void unlock();
@@ -54,12 +51,6 @@ public:
 
     //! Call it before each symbol while the gain is not known.
     void guess_gain(const symbol_pair& received);
-
-    //! The training symbol that is due, if one is.
-    const symbol_pair* next_known()
-    {
-        return has_training() ? d_finders[d_matched].next_known() : nullptr;
-    }
 
     void record(const symbol_pair& received,
                 const symbol_pair& got,
@@ -77,28 +68,9 @@ public:
         return { &d_received[first], &d_got[first], &d_decided[first] };
     }
 
-    //! Shows the training's search the next \p count symbols, up to a window of them.
-    template <typename SymbolAt>
-    void look_ahead(size_t count, const SymbolAt& symbol_at)
-    {
-        for (size_t i = 0; i < searching_finders(); ++i) {
-            d_finders[i].look_ahead(count, symbol_at);
-        }
-    }
-
-    bool may_end_training_head(size_t k) const
-    {
-        for (size_t i = 0; i < searching_finders(); ++i) {
-            if (d_finders[i].suspects(k)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    //! For symbol \p k of those, if it may, and was not known. If a training sequence's
-    //! head ends with it, returns the estimate for the next one.
-    std::optional<unitary> search_training(size_t k, gradient_steps steps);
+    //! Takes the gain and the lit streams of a match with the training, and returns its
+    //! estimate.
+    unitary adopt(const training::match& found);
 
     //! Call it when the window is full. Acquisition uses \p steps, and expects the
     //! estimate's phase to advance by \p phase_rate radians a symbol.
@@ -106,17 +78,11 @@ public:
     const symbol_window& received() const { return d_received; }
 
     state now;
-    bool may_be_dark = true;   //!< whether acquisition tries one stream alone
-    double noise_power = 0.0;  //!< that the gain allows for
-    int most_training_lag = 0; //!< between x and y, in symbols, if the owner can mend one
+    training known;
+    bool may_be_dark = true;  //!< whether acquisition tries one stream alone
+    double noise_power = 0.0; //!< that the gain allows for
 
 private:
-    //! With a lock, the sequence's own head is enough. That changes only between windows.
-    size_t searching_finders() const
-    {
-        return now.lock.following() && has_training() ? 1 : d_finders.size();
-    }
-
     float gain_for(double energy, size_t symbols) const;
     void refine_gain(const window_sums& sums);
     void reacquire(gradient_steps steps, float phase_rate);
@@ -124,8 +90,6 @@ private:
     alphabet d_points;
     bool d_parted;
     acquisition d_acquisition;
-    std::vector<training_finder> d_finders; // the first is for the whole sequence
-    size_t d_matched = 0;
     symbol_window d_received{};
     symbol_window d_got{};
     symbol_window d_decided{};

@@ -45,11 +45,15 @@ public:
         // decision.
         const quad cap = quad{} + d_unit / 2;
         d_sums += squared < cap ? squared : cap;
+        d_axes += squared < cap ? error * error : cap / 2;
         d_count += 1.0F;
     }
 
     //! For each stream, in its lanes.
     quad means() const { return d_sums / (d_count * d_unit); }
+
+    //! What the means would be if both axes erred as each lane's does.
+    quad by_axis() const { return 2 * d_axes / (d_count * d_unit); }
 
     //! Of the worse stream. A dark one's noise is not folded into a cell, so it counts
     //! for less.
@@ -62,6 +66,7 @@ public:
 private:
     float d_unit;
     quad d_sums{};
+    quad d_axes{};
     float d_count = 0.0F;
 };
 

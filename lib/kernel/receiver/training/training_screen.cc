@@ -5,7 +5,7 @@
 
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/receiver/tracker/training_screen.cc"
+#define HWY_TARGET_INCLUDE "kernel/receiver/training/training_screen.cc"
 #include <hwy/foreach_target.h>
 
 #include "kernel/core/vector-inl.h"
@@ -26,9 +26,9 @@ HWY_INLINE void correlate(complexes& sum, float re, float im, const complexes& z
     sum.im = hn::NegMulAdd(splat(im), z.re, hn::MulAdd(splat(re), z.im, sum.im));
 }
 
-void screen_places(training_screen& screen, size_t count)
+void screen_places(const received_planes& received, training_screen& screen, size_t count)
 {
-    const auto& [x_re, x_im, y_re, y_im] = screen.received;
+    const auto& [x_re, x_im, y_re, y_im] = received;
     const auto& known = screen.known;
     const floats zero = hn::Zero(as_floats);
 
@@ -64,6 +64,15 @@ void screen_places(training_screen& screen, size_t count)
             squared_norm(yx) + squared_norm(yy) > energy * splat(screen.threshold[1]));
         hn::StoreU(
             hn::IfThenElseZero(found, splat(1.0F)), as_floats, &screen.suspect[place]);
+        hn::StoreU(energy, as_floats, &screen.energy[place]);
+        const auto keep = [&](const complexes& sum, size_t path) HWY_ATTR {
+            hn::StoreU(sum.re, as_floats, &screen.sums[2 * path][place]);
+            hn::StoreU(sum.im, as_floats, &screen.sums[2 * path + 1][place]);
+        };
+        keep(xx, 0);
+        keep(xy, 1);
+        keep(yx, 2);
+        keep(yy, 3);
     }
 }
 

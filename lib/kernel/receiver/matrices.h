@@ -5,7 +5,7 @@
 
 #include <array>
 
-// Sums of outer products of (x, y), in double so that any input power will do.
+// 2x2 matrices and pairs (x, y), in double so that any input power will do.
 namespace gr::poldrift::kernel {
 
 using field_pair = std::array<std::complex<double>, 2>;
@@ -31,6 +31,25 @@ inline std::complex<double> inner_product(const jones_matrix& a, const jones_mat
 }
 
 inline double squared_norm(const jones_matrix& a) { return inner_product(a, a).real(); }
+
+inline std::complex<double> determinant(const jones_matrix& a)
+{
+    return a[0] * a[3] - a[1] * a[2];
+}
+
+//! The inverse, times the determinant.
+inline jones_matrix adjugate(const jones_matrix& a)
+{
+    return { a[3], -a[1], -a[2], a[0] };
+}
+
+inline jones_matrix times(const jones_matrix& a, const jones_matrix& b)
+{
+    return { a[0] * b[0] + a[1] * b[2],
+             a[0] * b[1] + a[1] * b[3],
+             a[2] * b[0] + a[3] * b[2],
+             a[2] * b[1] + a[3] * b[3] };
+}
 
 inline jones_matrix scaled(jones_matrix a, std::complex<double> factor)
 {

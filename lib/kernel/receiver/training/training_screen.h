@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "window.h"
+#include "kernel/receiver/tracker/window.h"
 
 #include <array>
 #include <cstddef>
@@ -18,6 +18,9 @@ constexpr size_t head_length = 32;
 template <size_t N>
 using float_planes = std::array<std::array<float, N>, 4>;
 
+//! The head_length symbols that end at place k begin at k + 1.
+using received_planes = float_planes<head_length + window_length>;
+
 struct training_screen {
     size_t head;                     //!< how many known symbols, up to head_length
     float_planes<head_length> known; //!< they end with the planes, and zeros come before
@@ -25,13 +28,17 @@ struct training_screen {
     //! times the received energy.
     std::array<float, 2> threshold;
 
-    //! The head_length symbols that end at place k begin at k + 1.
-    float_planes<head_length + window_length> received;
+    // For each place:
     std::array<float, window_length> suspect; //!< 1 or 0
+    std::array<float, window_length> energy;
+    //! Re and Im of xx, xy, yx and yy in the sum of received times known^H, transposed.
+    std::array<std::array<float, window_length>, 8> sums;
 };
 
-//! Fills in the suspects among the first \p count places.
-using screen_loop = void (*)(training_screen& screen, size_t count);
+//! Fills in the first \p count places.
+using screen_loop = void (*)(const received_planes& received,
+                             training_screen& screen,
+                             size_t count);
 
 //! The loop for the present vector_target().
 screen_loop choose_screen_loop();

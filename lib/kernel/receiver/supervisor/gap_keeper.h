@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blind_criterion.h"
+#include "kernel/receiver/equalizer/blind_criterion.h"
+#include "supervisor.h"
 
 namespace gr::poldrift::kernel {
 
@@ -18,36 +19,29 @@ public:
         blind_criterion::progress progress;
     };
 
-    enum class verdict : unsigned char { still_a_gap, same_signal, other_signal };
-
     explicit gap_keeper(const butterfly& filters);
 
     void save(const butterfly& filters,
               float input_power,
               const output_statistics& outputs,
               const blind_criterion::progress& progress);
-    void forget();
-    bool has_checkpoint() const { return d_saved; }
+    void forget() { d_saves = 0; }
+    bool has_checkpoint() const { return d_saves > 0; }
     const checkpoint& last_good() const { return d_copies[0]; }
-
-    //! Whether the taps are to be left alone.
-    bool holding() const { return d_holding; }
-    //! Does nothing without a checkpoint.
-    void hold();
-    void release() { d_holding = false; }
-    //! Holds the checkpoint's taps, rescaled if \p input_power is far from its own.
+    //! Brings back the checkpoint's taps, rescaled if \p input_power is far from its own.
     void restore(butterfly& filters, float input_power);
 
-    //! Takes each window while holding, and releases if a signal is back.
-    verdict review(butterfly& filters, const output_statistics& window);
+    //! Call it when a gap begins, and review() for each of its windows.
+    void begin_gap() { d_evidence = d_windows = 0; }
+    //! With \p has_clock, there is a signal, however much it looks like noise.
+    sightings::kept_taps
+    review(butterfly& filters, const output_statistics& window, bool has_clock);
 
 private:
     std::array<checkpoint, 2> d_copies; // the later one may have seen the gap's start
-    bool d_saved = false;
-    bool d_holding = false;
-    bool d_restored = false;
+    size_t d_saves = 0;
     float d_evidence = 0.0F; // of a signal that these taps do not fit
-    int d_windows = 0;
+    float d_windows = 0;
 };
 
 } // namespace gr::poldrift::kernel

@@ -1,0 +1,165 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether the receiver's lock can be believed: seeded links within its limits, and wrong inputs."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, signal
+
+import poldrift
+from poldrift import kernel
+
+Field = NDArray[np.complex64]
+
+RATE = 32e9
+# For each: the symbols within which a lock is due, and the most linewidth times T.
+MODULATIONS = {
+    "bpsk": (2**16, 1e-4),
+    "qpsk": (2**16, 1e-4),
+    "8psk": (2**17, 1e-5),
+    "16qam": (2**16, 1e-5),
+    "64qam": (2**17, 2e-6),
+}
+WRONG_KINDS = ("symbol rate", "modulation", "offset", "dispersion", "no data")
+_JUDGED = 512  # symbols at each end of a lock
+
+
+@cache
+def limit_db(modulation: str) -> float:
+    """The SNR for a bit error rate of 2e-2."""
+    points = poldrift.gray_points(modulation)
+    return float(
+        optimize.brentq(lambda db: poldrift.theory.bit_error_rate(points, db) - 2e-2, -5, 40)
+    )
+
+
+@dataclass(frozen=True)
+class Trial:
+    modulation: str
+    rolloff: float
+    ppm: float
+    link: poldrift.Link
+    count: int
+
+    @classmethod
+    def drawn(cls, seed: int) -> "Trial":
+        rng = np.random.default_rng([seed, 7])
+        modulation = list(MODULATIONS)[seed % len(MODULATIONS)]
+        count, linewidth = MODULATIONS[modulation]
+        rolloff = float(rng.choice([0.05, 0.1, 0.2, 0.35, 0.5, 1.0]))
+        sps = max(float(rng.choice([1.5, 2, 2, 2.5, 4])), 1.25 * (1 + rolloff))
+        pdl_db = rng.uniform(0, 3)
+        link = poldrift.Link(
+            sps * RATE,
+            laser_linewidth=linewidth * rng.random() * RATE,
+            pol_linewidth=1e-8 * rng.random() * RATE,
+            mean_dgd=rng.uniform(0, 1.5) / RATE,
+            mean_pdl_db=pdl_db,
+            sections=1,
+            ps_per_nm=rng.uniform(-5000, 5000),
+            freq_offset=rng.uniform(-0.1, 0.1) * RATE,
+            snr_db=limit_db(modulation) + pdl_db / 2 + rng.uniform(1.5, 15),
+            sps=sps,
+            seed=seed,
+        )
+        return cls(modulation, rolloff, rng.uniform(-200, 200), link, count)
+
+    def sent(self) -> Field:
+        points = poldrift.gray_points(self.modulation)
+        return poldrift.random_symbols(points, self.count, self.link.seed or 0)
+
+    def samples(self, sent: Field) -> Field:
+        sps, timing = self.link.sps / (1 + self.ppm * 1e-6), (self.link.seed or 0) * 0.618 % 1
+        return self.link(poldrift.pulse_shape(sent, sps, self.rolloff, timing))
+
+    def receiver(self, symbol_rate: float = RATE) -> kernel.receiver:
+        points, link = poldrift.gray_points(self.modulation), self.link
+        return kernel.receiver(points, link.samp_rate, symbol_rate, self.rolloff, link.ps_per_nm)
+
+
+def _are_right(soft: Field, sent: Field, at: int) -> bool:
+    """Whether `soft` is the two sent streams from about `at` on, in either order. Symbols at a
+    bit error rate of 4e-2 have a correlation of 0.78 or more, which is BPSK's."""
+    near = sent[:, max(at - 200, 0) : at + soft.shape[1] + 200]
+    best = np.array([[abs(signal.correlate(b, a, "valid")).max() for b in near] for a in soft])
+    likeness = best / np.linalg.norm(soft, axis=1)[:, None] / soft.shape[1] ** 0.5
+    return bool(max(likeness.diagonal().min(), likeness[::-1].diagonal().min()) > 0.75)
+
+
+def outcome(receiver: kernel.receiver, samples: Field, sent: Field | None) -> tuple[str, int]:
+    """What became of the lock, and the symbol at which it first came."""
+    x, y, _, locked = receiver.process_with_state(*samples)
+    soft, delay = np.array([x, y]), receiver.delay()
+    locks = np.flatnonzero(np.diff(locked, prepend=0, append=0)).reshape(-1, 2)
+    if not len(locks):
+        return "no lock", 0
+    for start, end in locks:
+        for at in start, max(end - _JUDGED, start):
+            part = soft[:, at : min(at + _JUDGED, end)]
+            if sent is None or not _are_right(part, sent, at - delay):
+                return "false lock", locks[0, 0] - delay
+    return "one lock" if locks[0, 1] == len(locked) else "lost again", locks[0, 0] - delay
+
+
+def right_link(seed: int) -> tuple[str, int]:
+    trial = Trial.drawn(seed)
+    sent = trial.sent()
+    return outcome(trial.receiver(), trial.samples(sent), sent)
+
+
+def _without_data(rng: np.random.Generator, count: int) -> Field:
+    """Noise, alone or with carriers that may be modulated in amplitude or frequency."""
+    time, field = np.arange(count), np.zeros((2, count), complex)
+    for _ in range(rng.integers(4)):
+        tone = np.cos(rng.uniform(0, 1.6) * time) * rng.integers(2)
+        carrier = np.exp(1j * rng.uniform(-0.4, 0.4) * time)
+        carrier *= 1 + tone if rng.integers(2) else np.exp(2j * tone)
+        field += rng.standard_normal((2, 2)).view(complex) * carrier
+    return poldrift.Link(1.0, snr_db=rng.uniform(0, 40), seed=int(rng.integers(2**32)))(field)
+
+
+def wrong_input(seed: int) -> tuple[str, kernel.receiver]:
+    """The outcome, and the receiver. The kind is WRONG_KINDS[seed // 5 % 5]."""
+    rng, kind = np.random.default_rng([seed, 8]), WRONG_KINDS[seed // 5 % len(WRONG_KINDS)]
+    told = real = replace(Trial.drawn(seed), count=2**16)
+    sign, rate = rng.choice([-1, 1]), RATE
+    if kind == "symbol rate":
+        rate = min(RATE * (1 + sign * 10 ** rng.uniform(-3, -0.6)), told.link.samp_rate / 1.2)
+    elif kind == "modulation":
+        others = [name for name in (*MODULATIONS, "256qam") if name != told.modulation]
+        real = replace(told, modulation=str(rng.choice(others)))
+    elif kind == "offset":
+        offset = sign * rng.uniform(0.13, 0.4) * RATE
+        real = replace(told, link=replace(told.link, freq_offset=offset))
+    elif kind == "dispersion":
+        ps_per_nm = told.link.ps_per_nm + sign * rng.uniform(4000, 20_000)
+        real = replace(told, link=replace(told.link, ps_per_nm=ps_per_nm))
+    sent, receiver = real.sent(), told.receiver(rate)
+    if kind == "no data":
+        return outcome(receiver, _without_data(rng, 2 * told.count), None)[0], receiver
+    # Past the limits a lock is not promised, but is no fault if the symbols are right.
+    could_be_right = kind in ("offset", "dispersion")
+    return outcome(receiver, real.samples(sent), sent if could_be_right else None)[0], receiver
+
+
+def locks(count: int = 1000) -> None:
+    results = [right_link(seed) for seed in range(count)]
+    print("| Links | One lock | Lost again | No lock | False lock | Median symbol | Latest |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for index, name in enumerate(MODULATIONS):
+        outcomes, firsts = zip(*results[index :: len(MODULATIONS)], strict=True)
+        counts = [outcomes.count(o) for o in ("one lock", "lost again", "no lock", "false lock")]
+        print("", name, *counts, f"{np.median(firsts):,.0f}", f"{max(firsts):,} |", sep=" | ")
+    print("\n| What is wrong | False locks | Right locks | Causes given |\n|---|--:|--:|---|")
+    for index, kind in enumerate(WRONG_KINDS):
+        seeds = [seed for seed in range(count) if seed // 5 % len(WRONG_KINDS) == index]
+        found = [(result, receiver.cause()) for result, receiver in map(wrong_input, seeds)]
+        results_of = Counter(result for result, _ in found)
+        causes = Counter(cause for result, cause in found if result == "no lock").most_common()
+        right = results_of["one lock"] + results_of["lost again"]
+        listed = ", ".join(f"`{cause}` {times}" for cause, times in causes)
+        print(f"| {kind} | {results_of['false lock']} | {right} | {listed} |", flush=True)
+    print()

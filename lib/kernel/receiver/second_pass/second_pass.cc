@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "second_pass.h"
+
+namespace gr::poldrift::kernel {
+
+second_pass::second_pass(back_end& back, size_t idle) : d_back(back), d_idle(idle)
+{
+    for (std::vector<sample>& stream : d_opening) {
+        stream.reserve(opening_blocks * block_samples);
+    }
+    empty_pipeline();
+    back.tracker().unlock();
+}
+
+void second_pass::empty_pipeline()
+{
+    d_back.loop.equalizer.rewind();
+    if (d_back.d_image) {
+        d_back.d_image->clear_line();
+    }
+    d_back.d_latest = {};
+    d_back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
+}
+
+void second_pass::feed(size_t block, symbol_sink& sink)
+{
+    const size_t first = block * block_samples;
+    d_back.take(&d_opening[0][first], &d_opening[1][first], block_samples, sink);
+}
+
+size_t second_pass::take(const sample* x,
+                         const sample* y,
+                         size_t count,
+                         const front_report& front,
+                         symbol_sink& sink)
+{
+    size_t done = 0;
+    for (; done < count && d_idle > 0; ++done) {
+        d_back.write(0, --d_idle % back_end::sps == 0 ? 1 : 0, sink);
+    }
+    const size_t part =
+        std::min(count - done, opening_blocks * block_samples - d_opening[0].size());
+    d_opening[0].insert(d_opening[0].end(), x + done, x + done + part);
+    d_opening[1].insert(d_opening[1].end(), y + done, y + done + part);
+    if (part == 0 || !is_over()) {
+        return done + part;
+    }
+
+    symbol_sink nowhere{ nullptr, nullptr, nullptr, nullptr, 0 };
+    for (size_t block = 0; block < opening_blocks; ++block) {
+        feed(block, nowhere);
+        d_back.finish_block(front);
+        d_equalized[block] = d_back.d_due;
+        d_added[block] = *d_back.d_added;
+    }
+    const size_t first_with_signal = retrace();
+    empty_pipeline();
+    for (size_t block = 0; block < opening_blocks; ++block) {
+        feed(block, sink);
+        if (block >= first_with_signal) {
+            d_back.finish_block(front);
+            continue;
+        }
+        // What comes before the signal, such as a preamble, must not cost the lock.
+        d_back.equalize();
+        tracked_symbols untracked{};
+        d_back.tracker().foresee(d_back.d_due, 0, untracked.got);
+        untracked.estimates.fill(d_back.tracker().estimate());
+        d_back.pass_on(untracked, receiver_state::holding);
+        d_back.loop.equalizer.next_block();
+    }
+    return done + part;
+}
+
+//! Tracks backwards through the opening, for as long as it holds the signal. Returns the
+//! first block that does, and leaves the tracker before it.
+size_t second_pass::retrace()
+{
+    block_tracker& tracker = d_back.tracker();
+    const alphabet& points = tracker.points();
+    if (!tracker.lock().following()) {
+        tracker.unlock();
+        return 0;
+    }
+    tracking_loop::state& now = tracker.d_loop.now;
+    const gradient_steps sizes = tracker.steps();
+    const float gain = now.gain / points.scale();
+    const float tolerated = 1.2F * now.lock.error() + 0.06F;
+    unitary inverse = now.estimate;
+    size_t first = opening_blocks;
+    float excess = 0.0F; // a cumulative sum test, as the lock detector's
+    for (size_t block = opening_blocks; block-- > 0 && excess < 0.5F;) {
+        decision_error error(points);
+        quad sum{};
+        quad squares{};
+        for (size_t k = block_symbols; k-- > 0;) {
+            inverse.turn(-tracker.d_rate);
+            const symbol_pair got(
+                (inverse * (symbol_at(d_equalized[block], k) * gain)).parts +
+                symbol_at(d_added[block], k).parts);
+            const symbol_pair decided = decide(got, points, now.lit);
+            inverse.step(got, decided, sizes);
+            error.add(got, decided);
+            sum += got.parts;
+            squares += got.parts * got.parts;
+        }
+        // A preamble of equal symbols may lie near a point by chance.
+        const quad variance = per_stream(squares - sum * sum / float{ block_symbols }) /
+                              float{ block_symbols };
+        const quad missing = now.lit * (0.25F * points.variance()) - variance;
+        const bool varies = std::max(missing[0], missing[2]) <= 0.0F;
+        excess =
+            std::max(excess + (varies ? error.worst(now.lit) : 0.5F) - tolerated, 0.0F);
+        if (excess == 0.0F) {
+            first = block;
+            now.estimate = inverse;
+        }
+    }
+    const lock_detector kept = now.lock;
+    tracker.d_loop.unlock();
+    now.lock = kept;
+    return first;
+}
+
+} // namespace gr::poldrift::kernel

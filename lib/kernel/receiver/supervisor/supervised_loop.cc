@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "supervised_loop.h"
+
+#include <utility>
+
+namespace gr::poldrift::kernel {
+namespace {
+
+using input = sightings::input;
+using symbols = sightings::symbols;
+using kept_taps = sightings::kept_taps;
+using state = receiver_state;
+using teacher = adaptive_butterfly::teacher;
+
+// Taps that have had a lock need show only that the signal is theirs.
+constexpr size_t symbols_for_proven_taps = 256;
+// Each new start is another chance for a false fit to pass, so each refusal asks for one
+// more pass in a row, up to this many.
+constexpr size_t most_refusals = 8;
+// Halfway from an even mix of two streams, at 0.5, to one stream at an SNR of 7 dB.
+constexpr float open_eye = 0.4F;
+// Four standard errors of a window's blur, which a gap raises to 1.
+constexpr float blur_of_a_gap = 0.2F;
+
+} // namespace
+
+supervised_loop::supervised_loop(const alphabet& points, butterfly shape, place where)
+    : equalizer(points, std::move(shape), where == place::in_a_receiver),
+      feedback(points,
+               where == place::alone
+                   ? decision_feedback::taps_follow::all_but_phases
+                   : decision_feedback::taps_follow::neither_phases_nor_polarization),
+      d_place(where),
+      d_keeper(equalizer.filters),
+      d_checks(points, equalizer.filters.num_taps / equalizer.filters.sps)
+{
+    reset();
+}
+
+void supervised_loop::reset()
+{
+    d_supervisor = {};
+    d_refusals = 0;
+    equalizer.reset();
+    feedback.reset();
+    forget_taps();
+}
+
+void supervised_loop::set_taps(const std::vector<sample>& taps)
+{
+    equalizer.set_taps(taps);
+    d_supervisor.take_over();
+    forget_taps();
+}
+
+void supervised_loop::forget_taps()
+{
+    check_again();
+    feedback.tracker.unlock();
+    feedback.tracker.known().forget_matches();
+}
+
+void supervised_loop::check_again()
+{
+    d_keeper.forget();
+    doubt_symbols();
+}
+
+void supervised_loop::doubt_symbols()
+{
+    d_checks.reset();
+    d_passes = 0;
+    d_verdict = symbols::pending;
+}
+
+schedule supervised_loop::present_schedule() const
+{
+    using namespace schedules;
+    if (const size_t period = equalizer.period(); period > 0) {
+        return of(pattern, period / 128);
+    }
+    if (!equalizer.criterion.can_start()) {
+        return feedback.tracker.known().is_set() ? of(gaussian_with_training)
+                                                 : of(gaussian);
+    }
+    if (d_place == place::alone) {
+        return of(data_alone);
+    }
+    return equalizer.criterion.is_dense() ? of(dense_data) : of(data);
+}
+
+bool supervised_loop::finish_block(bool tracked, surroundings around)
+{
+    const state before = d_supervisor.state();
+    const schedule steps = present_schedule();
+    sightings seen;
+    seen.signal = equalizer.measure_input();
+    if (seen.signal == input::disturbed && d_keeper.has_checkpoint()) {
+        d_keeper.restore(equalizer.filters, equalizer.input_power());
+    }
+    const bool is_data = seen.signal == input::data;
+    seen.signal = std::min(seen.signal, around.signal);
+
+    kept_taps kept = kept_taps::unjudged;
+    d_teacher = teacher::nobody;
+    if (is_data && before != state::searching) {
+        if (before != state::holding && tracked && feedback.has_errors()) {
+            d_teacher = teacher::decisions;
+        } else if (before != state::holding && d_supervisor.step(steps).half_width > 0) {
+            d_teacher = teacher::moduli;
+        }
+        if (const auto window =
+                equalizer.learn(d_teacher, tracked ? &feedback : nullptr)) {
+            kept = review(*window, tracked && feedback.following(), seen.signal);
+        }
+    }
+    seen.kept = d_keeper.has_checkpoint() ? kept : kept_taps::none;
+
+    if (tracked && feedback.following()) {
+        seen.outputs = std::min(judge_decisions(is_data), around.at_best);
+    } else {
+        doubt_symbols();
+        seen.outputs = equalizer.moduli_suffice() ? symbols::right : symbols::unseen;
+    }
+    seen.hopeful =
+        equalizer.criterion.now.blur < open_eye || feedback.tracker.known().matches() > 0;
+    if (equalizer.step_size == 0 && before != state::searching) {
+        seen.signal = std::min(seen.signal, input::idle);
+    }
+
+    const bool starts = d_supervisor.advance(seen, steps);
+    if (starts) {
+        equalizer.start(d_supervisor.step(steps));
+        forget_taps();
+    } else if (d_supervisor.state() == state::holding && before != state::holding) {
+        d_keeper.begin_gap();
+        doubt_symbols();
+        equalizer.pause();
+    } else if (d_supervisor.state() == state::searching) {
+        d_keeper.forget();
+    } else if (d_supervisor.state() == state::locked) {
+        d_refusals = 0;
+    }
+    feedback.tracker.allow_dark(equalizer.has_dark_output());
+    equalizer.next_block();
+    return starts;
+}
+
+kept_taps
+supervised_loop::review(const output_statistics& window, bool following, input& signal)
+{
+    const state now = d_supervisor.state();
+    if (++d_windows % 64 == 0 || now != state::locked) {
+        equalizer.listen_for_pattern();
+    }
+    if (now == state::holding) {
+        if (signal != input::data || !d_keeper.has_checkpoint()) {
+            return kept_taps::unjudged;
+        }
+        const kept_taps kept =
+            d_keeper.review(equalizer.filters, window, d_place != place::alone);
+        if (kept == kept_taps::fit) {
+            equalizer.criterion.resume(d_keeper.last_good().progress, window);
+        }
+        return kept;
+    }
+    // Outputs 10 dB too weak or 13 dB too strong have diverged. A gap shows as a rise in
+    // blur.
+    const float power = window.total_power();
+    const bool diverged = !(power > 0.1F && power < 40.0F);
+    if (diverged || (d_keeper.has_checkpoint() && !following &&
+                     window.pooled_blur() >
+                         d_keeper.last_good().outputs.pooled_blur() + blur_of_a_gap &&
+                     now == state::locked)) {
+        if (d_keeper.has_checkpoint() && d_supervisor.proven()) {
+            d_keeper.restore(equalizer.filters, equalizer.input_power());
+        } else {
+            d_keeper.forget();
+        }
+        signal = std::min(signal, input::disturbed);
+        return kept_taps::unjudged;
+    }
+    // Once all is well, an occasional look for outputs that are alike is enough.
+    const bool looks = now != state::locked || d_windows % 8 == 0;
+    if (equalizer.review(window, following ? &feedback : nullptr, looks)) {
+        forget_taps();
+    } else if (now == state::locked || (following && equalizer.period() == 0)) {
+        d_keeper.save(
+            equalizer.filters, equalizer.input_power(), window, equalizer.criterion.now);
+    }
+    return kept_taps::unjudged;
+}
+
+symbols supervised_loop::judge_decisions(bool is_data)
+{
+    const block_tracker& tracker = feedback.tracker;
+    if (tracker.age() < block_symbols && d_supervisor.state() != state::locked) {
+        doubt_symbols(); // it has found a better estimate, so the earlier one was false
+    }
+    // Until the lock, the taps may still slide from a poor fit to a false one.
+    if (is_data && (d_verdict != symbols::right || !d_supervisor.proven())) {
+        d_checks.observe(feedback.tracked(), tracker.points());
+        if (d_checks.symbols() >= (d_supervisor.proven() ? symbols_for_proven_taps
+                                                         : symbol_checks::most_symbols) &&
+            equalizer.knows_period()) {
+            const bool passes = d_checks.pass(tracker.points(), equalizer.true_period());
+            d_passes = passes ? d_passes + 1 : 0;
+            d_refusals = passes ? d_refusals : std::min(d_refusals + 1, most_refusals);
+            d_verdict = passes ? symbols::pending : symbols::foreign;
+            if (d_passes > d_refusals) {
+                d_verdict = symbols::right;
+            }
+            d_checks.reset();
+        }
+    }
+    if (d_verdict != symbols::right) {
+        return d_verdict;
+    }
+    const std::optional<bool> fits = equalizer.fits_pattern(feedback);
+    if (!fits) {
+        return d_supervisor.proven() ? symbols::right : symbols::pending;
+    }
+    return *fits && tracker.lock().locked() ? symbols::right : symbols::poor;
+}
+
+} // namespace gr::poldrift::kernel

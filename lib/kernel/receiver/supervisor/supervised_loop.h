@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "gap_keeper.h"
+#include "kernel/receiver/equalizer/adaptive_butterfly.h"
+#include "symbol_checks.h"
+
+namespace gr::poldrift::kernel {
+
+//! The equalizer and the tracker in its loop, under the supervisor. This takes their
+//! reports to it, and has them do what its state asks for.
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): one per receiver
+class supervised_loop
+{
+public:
+    enum class place : uint8_t { alone, in_a_receiver };
+
+    //! What the stages around the loop report.
+    struct surroundings {
+        sightings::input signal = sightings::input::data;
+        sightings::symbols at_best = sightings::symbols::right;
+    };
+
+    supervised_loop(const alphabet& points, butterfly shape, place where);
+
+    //! Call it after equalizer.filter(), and feedback.process() if \p tracked. It learns
+    //! from the block, and begins the next. Returns whether the taps have started anew.
+    bool finish_block(bool tracked, surroundings around);
+
+    const supervisor& status() const { return d_supervisor; }
+    //! Since the last lock.
+    bool has_seen_foreign_symbols() const { return d_refusals > 0; }
+
+    bool has_learnt_from_decisions() const
+    {
+        return d_teacher == adaptive_butterfly::teacher::decisions;
+    }
+
+    void set_taps(const std::vector<sample>& taps);
+    //! Tells that the taps have been moved to other symbols.
+    void check_again();
+    void reset();
+
+    adaptive_butterfly equalizer;
+    decision_feedback feedback;
+
+private:
+    schedule present_schedule() const;
+    sightings::kept_taps
+    review(const output_statistics& window, bool following, sightings::input& signal);
+    sightings::symbols judge_decisions(bool is_data);
+    void forget_taps();
+    void doubt_symbols();
+
+    place d_place;
+    supervisor d_supervisor;
+    gap_keeper d_keeper;
+    symbol_checks d_checks;
+    sightings::symbols d_verdict = sightings::symbols::pending; // on what is followed now
+    size_t d_passes = 0;                                        // of the checks, in a row
+    size_t d_refusals = 0;                                      // since the last lock
+    adaptive_butterfly::teacher d_teacher{};                    // of the last block
+    size_t d_windows = 0;
+};
+
+} // namespace gr::poldrift::kernel

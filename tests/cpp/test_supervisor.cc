@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/receiver/block.h"
+#include "kernel/receiver/supervisor/supervisor.h"
+
+#include <doctest/doctest.h>
+
+#include <random>
+
+using namespace gr::poldrift;
+using namespace gr::poldrift::kernel;
+
+namespace {
+
+using state = receiver_state;
+using input = sightings::input;
+using symbols = sightings::symbols;
+using kept = sightings::kept_taps;
+
+constexpr std::array two_steps{ start_step{ "first", schedules::centre, 1, 2, 5 },
+                                start_step{ "second", schedules::between, 1, 3, 3 } };
+constexpr schedule steps = schedules::of(two_steps);
+
+supervisor in(state wanted)
+{
+    supervisor one;
+    for (const sightings& seen :
+         { sightings{},
+           sightings{ input::data, symbols::pending },
+           sightings{ input::data, symbols::right },
+           sightings{ input::data, symbols::unseen, kept::unjudged } }) {
+        if (one.state() != wanted) {
+            one.advance(seen, steps);
+        }
+    }
+    REQUIRE(one.state() == wanted);
+    return one;
+}
+
+//! Until the taps start anew, or 1,000 if they never do.
+size_t windows_until_restart(supervisor& one, const sightings& seen)
+{
+    size_t blocks = 0;
+    while (blocks < 1000 * window_blocks && !one.advance(seen, steps)) {
+        ++blocks;
+    }
+    return blocks / window_blocks;
+}
+
+} // namespace
+
+TEST_CASE("the supervisor moves as its table says")
+{
+    struct move {
+        state from;
+        sightings seen;
+        state to;
+        bool starts = false;
+    };
+    const std::vector<move> moves{
+        { state::searching, { input::absent }, state::searching },
+        { state::searching, { input::idle, symbols::right }, state::searching },
+        { state::searching, { input::data, symbols::right }, state::starting, true },
+        { state::starting, {}, state::starting },
+        { state::starting, { input::data, symbols::pending }, state::verifying },
+        { state::starting, { input::absent }, state::searching },
+        { state::verifying, { input::data, symbols::poor }, state::verifying },
+        { state::verifying, { input::data, symbols::right }, state::locked },
+        { state::verifying, { input::data, symbols::foreign }, state::starting, true },
+        { state::verifying, {}, state::starting },
+        { state::locked, { input::idle, symbols::right }, state::locked },
+        { state::locked, { input::data, symbols::poor }, state::verifying },
+        { state::locked, { input::data, symbols::foreign }, state::verifying },
+        { state::locked,
+          { input::data, symbols::unseen, kept::unjudged },
+          state::holding },
+        { state::locked,
+          { input::absent, symbols::right, kept::unjudged },
+          state::holding },
+        { state::locked, { input::disturbed, symbols::right }, state::searching },
+        { state::holding,
+          { input::data, symbols::unseen, kept::unjudged },
+          state::holding },
+        { state::holding,
+          { input::data, symbols::pending, kept::unjudged },
+          state::verifying },
+        { state::holding, { input::data, symbols::unseen, kept::fit }, state::starting },
+        { state::holding,
+          { input::data, symbols::unseen, kept::do_not_fit },
+          state::searching },
+    };
+    for (size_t row = 0; row < moves.size(); ++row) {
+        CAPTURE(row);
+        supervisor one = in(moves[row].from);
+        CHECK(one.advance(moves[row].seen, steps) == moves[row].starts);
+        CHECK(one.state() == moves[row].to);
+    }
+}
+
+TEST_CASE("the schedule's steps come in turn, and each round is twice as long")
+{
+    supervisor one = in(state::starting);
+    for (const size_t windows : { 2, 3, 4, 6, 8, 12, 16, 24, 16 }) {
+        CHECK(windows_until_restart(one, {}) == windows);
+    }
+    CHECK(one.step(steps).name == std::string("second"));
+    one.advance({ input::data, symbols::right }, steps);
+    CHECK(one.step(steps).name == std::string("first"));
+}
+
+TEST_CASE("hope gives a step more time, and idle input takes none")
+{
+    supervisor one = in(state::starting);
+    CHECK(windows_until_restart(one, { input::idle }) == 1000);
+    CHECK(windows_until_restart(one,
+                                { input::data, symbols::unseen, kept::none, true }) == 5);
+}
+
+TEST_CASE("only right symbols with a clock are a lock, whatever came before")
+{
+    std::mt19937 generator(1);
+    supervisor one;
+    size_t locks = 0;
+    for (size_t k = 0; k < 20'000; ++k) {
+        const sightings seen{ static_cast<input>(generator() % 4),
+                              static_cast<symbols>(generator() % 5),
+                              static_cast<kept>(generator() % 4) };
+        one.advance(seen, steps);
+        if (one.state() == state::locked) {
+            ++locks;
+            REQUIRE((seen.outputs == symbols::right && seen.signal >= input::idle));
+        }
+    }
+    CHECK(locks > 500);
+}

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The lock means that the symbols are right, and without one the receiver names the cause."""
+
+import runpy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import poldrift
+from poldrift import kernel
+from support import ROOT
+from support.reference import IQ, ReferenceLink, draw
+from support.signals import worse_snr_db
+
+pytestmark = pytest.mark.kernel
+
+BENCH = runpy.run_path(ROOT / "bench/locks.py")
+QAM16 = poldrift.gray_points("16qam")
+LINK = ReferenceLink(snr_db=20, freq_offset=3.17e8, linewidth=2e5, dgd=5e-12)
+
+
+def make(points=QAM16, symbol_rate=60e9, **options):
+    return kernel.receiver(points, 120e9, symbol_rate, **options)
+
+
+def locks_of(flags):
+    return np.flatnonzero(np.diff(flags, prepend=0, append=0)).reshape(-1, 2)
+
+
+# The single seeds once slipped, or locked on a false clock, carrier or subset of the points.
+@pytest.mark.parametrize("seed", [*range(25), 421])
+def test_a_link_within_the_limits_has_one_lock_on_right_symbols(seed):
+    assert BENCH["right_link"](seed)[0] == "one lock"
+
+
+@pytest.mark.parametrize("seed", [*range(50), 434, 500, 506, 534, 756, 2007, 2786])
+def test_a_wrong_input_has_no_false_lock(seed):
+    assert BENCH["wrong_input"](seed)[0] != "false lock"
+
+
+def noise(count=80_000):
+    return np.random.default_rng(0).standard_normal((2, 2 * count)).view(complex)
+
+
+def sent_as(modulation="16qam", **changes):
+    return replace(LINK, **changes)(draw(poldrift.gray_points(modulation), 40_000))
+
+
+@pytest.mark.parametrize(
+    ("samples", "cause", "word"),
+    [
+        (lambda: np.zeros((2, 9000), complex), "no_signal", "source"),
+        (noise, "no_signal", "source"),
+        (lambda: 0.1 * noise() + np.exp(0.3j * np.arange(80_000)), "no_signal", "carrier"),
+        (lambda: sent_as(symbol_rate=60.2e9), "no_clock", "symbol rate"),
+        (lambda: sent_as(ps_per_nm=9000), "no_clock", "dispersion"),
+        (lambda: sent_as(freq_offset=9e9), "carrier_out_of_range", "offset"),
+        (lambda: sent_as(freq_offset=-15e9), "carrier_out_of_range", "offset"),
+        (lambda: sent_as("qpsk"), "other_modulation", "constellation"),
+        (lambda: sent_as("64qam", snr_db=28), "other_modulation", "constellation"),
+        (lambda: sent_as(snr_db=9), "low_snr", "SNR"),
+        (lambda: sent_as()[:, :3000], "converging", "more samples"),
+    ],
+)
+def test_the_cause_is_named(samples, cause, word):
+    receiver = make()
+    assert not receiver.process_with_state(*samples())[3].any()
+    assert (receiver.cause(), word in receiver.diagnosis()) == (cause, True)
+    assert np.isnan([receiver.dgd(), receiver.pdl_db(), receiver.snr_db()]).all()
+
+
+@pytest.mark.parametrize(("idle", "period"), [(100, 1000), (200, 1000), (700, 5000)])
+@pytest.mark.parametrize("point", [0, 5])
+def test_runs_of_idle_symbols_cost_neither_the_lock_nor_the_taps(idle, period, point):
+    sent = draw(QAM16, 60_000)
+    sent[:, np.arange(60_000) % period >= period - idle] = QAM16[point]
+    x, y, _, locked = make().process_with_state(*LINK(sent))
+    ((start, end),) = locks_of(locked)
+    assert (start < 15_000, end) == (True, len(locked))
+    assert worse_snr_db((x, y), sent) > LINK.snr_db - 1.5
+
+
+def test_no_soft_symbol_is_wild_at_the_start_or_in_a_long_idle_run():
+    sent = draw(QAM16, 40_000)
+    sent[:, 20_000:25_000] = sent[:, 20_000:20_001]
+    assert abs(np.array(make().process(*LINK(sent)))).max() < 6
+
+
+@pytest.mark.parametrize("skew", [0.35, -0.45, 0.47])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_skew_of_up_to_half_a_symbol(skew, seed):
+    sent = draw(QAM16, 2**17, seed)
+    link = replace(LINK, receiver=IQ(skew=skew / 60e9), timing=seed / 4, seed=seed)
+    assert worse_snr_db(make().process(*link(sent)), sent) > LINK.snr_db - 1
+
+
+@pytest.mark.parametrize("gains", [(1, 0.25), (1, 0.1), (0.1, 1)])
+def test_one_converter_may_be_much_weaker(gains):
+    sent, receiver = draw(QAM16, 50_000), make()
+    assert worse_snr_db(receiver.process(*LINK(sent) * np.c_[list(gains)]), sent) > LINK.snr_db - 1
+    assert receiver.pdl_db() == pytest.approx(-20 * np.log10(min(gains)), abs=0.4)
+
+
+@pytest.mark.parametrize("gap", [0, 50_000])
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("change", [{"freq_offset": -3e9}, {"dgd": 25e-12, "timing": 0.3}])
+def test_a_new_channel_or_frequency_is_found_as_by_a_fresh_start(gap, seed, change):
+    sent, receiver = draw(QAM16, 50_000, seed), make()
+    receiver.process(*replace(LINK, seed=seed)(sent))
+    receiver.process(*np.zeros((2, gap), np.complex64))
+    after = replace(LINK, seed=seed + 9 * ("dgd" in change), **change)
+    x, y, _, locked = receiver.process_with_state(*after(sent))
+    assert locked[receiver.delay() + 24_000 :].all()
+    assert worse_snr_db((x, y), sent) > LINK.snr_db - 1
+
+
+@pytest.mark.parametrize("trained", [False, True])
+def test_bursts_are_locked_with_or_without_training(trained):
+    sent = draw(QAM16, 128_000).reshape(2, 8, 16_000)
+    preamble = sent[:, 0, 8000:8128].copy()
+    sent[:, :, :8000], sent[:, :, 8000:8128] = 0, preamble[:, None]
+    receiver = make(training=preamble if trained else None)
+    receiver_out = receiver.process_with_state(*replace(LINK, snr_db=24)(sent.reshape(2, -1)))
+    locked = np.r_[receiver_out[3], receiver.flush(with_state=True)[3]][receiver.delay() :]
+    bursts = np.resize(locked, (8, 16_000))
+    assert bursts[3:, 8000:].mean() > 0.85
+    assert not bursts[:, 300:7900].any()
