@@ -69,8 +69,11 @@ def copies() -> Ports:
 def flowgraph_rate(make: Callable[[], Ports], count: int) -> float:
     top, size = gr.top_block(), gr.sizeof_gr_complex
     for port in make():
-        top.connect(blocks.null_source(size), blocks.head(size, count), port)
-        top.connect(port, blocks.null_sink(size))
+        feeders = blocks.null_source(size), blocks.head(size, count)
+        if getattr(port[0], "nthreads", int)() > 1:
+            for feeder in feeders:
+                feeder.set_min_output_buffer(0, 2**17)
+        top.connect(*feeders, port, blocks.null_sink(size))
     return rate_of(top.run, count)
 
 

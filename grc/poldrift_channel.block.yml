@@ -98,14 +98,14 @@ templates:
             random_start=${random_start},
             freq_offset=${freq_offset})
         self.${id}.set_nthreads(${nthreads})
-    callbacks: &callbacks
-    - set_nthreads(${nthreads})
-    - set_samp_rate(${samp_rate})
-    - set_laser_linewidth(${laser_linewidth})
-    - set_pol_linewidth(${pol_linewidth})
-    - set_noise_voltage(${noise_voltage})
-    - set_freq_offset(${freq_offset})
-    - reset(${seed})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_nthreads(${nthreads})
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_laser_linewidth(${laser_linewidth})
+    - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
+    - poldrift.set_or_log(self.${id}).set_noise_voltage(${noise_voltage})
+    - poldrift.set_or_log(self.${id}).set_freq_offset(${freq_offset})
+    - poldrift.set_or_log(self.${id}).reset(${seed})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/channel.h>']
@@ -120,7 +120,14 @@ cpp_templates:
             ${random_start},
             ${freq_offset});
         this->${id}->set_nthreads(${nthreads});
-    callbacks: *callbacks
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_nthreads(${nthreads}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_samp_rate(${samp_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_laser_linewidth(${laser_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_noise_voltage(${noise_voltage}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_freq_offset(${freq_offset}); })
+    - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:

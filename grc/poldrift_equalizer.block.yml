@@ -92,9 +92,9 @@ templates:
         self.${id}.set_training((${training_x}), (${training_y}))
         self.${id}.freeze(${frozen})
     callbacks:
-    - set_step_size(${step_size})
+    - poldrift.set_or_log(self.${id}).set_step_size(${step_size})
     - freeze(${frozen})
-    - set_training((${training_x}), (${training_y}))
+    - poldrift.set_or_log(self.${id}).set_training((${training_x}), (${training_y}))
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/equalizer.h>']
@@ -110,9 +110,9 @@ cpp_templates:
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
         this->${id}->freeze(${frozen});
     callbacks:
-    - set_step_size(${step_size})
+    - set_or_log([&](auto& kernel_) { kernel_.set_step_size(${step_size}); })
     - freeze(${frozen})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)})
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:

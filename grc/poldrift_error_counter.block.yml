@@ -77,8 +77,8 @@ templates:
             skip=${skip},
             averaging=${averaging},
             mapping=${mapping})
-    callbacks: &callbacks
-    - set_averaging(${averaging})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_averaging(${averaging})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/error_counter.h>']
@@ -91,7 +91,8 @@ cpp_templates:
             ${skip},
             ${averaging},
             ${str(mapping).replace("'", '"')});
-    callbacks: *callbacks
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_averaging(${averaging}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

@@ -67,9 +67,9 @@ templates:
             mean_pdl_db=${mean_pdl_db},
             sections=${sections},
             seed=${seed})
-    callbacks: &callbacks
-    - set_pol_linewidth(${pol_linewidth})
-    - reset(${seed})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
+    - poldrift.set_or_log(self.${id}).reset(${seed})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/fibre.h>']
@@ -82,7 +82,9 @@ cpp_templates:
             ${mean_pdl_db},
             ${sections},
             ${seed});
-    callbacks: *callbacks
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

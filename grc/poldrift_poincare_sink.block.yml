@@ -184,13 +184,13 @@ templates:
         ${win} = self.${id}.qwidget()
         ${gui_hint() % win}
     callbacks:
-    - set_title(${name})
-    - set_samp_rate(${samp_rate})
-    - set_trail_length(${trail_length})
-    - set_update_time(${update_time})
-    - set_view(${view})
+    - poldrift.set_or_log(self.${id}).set_title(${name})
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_trail_length(${trail_length})
+    - poldrift.set_or_log(self.${id}).set_update_time(${update_time})
+    - poldrift.set_or_log(self.${id}).set_view(${view})
     - enable_legend(${legend})
-    - set_line_labels([${label1}, ${label2}, ${label3}, ${label4}, ${label5}, ${label6}])
+    - poldrift.set_or_log(self.${id}).set_line_labels([${label1}, ${label2}, ${label3}, ${label4}, ${label5}, ${label6}])
 
 documentation: |-
     Shows states of polarization on the Poincaré sphere, each with a fading trail. The far side is dimmed. The legend gives each trace's power S0, its direction (s1, s2, s3), its degree of polarization (DOP) and its speed.

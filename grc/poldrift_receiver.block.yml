@@ -138,12 +138,12 @@ templates:
         self.${id}.set_freq_offset(${freq_offset})
         self.${id}.set_status_interval(${status_interval})
     callbacks:
-    - set_rates(${samp_rate}, ${symbol_rate})
-    - set_rolloff(${rolloff})
-    - set_ps_per_nm(${ps_per_nm})
-    - set_freq_offset(${freq_offset})
-    - set_status_interval(${status_interval})
-    - set_training((${training_x}), (${training_y}))
+    - poldrift.set_or_log(self.${id}).set_rates(${samp_rate}, ${symbol_rate})
+    - poldrift.set_or_log(self.${id}).set_rolloff(${rolloff})
+    - poldrift.set_or_log(self.${id}).set_ps_per_nm(${ps_per_nm})
+    - poldrift.set_or_log(self.${id}).set_freq_offset(${freq_offset})
+    - poldrift.set_or_log(self.${id}).set_status_interval(${status_interval})
+    - poldrift.set_or_log(self.${id}).set_training((${training_x}), (${training_y}))
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/receiver.h>']
@@ -163,12 +163,12 @@ cpp_templates:
         this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
     callbacks:
-    - set_rates(${samp_rate}, ${symbol_rate})
-    - set_rolloff(${rolloff})
-    - set_ps_per_nm(${ps_per_nm})
-    - set_freq_offset(${freq_offset})
-    - set_status_interval(${status_interval})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)})
+    - set_or_log([&](auto& kernel_) { kernel_.set_rates(${samp_rate}, ${symbol_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_rolloff(${rolloff}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_ps_per_nm(${ps_per_nm}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_freq_offset(${freq_offset}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_status_interval(${status_interval}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

@@ -84,14 +84,14 @@ templates:
             sway=${sway},
             sway_time=${sway_time},
             seed=${seed})
-    callbacks: &callbacks
-    - set_samp_rate(${samp_rate})
-    - set_pol_linewidth(${pol_linewidth})
-    - set_speed(${speed})
-    - set_speed_time(${speed_time})
-    - set_sway(${sway})
-    - set_sway_time(${sway_time})
-    - reset(${seed})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
+    - poldrift.set_or_log(self.${id}).set_speed(${speed})
+    - poldrift.set_or_log(self.${id}).set_speed_time(${speed_time})
+    - poldrift.set_or_log(self.${id}).set_sway(${sway})
+    - poldrift.set_or_log(self.${id}).set_sway_time(${sway_time})
+    - poldrift.set_or_log(self.${id}).reset(${seed})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/sop_motion.h>']
@@ -105,7 +105,14 @@ cpp_templates:
             ${sway},
             ${sway_time},
             ${seed});
-    callbacks: *callbacks
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_samp_rate(${samp_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_speed(${speed}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_speed_time(${speed_time}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_sway(${sway}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_sway_time(${sway_time}); })
+    - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

@@ -79,8 +79,8 @@ templates:
             speedup=${speedup},
             repeat=${repeat})
     callbacks:
-    - set_samp_rate(${samp_rate})
-    - set_speedup(${speedup})
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_speedup(${speedup})
 
 documentation: |-
     Plays a measured polarization: any polarimeter's log or NumPy file that "poldrift fit" reads. Sample 0 sees the first row, and the path goes smoothly through every row. Dark rows and repeated time stamps are left out.

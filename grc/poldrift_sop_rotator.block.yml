@@ -65,10 +65,10 @@ templates:
             axis=(${axis}),
             angle=${angle})
     callbacks:
-    - set_samp_rate(${samp_rate})
-    - set_rate(${rate})
-    - set_axis((${axis}))
-    - set_angle(${angle})
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_rate(${rate})
+    - poldrift.set_or_log(self.${id}).set_axis((${axis}))
+    - poldrift.set_or_log(self.${id}).set_angle(${angle})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/sop_rotator.h>']
@@ -81,10 +81,10 @@ cpp_templates:
             ${cpp.array(axis)},
             ${angle});
     callbacks:
-    - set_samp_rate(${samp_rate})
-    - set_rate(${rate})
-    - set_angle(${angle})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_axis(${cpp.array(axis)})
+    - set_or_log([&](auto& kernel_) { kernel_.set_samp_rate(${samp_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_rate(${rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_angle(${angle}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_axis(${cpp.array(axis)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

@@ -37,8 +37,8 @@ templates:
         poldrift.to_stokes(
             average=${average},
             decimation=${decimation})
-    callbacks: &callbacks
-    - set_average(${average})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_average(${average})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/to_stokes.h>']
@@ -47,7 +47,8 @@ cpp_templates:
         this->${id} = poldrift::to_stokes::make(
             ${average},
             ${decimation});
-    callbacks: *callbacks
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_average(${average}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

@@ -128,13 +128,13 @@ templates:
             training=((${training_x}), (${training_y})),
             probabilities=(${probabilities}))
     callbacks:
-    - set_symbol_rate(${symbol_rate})
-    - set_laser_linewidth(${laser_linewidth})
-    - set_pol_linewidth(${pol_linewidth})
-    - set_snr_db(${snr_db})
-    - set_phase_step(${phase_step} if (${manual_steps}) else None)
-    - set_pol_step(${pol_step} if (${manual_steps}) else None)
-    - set_training((${training_x}), (${training_y}))
+    - poldrift.set_or_log(self.${id}).set_symbol_rate(${symbol_rate})
+    - poldrift.set_or_log(self.${id}).set_laser_linewidth(${laser_linewidth})
+    - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
+    - poldrift.set_or_log(self.${id}).set_snr_db(${snr_db})
+    - poldrift.set_or_log(self.${id}).set_phase_step(${phase_step} if (${manual_steps}) else None)
+    - poldrift.set_or_log(self.${id}).set_pol_step(${pol_step} if (${manual_steps}) else None)
+    - poldrift.set_or_log(self.${id}).set_training((${training_x}), (${training_y}))
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/tracker.h>']
@@ -152,13 +152,13 @@ cpp_templates:
         this->${id}->set_pol_step(${cpp.optional(pol_step, manual_steps)});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
     callbacks:
-    - set_symbol_rate(${symbol_rate})
-    - set_laser_linewidth(${laser_linewidth})
-    - set_pol_linewidth(${pol_linewidth})
-    - set_snr_db(${snr_db})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_phase_step(${cpp.optional(phase_step, manual_steps)})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_pol_step(${cpp.optional(pol_step, manual_steps)})
-    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)})
+    - set_or_log([&](auto& kernel_) { kernel_.set_symbol_rate(${symbol_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_laser_linewidth(${laser_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_snr_db(${snr_db}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_phase_step(${cpp.optional(phase_step, manual_steps)}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_pol_step(${cpp.optional(pol_step, manual_steps)}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 

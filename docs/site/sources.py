@@ -28,9 +28,9 @@ BLOCK_TYPES = gr.gr_python.basic_block, gr.hier_block2
 NAVIGATION = {
     "Start": "install tutorial examples glossary",
     "Transmitter and channel": "link transmitter channel fibre motion model",
-    "Receiver and measurement": "receiver front-end counting polarimetry sphere",
+    "Receiver and measurement": "receiver lock front-end counting polarimetry sphere",
     "Command line": "command apply receive sweep fitting recordings logs",
-    "Reference": "python reproducibility performance references architecture",
+    "Reference": "flowgraphs python reproducibility performance references architecture",
 }
 # The command, and modules whose public names are in `poldrift` itself.
 NOT_LISTED = {"cli", "link", "report"}

@@ -4,6 +4,9 @@
 #include "common/kernel_block.h"
 #include "kernel/core/checks.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 namespace gr::poldrift {
 namespace {
 
@@ -25,24 +28,30 @@ struct channel_impl final : fixed_rate_block<channel> {
     }
 
     //! Threads are no use on the default buffers, which hand over 4096 items at a time.
-    //! This is the last call before the scheduler sizes them, and it sizes those before
-    //! a block by that block's rate. An output multiple would do too, but drops the tail.
-    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    static constexpr long buffer_for_threads = 1 << 17;
+
+    bool check_topology(int inputs, int outputs) override
     {
-        if (nthreads() > 1) {
-            constexpr long buffer = 1 << 17;
-            set_relative_rate(1, buffer / 2);
-            if (min_output_buffer(0) <= 0 && max_output_buffer(0) <= 0) {
-                set_min_output_buffer(buffer);
+        fixed_rate_block::check_topology(inputs, outputs);
+        for (int port = 0; port < outputs && nthreads() > 1; ++port) {
+            if (min_output_buffer(port) <= 0) { // a maximum overrules it
+                set_min_output_buffer(port, buffer_for_threads);
             }
         }
         return true;
     }
 
+    //! The inputs' buffers belong to the blocks before this one.
     bool start() override
     {
-        set_relative_rate(1, 1);
-        return true;
+        const int most = detail()->input(0)->max_possible_items_available();
+        if (nthreads() > 1 && most < buffer_for_threads / 4 &&
+            !std::exchange(d_has_advised, true)) {
+            d_logger->info("threads need long inputs: give the blocks before this one "
+                           "a minimum output buffer of {} items",
+                           buffer_for_threads);
+        }
+        return fixed_rate_block::start();
     }
 
     size_t process(const ports& at, size_t count) override
@@ -51,6 +60,8 @@ struct channel_impl final : fixed_rate_block<channel> {
             at.in(0), at.in(1), at.out(0), at.out(1), count, at.out(2), at.out<float>(3));
         return count;
     }
+
+    bool d_has_advised = false;
 };
 
 } // namespace

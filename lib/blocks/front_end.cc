@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/front_end.h>
 
-#include "common/kernel_block.h"
+#include "common/any_rate_block.h"
 
 namespace gr::poldrift {
 namespace {
@@ -12,7 +12,6 @@ struct front_end_impl final : any_rate_block<front_end> {
           any_rate_block(std::move(kernel))
     {
         set_relative_rate(2 * d_kernel.symbol_rate() / d_kernel.samp_rate());
-        set_min_noutput_items(static_cast<int>(d_kernel.output_count(1)));
     }
 
     size_t process(const ports& at, size_t count) override

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/receiver.h>
 
-#include "common/kernel_block.h"
+#include "common/any_rate_block.h"
 #include "kernel/core/checks.h"
 
 namespace gr::poldrift {
@@ -16,7 +16,6 @@ public:
           d_flags(d_kernel.output_count(piece) + piece) // at any rate
     {
         set_relative_rate(d_kernel.symbol_rate() / d_kernel.samp_rate());
-        set_min_noutput_items(static_cast<int>(d_kernel.output_count(1)));
         using parameters = kernel_type::parameters;
         accept_commands({
             { "samp_rate", &parameters::samp_rate, kernel::require_positive },
@@ -94,17 +93,13 @@ private:
         for (size_t k = 0; k < count; ++k) {
             if ((flags[k] != 0) != d_was_locked) {
                 d_was_locked = !d_was_locked;
-                for (unsigned port = 0; port < 2; ++port) {
-                    add_item_tag(port,
-                                 nitems_written(port) + first + k,
-                                 d_was_locked ? d_lock_key : d_loss_key,
-                                 pmt::PMT_T,
-                                 alias_pmt());
-                }
+                tag_outputs(
+                    first + k, d_was_locked ? d_lock_key : d_loss_key, pmt::PMT_T);
             }
         }
     }
 
+    double rate() const override { return d_kernel.symbol_rate() / d_kernel.samp_rate(); }
     size_t tag_delay() const override { return static_cast<size_t>(d_kernel.delay()); }
 
     const pmt::pmt_t d_lock_key = pmt::mp("lock");

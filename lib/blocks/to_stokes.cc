@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/to_stokes.h>
 
-#include "common/kernel_block.h"
+#include "common/any_rate_block.h"
 
 namespace gr::poldrift {
 namespace {
@@ -16,6 +16,8 @@ struct to_stokes_impl final : any_rate_block<to_stokes> {
         constexpr int most_buffered = 4096;
         set_relative_rate(1, std::min(d_kernel.decimation(), most_buffered));
     }
+
+    double rate() const override { return 1.0 / d_kernel.decimation(); }
 
     size_t process(const ports& at, size_t count) override
     {

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from poldrift import _native, kernel
 from support import ROOT, assert_same_bits, in_chunks, run
 from support.flowgraphs import Harness, tag, tags_of
-from support.listed import BLOCKS, examples, port_kinds
+from support.listed import BLOCKS, examples, port_kinds, process
 
 CASES = [(name, index) for name in BLOCKS for index in range(len(examples(name)))]
 
@@ -24,12 +24,6 @@ CASES = [(name, index) for name in BLOCKS for index in range(len(examples(name))
 def example(request):
     name, index = request.param
     return examples(name)[index]
-
-
-def process(made, *streams):
-    """Every output that the kernel has, as a list."""
-    outputs = getattr(made, "process_with_state", made.process)(*streams)
-    return list(outputs) if isinstance(outputs, tuple) else [] if outputs is None else [outputs]
 
 
 def methods(cls):

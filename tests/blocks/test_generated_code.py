@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the Companion writes for every block, with parameters as text and as variables."""
 
+import re
 import runpy
+import sys
 
 import pytest
 
+from support import run
 from support.companion import FORMS, names_with, outputs_of, platform, write_every_block
 from support.installed import shell
 
@@ -36,6 +39,25 @@ def test_a_variable_does_what_its_value_does(name, tmp_path):
     for values in "default", "changed":
         expected = outputs_of(name, f"{values}_text", tmp_path)
         assert outputs_of(name, f"{values}_variables", tmp_path) == expected
+
+
+@pytest.mark.parametrize("name", names_with("python"))
+def test_a_slider_past_a_limit_leaves_the_last_good_value(name, tmp_path):
+    top = generated_python([name], tmp_path)
+    for variable, good in list(vars(top).items()):
+        if hasattr(top, f"set_{variable}") and type(good) in (int, float):
+            for bad in [float("nan")] + ["text", 10**400] * (variable != "samp_rate"):
+                getattr(top, f"set_{variable}")(bad)
+            setattr(top, variable, good)
+    run_to_the_end(top)
+    expected = outputs_of(name, "changed_text", tmp_path)
+    assert outputs_of(name, "changed_variables", tmp_path) == expected
+
+
+def test_a_refusal_is_logged_with_its_cause():
+    script = "from gnuradio import poldrift as p; p.set_or_log(p.channel(1e6)).set_samp_rate(-3)"
+    logged = run("sh", "-c", '"$0" -c "$1" 2>&1', sys.executable, script)
+    assert re.search("channel0.*error.*samp_rate must be.*got -3", logged)
 
 
 def test_manual_steps_follow_their_variable(tmp_path):

@@ -6,23 +6,9 @@ import pytest
 from gnuradio import blocks, gr, poldrift
 
 from support import wait_until
-from support.flowgraphs import post
+from support.flowgraphs import Gate, post
 
 BEFORE, TOTAL = 1000, 6000
-
-
-class Gate(gr.sync_block):
-    """Gives ones, up to the count that is allowed."""
-
-    def __init__(self):
-        super().__init__("gate", [], [np.complex64])
-        self.allowed, self.given = BEFORE, 0
-
-    def work(self, _, outputs):
-        count = min(self.allowed - self.given, len(outputs[0]))
-        outputs[0][:count] = 1
-        self.given += count
-        return count if count or self.given < TOTAL else -1
 
 
 def relock(top):
@@ -43,7 +29,7 @@ def threaded_channel():
 
 
 def interrupted(block, interrupt, then=lambda: None):
-    top, gate, sink = gr.top_block(), Gate(), blocks.vector_sink_c()
+    top, gate, sink = gr.top_block(), Gate(np.ones(TOTAL, complex), BEFORE), blocks.vector_sink_c()
     top.connect(gate, (block, 0), sink)
     top.connect(gate, (block, 1), blocks.null_sink(gr.sizeof_gr_complex))
     top.start()

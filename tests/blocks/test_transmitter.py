@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 import pytest
-from gnuradio import blocks, digital, gr, poldrift
+from gnuradio import analog, blocks, digital, gr, poldrift
+from gnuradio.poldrift.transmitter import _stream_seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -190,3 +191,12 @@ def test_a_whole_link_runs_to_its_end_and_counts_its_errors(ps_per_nm, max_delay
 def test_refusals(options, error, message):
     with pytest.raises(error, match=message):
         poldrift.transmitter(**{"constellation": QPSK, **options})
+
+
+def test_a_seed_keeps_the_symbols_of_gnu_radios_own_source():
+    _, sent, _ = transmitted(3000, QAM, 1, seed=5)
+    for stream, seed in zip(sent, _stream_seeds(5), strict=True):
+        top, sink = gr.top_block(), blocks.vector_sink_i()
+        top.connect(analog.random_uniform_source_i(0, 16, seed), blocks.head(4, 3000), sink)
+        top.run()
+        assert labels_of(stream, QAM).tolist() == sink.data()

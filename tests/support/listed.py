@@ -44,6 +44,12 @@ class Example:
         return streams
 
 
+def process(made, *streams):
+    """Every output that the kernel has, as a list."""
+    outputs = getattr(made, "process_with_state", made.process)(*streams)
+    return list(outputs) if isinstance(outputs, tuple) else [] if outputs is None else [outputs]
+
+
 def port_kinds(signature):
     """As Harness names them. The module's ports of one size are all of one type."""
     kinds = {4: "f", 8: "c", 16: "f4", 32: "c4"}

@@ -1,27 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/basic_block.h>
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/locked_kernel.h>
 
 #include <cstdint>
-#include <mutex>
+#include <exception>
 
 namespace gr::poldrift {
-
-//! A kernel that no other thread can reach while this lives.
-template <typename Kernel>
-class locked_kernel
-{
-public:
-    locked_kernel(Kernel& kernel, std::mutex& mutex) : d_kernel(&kernel), d_lock(mutex) {}
-
-    Kernel* operator->() const { return d_kernel; }
-    Kernel& operator*() const { return *d_kernel; }
-
-private:
-    Kernel* d_kernel;
-    std::unique_lock<std::mutex> d_lock;
-};
 
 //! A block is ports around a kernel, whose header documents its arguments and methods.
 //! All of them may be called while the flowgraph runs.
@@ -37,6 +24,19 @@ public:
     //! Items taken from each input since the block was made: the "offset" of the next.
     //! Unlike nitems_read(), it goes on through lock(), unlock() and restarts.
     virtual uint64_t items_taken() const = 0;
+
+    //! Calls \p change with the kernel. If that refuses, it logs why, and the old value
+    //! stays. It is for a slider, whose exception would end the program.
+    template <typename Change>
+    void set_or_log(const Change& change)
+    {
+        try {
+            change(*lock_kernel());
+        } catch (const std::exception& error) {
+            gr::logger(dynamic_cast<gr::basic_block&>(*this).alias())
+                .error("{}; the last good value stays", error.what());
+        }
+    }
 
 protected:
     ~kernel_owner() = default;

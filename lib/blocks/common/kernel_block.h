@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "buffer_limits.h"
 #include "command_queue.h"
 #include "ports.h"
+#include "seed_watch.h"
+#include "tag_router.h"
 
 #include <gnuradio/poldrift/kernel_owner.h>
 
@@ -11,8 +14,13 @@
 
 namespace gr::poldrift {
 
+template <typename Kernel, typename = void>
+constexpr bool has_seed = false;
+template <typename Kernel>
+constexpr bool has_seed<Kernel, decltype(void(std::declval<Kernel>().seed()))> = true;
+
 //! What every adapter needs around its kernel: locking, commands and tags. Derive from
-//! fixed_rate_block or any_rate_block, below.
+//! fixed_rate_block, below, or from any_rate_block.
 template <typename Interface>
 class kernel_block : public Interface
 {
@@ -27,6 +35,28 @@ public:
         return d_items_taken;
     }
 
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        d_buffer_limits.restore(*this, outputs);
+        return true;
+    }
+
+    bool start() override
+    {
+        d_buffer_limits.note_allocated(*this);
+        if constexpr (has_seed<kernel_type>) {
+            const uint64_t seed = lock_kernel()->seed();
+            d_seed_watch.start(this->name(), this->alias(), seed, *this->d_logger);
+        }
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_seed_watch.stop();
+        return true;
+    }
+
 protected:
     explicit kernel_block(kernel_type kernel) : d_kernel(std::move(kernel))
     {
@@ -39,6 +69,9 @@ protected:
 
     //! How many items come out before the one that the next input item is part of.
     virtual size_t tag_delay() const { return 0; }
+
+    //! Output items for each input item.
+    virtual double rate() const { return this->relative_rate(); }
 
     //! Sees each tag of an any_rate_block, just before its item is processed.
     virtual void before_tag(const gr::tag_t& /*tag*/) {}
@@ -100,55 +133,61 @@ protected:
     void take_tags(size_t count, const Place& place)
     {
         const int outputs = this->output_signature()->min_streams();
-        const size_t first_new = d_in_transit.size();
+        d_arriving.clear();
         for (int port = 0; port < 2 && outputs > 0; ++port) {
             const uint64_t first = this->nitems_read(port);
             this->get_tags_in_range(d_found, port, first, first + count);
-            for (const gr::tag_t& tag : d_found) {
-                const uint64_t item = tag.offset - first;
+            for (gr::tag_t& tag : d_found) {
+                tag.offset += d_items_taken - first;
                 const auto later = std::partition_point(
-                    d_in_transit.begin() + first_new,
-                    d_in_transit.end(),
-                    [&](const moving_tag& other) { return other.item <= item; });
-                d_in_transit.insert(later, { item, std::min(port, outputs - 1), tag });
+                    d_arriving.begin(), d_arriving.end(), [&](const auto& other) {
+                        return other.second.offset <= tag.offset;
+                    });
+                d_arriving.emplace(later, port, tag);
             }
         }
-        for (size_t i = first_new; i < d_in_transit.size(); ++i) {
-            d_in_transit[i].item = place(d_in_transit[i].item);
-            before_tag(d_in_transit[i].tag);
-            d_in_transit[i].item += tag_delay();
+        const uint64_t first = d_items_taken;
+        for (const auto& [port, tag] : d_arriving) {
+            const uint64_t item = d_tags.written() + place(tag.offset - first);
+            before_tag(tag);
+            d_tags.route(
+                tag, { port, std::min(port, outputs - 1), item + tag_delay(), rate() });
         }
     }
 
-    //! A delayed tag waits here for its item: unlock() would clear it from the buffer.
+    //! Tags x and y at an output \p item, counted from the start of this call of work().
+    void tag_outputs(size_t item, const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        gr::tag_t tag;
+        tag.offset = d_tags.written() + item;
+        tag.key = key;
+        tag.value = value;
+        tag.srcid = this->alias_pmt();
+        d_tags.hold(0, tag);
+        d_tags.hold(1, tag);
+    }
+
     void write_tags(size_t written)
     {
-        size_t kept = 0;
-        for (auto& [item, port, tag] : d_in_transit) {
-            if (item < written) {
-                tag.offset = this->nitems_written(port) + item;
-                this->add_item_tag(port, tag);
-            } else {
-                d_in_transit[kept++] = { item - written, port, tag };
-            }
-        }
-        d_in_transit.resize(kept);
+        d_tags.release(written, [this](int port, gr::tag_t& tag) {
+            tag.offset += this->nitems_written(port);
+            this->add_item_tag(port, tag);
+        });
     }
+
+    bool has_limited_buffers() const { return d_buffer_limits.any(); }
 
     mutable kernel_type d_kernel;
 
 private:
-    struct moving_tag {
-        uint64_t item; //!< counted from the start of this call of work()
-        int port;
-        gr::tag_t tag;
-    };
-
     mutable std::mutex d_mutex; // the scheduler does not hold d_setlock during work()
     uint64_t d_items_taken = 0;
     command_queue d_commands;
     std::vector<gr::tag_t> d_found;
-    std::vector<moving_tag> d_in_transit;
+    std::vector<std::pair<int, gr::tag_t>> d_arriving; // with their ports
+    tag_router d_tags;
+    buffer_limits d_buffer_limits;
+    seed_watch d_seed_watch;
 };
 
 //! For a sync_block or a sync_decimator.
@@ -172,56 +211,6 @@ public:
 
 protected:
     using kernel_block<Interface>::kernel_block;
-};
-
-//! For a gr::block, whose rate may be fractional, or drift. The kernel's output_count()
-//! bounds what it writes; if one item can bring out several, set_min_noutput_items().
-template <typename Interface>
-class any_rate_block : public kernel_block<Interface>
-{
-public:
-    void forecast(int /*noutput_items*/, gr_vector_int& required) final
-    {
-        std::fill(required.begin(), required.end(), 1);
-    }
-
-    int general_work(int noutput_items,
-                     gr_vector_int& available,
-                     gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) final
-    {
-        const auto lock = this->lock_kernel();
-        // A command may change the rate, so a call ends where one falls due.
-        const size_t count = most_that_fit(this->items_before_command(*std::min_element(
-                                               available.begin(), available.end())),
-                                           noutput_items);
-        ports at{ *this, inputs, outputs };
-        // Stopping at each tag places it by the kernel's own clock.
-        this->take_tags(count, [&](size_t item) {
-            this->process_until(item, at);
-            return at.written;
-        });
-        this->process_until(count, at);
-        this->write_tags(at.written);
-        this->consume_each(static_cast<int>(count));
-        return static_cast<int>(at.written);
-    }
-
-protected:
-    using kernel_block<Interface>::kernel_block;
-
-private:
-    size_t most_that_fit(size_t available, size_t room) const
-    {
-        size_t fitting = 0;
-        for (size_t step = available; step > 0; step /= 2) {
-            while (fitting + step <= available &&
-                   this->d_kernel.output_count(fitting + step) <= room) {
-                fitting += step;
-            }
-        }
-        return fitting;
-    }
 };
 
 } // namespace gr::poldrift

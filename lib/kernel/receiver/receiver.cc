@@ -192,6 +192,10 @@ private:
                            front->is_silent()
                        ? 0
                        : d_waited + block_symbols;
+        const std::optional<double> centre = front->band_centre();
+        const bool beyond = centre && !front->is_silent() &&
+                            std::abs(*centre - front->plan.tunable(*centre)) > 0.01;
+        d_out_of_range = beyond ? d_out_of_range + block_symbols : 0;
         tell(back.state() != shown, written);
         return breaks || now != before;
     }
@@ -235,7 +239,8 @@ private:
     double d_tuned = 0;  // the front end's frequency, as the tracker knows it
     double d_pieces = 0; // while locked
     double d_mean_offset = 0;
-    size_t d_waited = 0; // symbols, for the clock or then for the lock
+    size_t d_waited = 0;       // symbols, for the clock or then for the lock
+    size_t d_out_of_range = 0; // symbols, for which the band's middle has been
     bool d_had_clock = false;
     uint64_t d_told_at = 0;
     receiver_cause d_told = receiver_cause::converging;
@@ -251,6 +256,9 @@ receiver_cause receiver::impl::cause() const
     if (now == receiver_state::locked) {
         return cause::none;
     }
+    if (d_out_of_range > time_for_spectrum) {
+        return cause::carrier_out_of_range;
+    }
     if (!front->timing.locked()) {
         if (front->is_silent()) {
             return cause::no_signal;
@@ -262,11 +270,6 @@ receiver_cause receiver::impl::cause() const
             return cause::no_signal;
         }
     }
-    const std::optional<double> centre = front->band_centre();
-    if (centre && std::abs(*centre - front->plan.tunable(*centre)) > 0.01 &&
-        d_waited > time_for_spectrum) {
-        return cause::carrier_out_of_range;
-    }
     // A lock begins where the noise is 0.17 of the least squared distance. The receiver
     // itself may lose 2 dB, and the fibre's loss as much again.
     const double needed = 2.5 / (0.17 * back.tracker().points().min_distance_squared());
@@ -276,7 +279,7 @@ receiver_cause receiver::impl::cause() const
             return passing;
         }
         // Below 5 dB, the clock itself may be lost in the noise.
-        return centre && snr < 3 ? cause::low_snr : cause::no_clock;
+        return front->band_centre() && snr < 3 ? cause::low_snr : cause::no_clock;
     }
     if (back.loop.has_seen_foreign_symbols()) {
         return cause::other_modulation;

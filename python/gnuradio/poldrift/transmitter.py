@@ -13,8 +13,7 @@ from poldrift.link.pulses import check_rolloff, pulse_taps
 from poldrift.link.symbols import checked_points, copies_in_table
 from poldrift.model.draws import key_from_seed
 
-# Four times the counter's greatest delay.
-_WAITING_SYMBOLS = 1 << 18
+from ._native import symbol_source
 
 
 def _stream_seeds(seed: int) -> tuple[int, int]:
@@ -46,7 +45,6 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         seed: int = 0,
         probabilities: ArrayLike | None = None,
     ) -> None:
-        from gnuradio import analog, blocks, digital
         from gnuradio.filter import interp_fir_filter_ccf
 
         self._sps = whole_number("sps", sps, 1, 64)
@@ -62,18 +60,17 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         item = gr.sizeof_gr_complex
         super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
         table = np.repeat(points, copies).tolist()
-        for port, stream_seed in enumerate(seeds):
-            draw = analog.random_uniform_source_i(0, len(table), stream_seed)
-            symbols = digital.chunks_to_symbols_ic(table)
+        self._symbols = symbol_source(table, seed, list(seeds))
+        self._symbols.set_block_alias(f"{self.alias()}'s symbols")
+        for port in 0, 1:
             pulses = interp_fir_filter_ccf(self._sps, self._taps.tolist())
-            self.connect(draw, symbols, pulses, (self, port))
-            # Without a buffer of their own, symbols that wait for a slow link would block
-            # the very ones that the link needs to go on.
-            waiting = blocks.copy(item)
-            # Without the port's number, GNU Radio 3.10.5 ignores this for a copy.
-            waiting.set_min_output_buffer(0, _WAITING_SYMBOLS + 1)
-            self.connect(symbols, waiting, (self, 2 + port))
-            self.connect(waiting, blocks.null_sink(item))  # which makes the output optional
+            self.connect((self._symbols, port), pulses, (self, port))
+            self.connect((self._symbols, port), (self, 2 + port))
+
+    def set_block_alias(self, alias: str) -> None:
+        """Names it in logs."""
+        self._impl.set_block_alias(alias)
+        self._symbols.set_block_alias(f"{alias}'s symbols")
 
     def taps(self) -> Array:
         """The pulse, at the scale that takes the points to unit power."""

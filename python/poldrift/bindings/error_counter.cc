@@ -40,78 +40,7 @@ kernel::error_counter make_error_counter(const any_constellation& constellation,
         averaging);
 }
 
-auto soft_symbols(const error_counts& counts, size_t stream)
-{
-    const std::vector<soft_symbol>& symbols = counts.soft_symbols.at(stream);
-    const auto column = [&](auto field) {
-        using value = std::decay_t<decltype(symbols[0].*field)>;
-        const port_array<value> array(symbols.size());
-        std::transform(symbols.begin(), symbols.end(), array.items, std::mem_fn(field));
-        return array.first(symbols.size());
-    };
-    return std::tuple(column(&soft_symbol::received),
-                      column(&soft_symbol::label),
-                      column(&soft_symbol::weight));
-}
-
 } // namespace
-
-void bind_error_counts(const py::module_& module)
-{
-    const docstrings docs("kernel/error_counter.h");
-    py::class_<error_counts> bound(
-        module, "error_counts", docs.of("error_counts").c_str());
-    const auto field = [&](const char* name, auto member) {
-        const auto get = [member](const error_counts& counts) {
-            return to_python(counts.*member);
-        };
-        bound.def_property_readonly(name, get, docs.of(name).c_str());
-    };
-    field("symbols", &error_counts::symbols);
-    field("symbol_errors", &error_counts::symbol_errors);
-    field("bits", &error_counts::bits);
-    field("bit_errors", &error_counts::bit_errors);
-    field("error_energy", &error_counts::error_energy);
-    field("slips", &error_counts::slips);
-    field("uncounted", &error_counts::uncounted);
-    field("batches", &error_counts::batches);
-    field("symbol_error_variance", &error_counts::symbol_error_variance);
-    field("bit_error_variance", &error_counts::bit_error_variance);
-    field("error_energy_variance", &error_counts::error_energy_variance);
-    field("aligned", &error_counts::aligned);
-    field("delay", &error_counts::delay);
-    field("swapped", &error_counts::swapped);
-    field("rotation", &error_counts::rotation);
-    field("raw_bit_errors", &error_counts::raw_bit_errors);
-    field("raw_bit_error_variance", &error_counts::raw_bit_error_variance);
-    field("lost", &error_counts::lost);
-    field("uncounted_before_signal", &error_counts::uncounted_before_signal);
-    field("uncounted_never_found", &error_counts::uncounted_never_found);
-    field("uncounted_realigning", &error_counts::uncounted_realigning);
-    field("uncounted_dark", &error_counts::uncounted_dark);
-    field("uncounted_off_constellation", &error_counts::uncounted_off_constellation);
-    field("uncounted_outside_record", &error_counts::uncounted_outside_record);
-    bound.def_property_readonly(
-        "conjugated",
-        [](const error_counts& counts) {
-            return std::vector<bool>(counts.conjugated.begin(), counts.conjugated.end());
-        },
-        docs.of("conjugated").c_str());
-    field("duplicated", &error_counts::duplicated);
-    field("frequency_offset", &error_counts::frequency_offset);
-    field("sent_scale", &error_counts::sent_scale);
-    field("delay_out_of_range", &error_counts::delay_out_of_range);
-    field("stream_symbols", &error_counts::stream_symbols);
-    field("sent_energy", &error_counts::sent_energy);
-    field("residual_gain", &error_counts::residual_gain);
-    field("noise_energy", &error_counts::noise_energy);
-    field("sent_counts", &error_counts::sent_counts);
-    bound.def("_soft_symbols",
-              soft_symbols,
-              "stream"_a,
-              "The received symbols, sent labels and weights that stream 0 or 1 keeps "
-              "for the GMI.");
-}
 
 void bind_error_counter(py::module_& into)
 {

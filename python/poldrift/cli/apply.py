@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import recording
 from ..link import Link, noise_voltage_from_osnr, noise_voltage_from_snr
-from ..logs.states import read_states
+from ..logs import Options, files_read, read_states
 from .common import Outcome, engineering, number, progress_bar, whole
 from .inputs import FORMATS_HELP, add_input_options, open_input
 from .link_options import LINK_OPTIONS, flag
@@ -89,6 +89,7 @@ def _measured_fibre(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.replay:
         with progress_bar("Reading the log") as progress:
             found["replay"] = read_states(arguments.replay, progress=progress, **options)
+        files += files_read([arguments.replay], Options(**options))
     return found
 
 

@@ -67,12 +67,11 @@ def _describe(result: fit.LinewidthFit, kind: str) -> list[str]:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     files = list(map(Path, arguments.inputs))
-    if arguments.plot:
-        for file in files:
-            check_picture(arguments.plot, file)
     options = logs.Options(
         **log_options(arguments), format=arguments.format, x=arguments.x, y=arguments.y
     )
+    if arguments.plot:
+        check_picture(arguments.plot, *logs.files_read(files, options))
     with progress_bar("Reading") as progress:
         found = logs.read_measurement(files, options, progress)
     result = _FITS[found.kind](found.values, times=found.times, confidence=arguments.confidence)

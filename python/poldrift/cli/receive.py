@@ -115,7 +115,8 @@ def _error_facts(score: receive.Score) -> dict[str, Any]:
         "bit_errors": counts.bit_errors,
         "slips": counts.slips,
         "counted_symbols": counts.symbols,
-        "uncounted_symbols": counts.uncounted + 2 * score.outside,
+        "uncounted_symbols": counts.uncounted + 2 * (score.outside + score.cut_off),
+        "unmatched_symbols": 2 * score.unmatched,
         "sent_streams": score.sent_streams,
         "sent_starts": score.starts,
         "notes": report.notes,
@@ -167,9 +168,9 @@ def _describe_errors(score: receive.Score, sent: receive.Pattern) -> list[str]:
         else f"Output {output} is nowhere in the sent symbols"
         for output, stream, start in zip("xy", score.sent_streams, score.starts, strict=True)
     ]
-    if score.outside:
-        where = "outside the pattern, or at an end where dispersion cuts their pulses off"
-        lines.append(f"Not counted: {score.outside} symbol periods {where}")
+    if left_out := score.outside + score.cut_off:
+        where = "outside the pattern, or at the capture's ends, which cut their pulses off"
+        lines.append(f"Not counted: {left_out} symbol periods {where}")
     return [*lines, str(score.report)]
 
 
@@ -185,7 +186,8 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     if arguments.entropy is not None:
         probabilities = receive.maxwell_boltzmann(points, arguments.entropy)
     if arguments.plot:
-        check_picture(arguments.plot, *capture.files)
+        known = [file for one in (sent, training) if one for file in one.files]
+        check_picture(arguments.plot, *capture.files, *known)
         check_outputs([path for path in (output, arguments.jones, arguments.plot) if path])
 
     title = capture.files[0].name

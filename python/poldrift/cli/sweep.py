@@ -13,6 +13,7 @@ from .._shared.pictures import check_picture
 from ..sweep.labels import quantity
 from ..sweep.penalty import check_target, varied_axes
 from ..sweep.plan import CONDITIONS, MOST_POINTS
+from ..sweep.receivers import portable
 from .common import Outcome, number, progress_bar, whole
 from .link_options import LINK_OPTIONS, flag
 
@@ -177,7 +178,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     settings["modulation"] = ",".join(settings["modulation"]).split(",")
     check_target(arguments.target, arguments.metric)
     if arguments.plot:
-        check_picture(arguments.plot, arguments.output)
+        kept = arguments.output, Path(f"{arguments.output}.journal")
+        check_picture(arguments.plot, *kept, *portable(arguments.receiver).files)
 
     if arguments.scheduler and not arguments.traceback:
         logging.disable(logging.ERROR)  # Dask logs pages on a failure that is reported in a line

@@ -10,7 +10,8 @@ EXPLANATIONS = {
     "random walk": "the mean squared change grows in proportion to time",
     "constant": "the state never changes",
     "undersampled": "the state decorrelates within a row or two, or is noise; sample faster",
-    "noise": "any drift stays below noise, or a sway of a row or so; record longer, or average",
+    "noise": "noise hides any drift: the instrument's, a tracker's own wander, or a sway of a row "
+    "or so; record longer, or average",
     "vibration": "the change grows and then falls again, as when something oscillates",
     "trend": "the change grows faster than a walk's, as in a steady turn",
     "bounded": "the change levels off, so the state stays near one place",

@@ -3,7 +3,7 @@
 
 from .layout import Options
 from .measurement import LARGEST_FILE, Measurement
-from .reader import PolarimeterLog, read_log, read_measurement
+from .reader import PolarimeterLog, files_read, read_log, read_measurement
 from .states import read_states
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Measurement",
     "Options",
     "PolarimeterLog",
+    "files_read",
     "read_log",
     "read_measurement",
     "read_states",

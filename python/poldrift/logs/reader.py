@@ -11,6 +11,7 @@ import numpy as np
 from .._shared.checks import Array, Progress
 from .._shared.files import PathLike
 from .._shared.tables.text import is_binary
+from ..recording import open_recording
 from .arrays import from_arrays
 from .delimited import read_delimited
 from .fields import read_fields
@@ -46,12 +47,27 @@ def _is_recording(path: Path) -> bool:
     return could_be and not _TEXT.fullmatch(path.suffix) and is_binary(path)
 
 
+def _are_fields(files: list[Path], options: Options) -> bool:
+    return bool(
+        len(files) != 1 or options.format or options.x or options.y or _is_recording(files[0])
+    )
+
+
+def files_read(paths: Sequence[PathLike], options: Options) -> list[Path]:
+    """All that `read_measurement` reads. A recording may have more files than are named."""
+    files = list(map(Path, paths))
+    if not _are_fields(files, options):
+        return files
+    source = open_recording(*files, format=options.format, x=options.x, y=options.y)
+    return [*files, *source.files]
+
+
 def read_measurement(
     paths: Sequence[PathLike], options: Options, progress: Progress | None = None
 ) -> Measurement:
     """From one file, or from the two of x and y."""
     files = list(map(Path, paths))
-    if len(files) != 1 or options.format or options.x or options.y or _is_recording(files[0]):
+    if _are_fields(files, options):
         return read_fields(files, options, progress)
     (file,) = files
     if (size := file.stat().st_size) > LARGEST_FILE:

@@ -17,10 +17,11 @@ from ..recording import Recording, sample_rate
 from . import outputs
 from .captures import as_recording
 from .diagnosis import HARMLESS_SPREAD, diagnose
+from .drift import JonesLog
 from .findings import Findings, Spectrum, Tally
 from .opening import mend_openings
 from .passes import Attempt, Piece, converge, extra_delay, one_pass, spread_in_taps
-from .pattern import Pattern
+from .pattern import Pattern, points_of
 from .score import Score, score
 from .settings import Settings
 from .survey import Survey, find_dispersion, spread_per_ps_per_nm
@@ -179,20 +180,27 @@ def decode(
         opened = {key: (file, paths[key]) for key, file in zip(paths, files, strict=True)}
         expected = round(capture.count / settings.ratio)
         symbols = outputs.SymbolFile(*opened["symbols"]) if output else outputs.SymbolsInMemory()
-        jones = outputs.JonesLog(expected, symbol_rate)
+        jones = JonesLog(expected, symbol_rate)
         tally = Tally(expected, settings.samp_rate)
         for piece in _last_pass(receiver, capture, settings, tally, stage):
             symbols.write(piece.symbols)
-            jones.matrices.write(piece.jones)
+            jones.write(piece.jones)
         symbols.finish()
         found = tally.findings()
+        if found.streams == 2:
+            jones.correct(symbols, points_of(constellation), found.sample)
         mend_openings(symbols, capture, settings, tally.locks(), np.nan_to_num(found.clock_offset))
         if jones_file:
             jones.save(*opened["jones"])
         scored = None
         if pattern:
-            cut_off = int(abs(settings.spread) * (1 + rolloff) / 2)
-            scored = score(lambda *span: symbols.read(*span).T, tally.count, pattern, cut_off)
-    return Reception(
-        symbols.mapped(), settings, found, jones.matrices.rows(), jones.interval, scored
-    )
+            scored = score(
+                lambda *span: symbols.read(*span).T,
+                tally.count,
+                pattern,
+                settings.cut_by_dispersion,
+                settings.cut_by_pulse,
+                tally.locks(),
+                settings.reach,
+            )
+    return Reception(symbols.mapped(), settings, found, jones.rows(), jones.interval, scored)

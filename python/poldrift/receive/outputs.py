@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where the decoded symbols and the Jones matrices go, a piece at a time."""
+"""Where the decoded symbols go, a piece at a time."""
 
 from pathlib import Path
 from typing import BinaryIO
@@ -7,14 +7,9 @@ from typing import BinaryIO
 import numpy as np
 
 from .._shared.checks import Array
-from ..model import stokes
 from ..recording.formats import check_reads_as_float32
 from ..recording.sigmf_files import SUFFIXES
 from ..recording.writers import NpyWriter
-
-# The tracker's errors are alike over up to this many symbols, and a fit wants them white.
-_JONES_STRIDE = 256
-_FEWEST_JONES_ROWS, _MOST_JONES_ROWS = 64, 2**17
 
 
 def check_names(symbols: Path | None = None, jones: Path | None = None) -> None:
@@ -101,25 +96,3 @@ class Thinned:
 
     def rows(self) -> Array:
         return np.concatenate(self._kept)
-
-
-class JonesLog:
-    """Every so many symbols' Jones matrix, with the times that `poldrift fit` needs."""
-
-    def __init__(self, expected: int, symbol_rate: float) -> None:
-        stride = max(min(_JONES_STRIDE, expected // _FEWEST_JONES_ROWS), 1)
-        self.matrices = Thinned(expected, _MOST_JONES_ROWS, stride)
-        self.interval = self.matrices.stride / symbol_rate
-
-    def save(self, file: BinaryIO, name: Path) -> None:
-        """Text has no room for matrices: it gets the Stokes vector that they make of x."""
-        jones, suffix = self.matrices.rows(), name.suffix.lower()
-        rows = np.empty(len(jones), [("time_s", float), ("jones", np.complex64, (2, 2))])
-        rows["time_s"], rows["jones"] = self.interval * np.arange(len(jones)), jones
-        if suffix == ".npy":
-            np.save(file, rows)
-        elif suffix == ".npz":
-            np.savez(file, time_s=rows["time_s"], jones=jones)
-        else:
-            table = np.column_stack([rows["time_s"], stokes(*jones[:, :, 0].T)])
-            np.savetxt(file, table, "%.9g", ",", header="time (s),s1,s2,s3", comments="")

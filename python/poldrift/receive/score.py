@@ -1,25 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the sent pattern in the decoded symbols, and counts the errors."""
+"""Counts the errors in the decoded symbols, and says what was left out."""
 
+import bisect
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import kernel
-from .._shared.checks import Array
-from ..report import ErrorReport, error_report
+from ..report import USUAL_REACH, ErrorReport, error_report, notes_on
 from .pattern import Pattern
+from .runs import FOLLOWED, LEAST_SHOWING, Match, Read, Run, find_runs, jump
 
-Read = Callable[[int, int], Array]  # from a start and a stop, to symbols of shape (2, n)
-
-_PROBE = 2**12  # symbols that are searched for in the pattern
 _BLOCK = 2**16
-_MOST_PROBES = 16
-_MOST_RUNS = 4096
-_SURE = 0.6  # a correlation that no other place in the pattern can better
-_LEAST_SHOWING = 64  # symbols that can show whether the pattern goes on
 
 
 @dataclass(frozen=True)
@@ -30,141 +24,18 @@ class Score:
     sent_streams: tuple[int | None, int | None]  # which one each output carries
     starts: tuple[int | None, int | None]  # the output's index at a first symbol of that stream
     outside: int  # symbol periods not counted: outside the pattern, or cut off by dispersion
+    cut_off: int = 0  # more of them, whose own pulses reach past the capture's ends
+    unmatched: int = 0  # symbol periods with a lock that are not the sent ones, and not counted
 
 
-@dataclass(frozen=True)
-class _Match:
-    likeness: float
-    stream: int
-    start: int  # the output's index of a symbol 0
-
-
-def _by_chance(count: int) -> float:
-    """The correlation that so many symbols reach once in 1e12 places."""
-    return min(float(np.sqrt(28 / count)), _SURE)
-
-
-def _unit(symbols: Array) -> Array:
-    """With no mean, so that a constant preamble is like nothing."""
-    centred: Array = symbols - symbols.mean()
-    return centred / max(float(np.linalg.norm(centred)), 1e-30)
-
-
-def _search(probe: Array, at: int, pattern: Pattern, stream: int) -> _Match:
-    """The best place for the probe, which is the output from `at` on, or for its conjugate."""
-    length = len(pattern.labels[stream])
-    size = min(2 ** (length + len(probe)).bit_length(), _BLOCK)
-    spectra = np.fft.fft([_unit(probe), _unit(probe).conj()], size).conj()
-    best, step = _Match(0, stream, 0), size - len(probe)
-    # A pattern that is as long as the capture is likely to be near its own place.
-    for done in range(0, length, step):
-        first = at - step // 2 + done
-        sent = pattern.symbols(stream, first, size)
-        scale = np.sqrt(np.mean(abs(sent) ** 2) * len(probe)) + 1e-30
-        match = abs(np.fft.ifft(np.fft.fft(sent) * spectra)[:, :step]).max(axis=0) / scale
-        if match.max() > best.likeness:
-            start = at - (first + int(match.argmax())) % length
-            best = _Match(float(match.max()), stream, start)
-        if best.likeness > _SURE:
-            break
-    return best
-
-
-def _pair_up(probes: Array, at: int, pattern: Pattern) -> list[_Match | None]:
-    """A match for each output. Two sent streams go to different outputs."""
-    streams = range(len(pattern.labels))
-    found = [[_search(probe, at, pattern, stream) for stream in streams] for probe in probes]
-    orders = itertools.permutations(streams) if len(streams) == 2 else [(0, 0)]
-    best = max(
-        ([found[output][stream] for output, stream in enumerate(order)] for order in orders),
-        key=lambda pair: pair[0].likeness + pair[1].likeness,
-    )
-    return [one if one.likeness > _by_chance(probes.shape[1]) else None for one in best]
-
-
-def _is_there(
-    read: Read, output: int, pattern: Pattern, match: _Match, low: int, high: int
-) -> bool:
-    if high - low < _LEAST_SHOWING:
-        return False
-    got = _unit(read(low, high)[output])
-    sent = _unit(pattern.symbols(match.stream, low - match.start, high - low))
-    return bool(max(abs(got @ sent), abs(got.conj() @ sent)) > _by_chance(high - low))
-
-
-def _extent(
-    read: Read, output: int, pattern: Pattern, match: _Match, at: int, within: range
-) -> range:
-    """Of the repetition that holds `at`. Where a second one adjoins it, the pattern is taken to
-    go on to that end, so that a stretch with no lock counts against the receiver."""
-    length = len(pattern.labels[match.stream])
-    low = at - (at - match.start) % length
-    high, reach = low + length, min(max(length, 4 * _LEAST_SHOWING), _PROBE)
-    before, after = (max(low - reach, within.start), low), (high, min(high + reach, within.stop))
-    goes_back, goes_on = (
-        _is_there(read, output, pattern, match, *near) for near in (before, after)
-    )
-    return range(
-        within.start if goes_back else max(low, within.start),
-        within.stop if goes_on else min(high, within.stop),
-    )
-
-
-def _find_run(
-    read: Read, pattern: Pattern, within: range
-) -> tuple[range, list[_Match | None]] | None:
-    size = min(_PROBE, len(within))
-    places = np.linspace(within.start, within.stop - size, min(len(within) // size, _MOST_PROBES))
-    middle = (within.start + within.stop - size) // 2
-    best = None
-    for at in dict.fromkeys([middle, *map(int, places)]):
-        matches = _pair_up(read(at, at + size), at, pattern)
-        likeness = sum(one.likeness for one in matches if one)
-        if likeness and (best is None or likeness > best[0]):
-            best = likeness, at, matches
-        if any(matches) and all(one.likeness > _SURE for one in matches if one):
-            break
-    if best is None:
-        return None
-    _, at, matches = best
-    # The probe may straddle the pattern's end.
-    quarters = [(at + k * size // 4, at + (k + 1) * size // 4) for k in (1, 2, 0, 3)]
-    extents = []
-    for output, match in enumerate(matches):
-        if match:
-            held = (q for q in quarters if _is_there(read, output, pattern, match, *q))
-            inside = sum(next(held, quarters[0])) // 2
-            extents.append(_extent(read, output, pattern, match, inside, within))
-    run = range(max(one.start for one in extents), min(one.stop for one in extents))
-    return (run or extents[0]), matches
-
-
-def _runs(read: Read, pattern: Pattern, rows: range) -> Iterator[tuple[range, list[_Match | None]]]:
-    """Frames that have other symbols between them are found one by one."""
-    least = min(max(len(rows), 1), 4 * _LEAST_SHOWING)
-    left, found = [rows], 0
-    while left and found < _MOST_RUNS:
-        within = left.pop()
-        if len(within) >= least and (run := _find_run(read, pattern, within)):
-            found += 1
-            yield run
-            left += [range(within.start, run[0].start), range(run[0].stop, within.stop)]
-
-
-def score(read: Read, count: int, pattern: Pattern, cut_off: int = 0) -> Score | None:
-    """None if the pattern is nowhere in the `count` symbols. At each end, `cut_off` are left
-    out, since dispersion has put part of their pulses outside the capture."""
-    rows = range(cut_off, count - cut_off)
-    runs = sorted(_runs(read, pattern, rows), key=lambda run: run[0].start)
-    if not runs:
-        return None
+def _counted(read: Read, pattern: Pattern, runs: list[Run]) -> kernel.error_counter:
     counter = kernel.error_counter(pattern.points)
-    for run, matches in runs:
+    for rows, matches in runs:
         # An output that was not found is held against the other stream, and so shows as that.
         found = next(one for one in matches if one)
-        other = _Match(0, len(pattern.labels) - 1 - found.stream, found.start)
-        for start in range(run.start, run.stop, _BLOCK):
-            stop = min(start + _BLOCK, run.stop)
+        other = Match(0, len(pattern.labels) - 1 - found.stream, found.start)
+        for start in range(rows.start, rows.stop, _BLOCK):
+            stop = min(start + _BLOCK, rows.stop)
             sent = [
                 pattern.symbols(one.stream, start - one.start, stop - start, np.nan)
                 if one is not other or other.stream != found.stream
@@ -172,16 +43,87 @@ def score(read: Read, count: int, pattern: Pattern, cut_off: int = 0) -> Score |
                 for one in (match or other for match in matches)
             ]
             counter.process(*read(start, stop), *sent)
+    return counter
 
-    first_run, (x, y) = runs[0]
-    earliest = first_run.start if first_run.start >= cut_off + _LEAST_SHOWING else 0
 
-    def first_start(match: _Match) -> int:
+def _shared(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
+
+
+def _overlaps(these: Sequence[range], those: Sequence[range]) -> list[range]:
+    shared = itertools.starmap(_shared, itertools.product(these, those))
+    return [rows for rows in shared if len(rows) >= LEAST_SHOWING]
+
+
+def _jumps(pattern: Pattern, runs: list[Run]) -> Iterator[str]:
+    for before, after in itertools.pairwise(runs):
+        skipped = jump(pattern, before.matches, after.matches)
+        if before.rows.stop == after.rows.start and abs(skipped) > FOLLOWED:
+            yield (
+                f"At symbol {after.rows.start} the output jumps {abs(skipped)} symbols "
+                f"{'ahead' if skipped > 0 else 'back'} in the pattern: samples were lost or "
+                "repeated. Both sides are counted."
+            )
+
+
+def score(
+    read: Read,
+    count: int,
+    pattern: Pattern,
+    spread: int = 0,
+    tails: int = 0,
+    locks: Sequence[range] = (),
+    reach: int = USUAL_REACH,
+) -> Score | None:
+    """None if the pattern is nowhere in the `count` symbols. At each end, `spread` are left out
+    for the dispersion and then `tails` for the pulses. The equalizer spans `reach` symbols."""
+    found = sorted(
+        find_runs(read, pattern, range(spread, count - spread)), key=lambda run: run.rows.start
+    )
+    rows = range(spread + tails, count - spread - tails)
+    runs = [Run(whole, run.matches) for run in found if (whole := _shared(run.rows, rows))]
+    if not runs:
+        return None
+    report = error_report(_counted(read, pattern, runs))
+    firsts = list(itertools.accumulate((len(run.rows) for run in runs[:-1]), initial=0))
+
+    def row_of(index: int) -> int:
+        which = bisect.bisect(firsts, index) - 1
+        return runs[which].rows.start + index - firsts[which]
+
+    counted = [run.rows for run in runs]
+    edges = [rows.start, *(end for one in counted for end in (one.start, one.stop)), rows.stop]
+    lead_ins = [
+        _overlaps(_overlaps(counted, [range(row_of(max(start, 0)))]), locks)
+        for start in report.counts.signal_start
+    ]
+    between = _overlaps(list(map(range, edges[::2], edges[1::2])), locks)
+    foreign = between + max(lead_ins, key=lambda spans: sum(map(len, spans)))
+    explained = report.counts.uncounted_before_signal if any(lead_ins) else 0
+    notes = [
+        *notes_on(report.counts, report.shaped, reach, row_of, explained),
+        *itertools.islice(_jumps(pattern, runs), 8),
+    ]
+    if unmatched := sum(map(len, foreign)):
+        first = min(foreign, key=lambda span: span.start)
+        notes.append(
+            f"{unmatched} symbol periods had a lock but do not match the sent symbols, the first "
+            f"from {first.start} to {first.stop - 1}. They are not counted: they are other data, "
+            "or the sent file is wrong there."
+        )
+
+    x, y = runs[0].matches
+    earliest = found[0].rows.start if found[0].rows.start >= spread + LEAST_SHOWING else 0
+    in_pattern = sum(len(run.rows) for run in found)
+
+    def first_start(match: Match) -> int:
         return earliest + (match.start - earliest) % len(pattern.labels[match.stream])
 
     return Score(
-        error_report(counter),
+        replace(report, notes=tuple(notes)),
         (x.stream if x else None, y.stream if y else None),
         (first_start(x) if x else None, first_start(y) if y else None),
-        count - sum(len(run) for run, _ in runs),
+        count - in_pattern,
+        in_pattern - sum(map(len, counted)),
+        unmatched,
     )

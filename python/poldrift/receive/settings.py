@@ -4,11 +4,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
+from ..link.pulses import pulse_taps
+from ..report import USUAL_REACH
 from .pattern import Pattern
 from .survey import spread_per_ps_per_nm
+
+_BY_DIFFERENTIAL_DELAY = 3  # symbols: a blind start allows up to 2.5 each way
 
 
 @dataclass(frozen=True)
@@ -51,3 +56,19 @@ class Settings:
             freq_offset=self.freq_offset,
             **options,
         )
+
+    @property
+    def cut_by_dispersion(self) -> int:
+        """The symbols at each end of a capture that it spreads beyond that end."""
+        return int(abs(self.spread) * (1 + self.rolloff) / 2)
+
+    @property
+    def cut_by_pulse(self) -> int:
+        """Those next to them, which lack 0.03 % of their pulses' energy or more."""
+        tail = np.cumsum(pulse_taps(2, self.rolloff) ** 2) / 2
+        return int(np.count_nonzero(tail[: len(tail) // 2] > 3e-4)) // 2 + _BY_DIFFERENTIAL_DELAY
+
+    @property
+    def reach(self) -> int:
+        """The symbols that the equalizer spans."""
+        return max(USUAL_REACH, (self.num_taps or 0) // 2)

@@ -64,38 +64,48 @@ def _parse(data: bytes) -> _Header | None:
 
 
 def _segments(headers: Path, samples: Path) -> Iterator[tuple[_Header, Span]]:
-    """Walks the headers afresh, so that their number takes no memory."""
-    attached, headers_size, size = (
-        headers == samples,
-        headers.stat().st_size,
-        samples.stat().st_size,
-    )
+    """Walks the headers afresh, so that their number takes no memory. In a file that was cut
+    short or never closed, the last span's length is not the one that its header states."""
+    attached = headers == samples
+    headers_size, size = headers.stat().st_size, samples.stat().st_size
     position = end = 0
+    last = None
     with headers.open("rb") as file:
         while position < headers_size:
             file.seek(position)
             header = _parse(file.read(_HEADER_SIZE))
             if header is None or position + header.strt > headers_size:
-                raise ValueError(
-                    f"{headers} is truncated or damaged: no whole GNU Radio header is at "
-                    f"byte {position}"
-                )
+                if last is None or (header is None and position + _HEADER_SIZE <= headers_size):
+                    raise ValueError(
+                        f"{headers} is truncated or damaged: no whole GNU Radio header is at "
+                        f"byte {position}"
+                    )
+                break
             position += header.strt
             start, length = position if attached else end, header.bytes
             file.seek(position)
             is_last = position == headers_size
-            if not length and (not _is_header(file.read(_HEADER_SIZE)) if attached else is_last):
-                # A sink that was killed never completed its last header.
+            # A sink that was killed never completed its last header. It may also have
+            # flushed headers for samples that it never wrote.
+            is_open = not length and (
+                not _is_header(file.read(_HEADER_SIZE)) if attached else is_last
+            )
+            if is_open or start + length > size:
                 yield header, (start, (size - start) // header.size * header.size)
                 return
-            if (end := start + length) > size:
-                raise ValueError(
-                    f"{samples} is truncated: it has {size} bytes, and its headers describe {end}"
-                )
+            end, last = start + length, header
             position += length if attached else 0
             yield header, (start, length)
-    if end < size:
+    if last and position < headers_size:  # cut within a header
+        rest = 0 if attached else (size - end) // last.size * last.size
+        yield last._replace(bytes=-1), (end, rest)
+    elif end < size:
         raise ValueError(f"{samples} has {size} bytes, but {headers} describes only {end}")
+
+
+def _stated_rate(header: _Header) -> float | None:
+    """1 is the sink's default, which stands until an rx_rate tag comes."""
+    return header.rx_rate if 0 < header.rx_rate < math.inf and header.rx_rate != 1 else None
 
 
 def _layout(header: _Header, path: Path, streams: int, given: np.dtype[Any] | None) -> Layout:
@@ -129,19 +139,24 @@ def find_files(path: Path) -> tuple[Path, Path] | None:
 def open_gnuradio_meta(
     headers: Path, samples: Path, streams: int, given: np.dtype[Any] | None
 ) -> Contents:
-    first, total = None, 0
+    first, rate, total = None, None, 0
     for header, (_, length) in _segments(headers, samples):
+        if length != header.bytes:
+            warn(
+                f"{samples} was cut short: its whole samples are read, and the rest is lost"
+                if header.bytes
+                else f"{samples} was not closed: its last {length} bytes are read as samples too"
+            )
         if not length:
             continue
-        first = first or header
-        for key in "size", "type", "cplx", "rx_rate":
-            if (new := getattr(header, key)) != (old := getattr(first, key)):
+        first, rate = first or header, rate or _stated_rate(header)
+        changes = [(key, getattr(first, key)) for key in ("size", "type", "cplx")]
+        for key, old in [*changes, ("rx_rate", rate)] if _stated_rate(header) else changes:
+            if (new := getattr(header, key)) != old:
                 raise ValueError(
                     f"{headers} changes its {key} from {old:g} to {new:g} after "
                     f"{total // first.size} items: record each part to a file of its own"
                 )
-        if not header.bytes:
-            warn(f"{samples} was not closed: its last {length} bytes are read as samples too")
         total += length
     if first is None:
         raise ValueError(f"{samples} has no samples")
@@ -152,9 +167,8 @@ def open_gnuradio_meta(
     variable = binary_variable(
         samples, layout, count, lambda: (span for _, span in _segments(headers, samples))
     )
-    stated = 0 < first.rx_rate < math.inf and first.rx_rate != 1  # 1 is the sink's default
     return Contents(
-        [dataclasses.replace(variable, samp_rate=first.rx_rate if stated else None)],
+        [dataclasses.replace(variable, samp_rate=rate)],
         list(dict.fromkeys([samples, headers])),
         complaint=f"must have {streams} complex or {2 * streams} real values in an item",
     )

@@ -5,6 +5,7 @@ MATLAB reverses an array's axes, stores complex numbers as a compound of real an
 structs as groups, and the elements of cells and struct arrays as references into #refs#.
 """
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -61,24 +62,39 @@ def _stored_array(h5py: Any, path: Path, name: str, dataset: Any) -> StoredArray
     return StoredArray(name, shape, dataset.dtype, pieces)
 
 
+def _holds_references(h5py: Any, node: Any) -> bool:
+    is_array = isinstance(node, h5py.Dataset) and node.shape is not None
+    return bool(is_array and h5py.check_ref_dtype(node.dtype) and node.size <= MOST_CELLS)
+
+
 def _children(h5py: Any, name: str, node: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(node, h5py.Group):
         for key in node:
-            if not key.startswith("#") and isinstance(node.get(key, getlink=True), h5py.HardLink):
-                yield f"{name}.{key}".lstrip("."), node[key]
-    elif h5py.check_ref_dtype(node.dtype) and node.size <= MOST_CELLS:
+            try:  # a soft or external link may lead nowhere, or to itself
+                child = None if key.startswith("#") else node[key]
+            except (KeyError, RuntimeError):
+                if isinstance(node.get(key, getlink=True), h5py.HardLink):
+                    raise
+                continue
+            if child is not None:
+                yield f"{name}.{key}".lstrip("."), child
+    elif _holds_references(h5py, node):
         # Without a class, it is one field of a struct array: the index is the struct's.
         parent, dot, field = (
             (name, "", "") if "MATLAB_class" in node.attrs else name.rpartition(".")
         )
         for index, reference in enumerate(np.ravel(node[()])):
             place = f"[{index}]" if node.size > 1 else ""
-            yield f"{parent}{place}{dot}{field}", node.file[reference]
+            if reference:  # it may be unset
+                yield f"{parent}{place}{dot}{field}", node.file[reference]
 
 
-def _arrays(h5py: Any, path: Path, file: Any) -> Iterator[StoredArray]:
-    nodes = [("", file, 0)]
-    for name, node, depth in nodes:  # which grows
+def _arrays(h5py: Any, file: Any, files: dict[Path, None]) -> Iterator[StoredArray]:
+    """It adds to `files` those that links lead to."""
+    path = Path(file.filename)
+    nodes: list[tuple[str, Any, tuple[Any, ...]]] = [("", file["/"], ())]
+    for name, node, ancestors in nodes:  # which grows
+        files[Path(node.file.filename)] = None
         if len(nodes) > MOST_ARRAYS:
             raise ValueError(f"{path} has more than {MOST_ARRAYS} arrays: save x and y alone")
         is_dataset = isinstance(node, h5py.Dataset)
@@ -89,19 +105,22 @@ def _arrays(h5py: Any, path: Path, file: Any) -> Iterator[StoredArray]:
             is_number = attribute.shape in ((), (1,)) and attribute.dtype.kind in "iuf"
             if is_number and not key.startswith("MATLAB_"):
                 yield in_memory(f"{name}.{key}".lstrip("."), np.asarray(node.attrs[key]))
-        children = list(_children(h5py, name, node)) if depth < DEEPEST else []
-        nodes += [(*child, depth + 1) for child in children]
-        if is_dataset and not children and node.shape is not None:
+        children = list(_children(h5py, name, node)) if len(ancestors) < DEEPEST else []
+        above = (*ancestors, node)  # a link may lead back to one of these
+        nodes += [(key, child, above) for key, child in children if child not in above]
+        if is_dataset and not h5py.check_ref_dtype(node.dtype) and node.shape is not None:
             if node.size == 1:
                 yield in_memory(name, np.asarray(node[()]))
             else:
-                yield _stored_array(h5py, path, name, node)
+                yield _stored_array(h5py, Path(node.file.filename), name, node)
 
 
 def open_hdf5(path: Path, kind: str = "HDF5") -> Contents:
     h5py = optional("h5py", f"A file of {kind}")
     try:
         with h5py.File(path, "r") as file:
-            return contents_of(path, _arrays(h5py, path, file))
+            files: dict[Path, None] = {}
+            contents = contents_of(path, _arrays(h5py, file, files))
+            return dataclasses.replace(contents, files=list(files))
     except (OSError, KeyError, RuntimeError, TypeError) as error:  # as h5py maps HDF5's errors
         raise ValueError(f"{path} is truncated, damaged or not {kind}: {error}") from None

@@ -22,6 +22,7 @@ from .._shared.checks import require_positive
 from .._shared.files import is_file
 from .._shared.optional import optional
 from .binary import Checksum, Layout, Span, binary_variable
+from .sniff import contradiction
 from .stream import Contents, Variable
 
 META, DATA, ARCHIVE, COLLECTION = SUFFIXES = (
@@ -153,6 +154,12 @@ def _open_one(
         raise ValueError(f"--format is {given.name}, but {place.path} states {datatype}")
 
     spans = _spans(metadata, data, layout.sample_size)
+    longest = max(spans, key=lambda span: span[1])
+    if given is None and (objection := contradiction(data.path, longest, layout.component)):
+        raise ValueError(
+            f"{data.path} does not fit the core:datatype {datatype} of {place.path.name}; "
+            f"{objection}. Correct the datatype, or confirm it with --format"
+        )
     count = sum(size for _, size in spans) // layout.sample_size
     sha512 = info.get("core:sha512")
     checksum = Checksum(sha512, (data.offset, data.size)) if sha512 else None

@@ -8,6 +8,7 @@ here is of size alone: each looks for the trace that another type leaves when re
 import codecs
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -65,15 +66,15 @@ def is_text(data: bytes) -> bool:
     return varied and not re.fullmatch(rb"[:-G]*", data[3::4])
 
 
-def _excerpt(path: Path) -> bytes:
-    """From all over the file, in whole samples of any type."""
-    size = path.stat().st_size // 16 * 16
-    if size <= _WINDOWS * _WINDOW:
-        return first_bytes(path, path.stat().st_size // 8 * 8)
-    windows = []
+def _excerpt(path: Path, start: int, size: int) -> bytes:
+    """From all over those bytes of the file, in whole samples of any type."""
     with path.open("rb") as file:
+        if size // 16 * 16 <= _WINDOWS * _WINDOW:
+            file.seek(start)
+            return file.read(size // 8 * 8)
+        windows = []
         for index in range(_WINDOWS):
-            file.seek((size - _WINDOW) * index // (_WINDOWS - 1) // 16 * 16)
+            file.seek(start + (size // 16 * 16 - _WINDOW) * index // (_WINDOWS - 1) // 16 * 16)
             windows.append(file.read(_WINDOW))
     return b"".join(windows)
 
@@ -215,7 +216,7 @@ def check_not_text(path: Path, presumed_float32: bool) -> None:
 
 def check_values(path: Path, as_float32: bool) -> None:
     """Refuses other types named as float32, and float32 named as another type."""
-    values = np.frombuffer(_excerpt(path), "<f4")
+    values = np.frombuffer(_excerpt(path, 0, path.stat().st_size), "<f4")
     if not len(values):
         return
     with np.errstate(all="ignore"):
@@ -230,3 +231,22 @@ def check_values(path: Path, as_float32: bool) -> None:
                 f"{path} is named {path.suffix}, but looks like complex float32: "
                 f"give --format cf32, or --format {path.suffix[1:]} if the name is right"
             )
+
+
+def contradiction(path: Path, span: tuple[int, int], stated: np.dtype[Any]) -> str | None:
+    """What the bytes at an offset and of a size plainly are, if that is not their `stated` type."""
+    values = np.frombuffer(_excerpt(path, *span), "<f4")
+    if len(values) < 16:
+        return None
+    with np.errstate(all="ignore"):
+        if stated.kind == "f" and stated.itemsize == 4:
+            objection = _objection(values.view(stated).astype("<f4"))
+            return objection and objection.rpartition(": give")[0].replace(
+                "big-endian", "as if its bytes were in the other order"
+            )
+        if _is_plainly_float32(values):
+            return "it looks like little-endian float32"
+        octaves = _octaves(values.view(stated)) if stated.kind == "f" else np.zeros(0)
+        if len(octaves) and np.mean(abs(octaves) > 128) > 0.25:
+            return "as such, many of its values lie beyond 1e38, or below 1e-38"
+    return None

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What an error counter left out or noticed, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from .. import theory
 from .._native import error_counts
+
+USUAL_REACH = 16  # symbols that the receiver's default taps span
+_TRIBUTARIES = "XI", "XQ", "YI", "YQ"
 
 _WHY_NOT_FOUND = (
     "Likely causes: a delay beyond max_delay; a frequency offset that puts the signal outside "
@@ -31,12 +35,15 @@ def _never_found(counts: error_counts) -> str:
     return what if counts.aligned else f"{what}. {_WHY_NOT_FOUND}"
 
 
-def uncounted_by_cause(counts: error_counts) -> Iterator[str]:
+def _uncounted_by_cause(counts: error_counts, explained: int) -> Iterator[str]:
     for count, cause in [
         (counts.uncounted_never_found, _never_found(counts)),
         (counts.uncounted_off_constellation, _off_constellation(counts)),
         (counts.uncounted_dark, "the sent stream was dark (zeros)"),
-        (counts.uncounted_before_signal, "noise or silence before the signal"),
+        (
+            max(counts.uncounted_before_signal - explained, 0),
+            "noise or silence before the signal, or other data than was sent",
+        ),
         (counts.uncounted_realigning, "the search for a new delay, after dropped or repeated ones"),
         (counts.uncounted_outside_record, "the delay puts their sent symbols outside the record"),
     ]:
@@ -44,7 +51,7 @@ def uncounted_by_cause(counts: error_counts) -> Iterator[str]:
             yield f"{count} uncounted: {cause}."
 
 
-def observations(counts: error_counts) -> Iterator[str]:
+def _observations(counts: error_counts) -> Iterator[str]:
     if counts.lost:
         yield (
             f"{counts.lost} of the counted symbols bore no likeness to the sent ones (a fade, "
@@ -63,3 +70,52 @@ def observations(counts: error_counts) -> Iterator[str]:
         )
     if counts.duplicated:
         yield "Both outputs carried the same sent stream, so one of them scores as guesses."
+
+
+def _disturbances(counts: error_counts, place: Callable[[int], int]) -> Iterator[str]:
+    if not 0 < counts.disturbed < counts.symbols:
+        return
+    spans = [f"{place(start)} to {place(end - 1)}" for start, end in counts.disturbed_stretches]
+    other_bits = counts.bits * (1 - counts.disturbed / counts.symbols)
+    yield (
+        f"Symbols {', '.join(spans[:4])}{' and more' * (len(spans) > 4)} were disturbed, as by "
+        "mixed polarizations, a fade, or lost samples. They are counted; without them the BER is "
+        f"{(counts.bit_errors - counts.disturbed_bit_errors) / other_bits:.2e}."
+    )
+
+
+def _echo(counts: error_counts, reach: int) -> Iterator[str]:
+    if counts.symbols and counts.echo_between[0] >= 0 and counts.echo_lag <= reach:
+        first, second = (_TRIBUTARIES[index] for index in counts.echo_between)
+        yield (
+            f"The sent {second} echoes {first} after {counts.echo_lag} symbol(s). An equalizer "
+            "can use both copies and beat the channel's SNR, so these figures may flatter: "
+            "make the delay longer than its taps span."
+        )
+
+
+def notes_on(
+    counts: error_counts,
+    shaped: bool,
+    reach: int = USUAL_REACH,
+    place: Callable[[int], int] = int,
+    explained: int = 0,
+) -> tuple[str, ...]:
+    """The equalizer spans `reach` symbols, and `place` gives the user's index for the counter's.
+    The caller has itself `explained` so many of the symbols before the signal."""
+    notes = [
+        *_uncounted_by_cause(counts, explained),
+        *_observations(counts),
+        *_disturbances(counts, place),
+        *_echo(counts, reach),
+    ]
+    if not counts.symbols + counts.uncounted:
+        notes.append("No symbol has arrived after those that skip leaves out.")
+    if (size := len(counts.sent_counts[0])) > theory.MAX_POINTS:
+        notes.append(f"There is no theory: it takes {theory.MAX_POINTS} points, and not {size}.")
+    elif shaped:
+        notes.append(
+            "The sent symbols are shaped, not uniform: the theory is for their distribution, "
+            "and the SNR for their mean power."
+        )
+    return tuple(notes)

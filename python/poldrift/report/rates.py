@@ -11,7 +11,7 @@ import numpy as np
 from .. import theory
 from .._native import error_counts
 from .._shared.checks import require_confidence
-from .findings import observations, uncounted_by_cause
+from .findings import notes_on
 from .information import information, is_shaped, stream_snr_db
 
 BATCH_SYMBOLS = 512  # as the counter's
@@ -106,20 +106,6 @@ def _evm(counts: error_counts, tail: float) -> Interval:
     return Interval(*(math.sqrt(max(power + side * margin, 0)) for side in (0, -1, 1)))
 
 
-def _notes(counts: error_counts, size: int, shaped: bool) -> tuple[str, ...]:
-    notes = [*uncounted_by_cause(counts), *observations(counts)]
-    if not counts.symbols + counts.uncounted:
-        notes.append("No symbol has arrived after those that skip leaves out.")
-    if size > theory.MAX_POINTS:
-        notes.append(f"There is no theory: it takes {theory.MAX_POINTS} points, and not {size}.")
-    elif shaped:
-        notes.append(
-            "The sent symbols are shaped, not uniform: the theory is for their distribution, "
-            "and the SNR for their mean power."
-        )
-    return tuple(notes)
-
-
 def error_report(
     counter: Counter, snr_db: float | None = None, confidence: float = 0.95
 ) -> ErrorReport:
@@ -171,5 +157,5 @@ def error_report(
         (stream_snr_db(counts, 0), stream_snr_db(counts, 1)),
         entropy,
         shaped,
-        _notes(counts, len(points), shaped),
+        notes_on(counts, shaped),
     )

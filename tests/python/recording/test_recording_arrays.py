@@ -261,3 +261,16 @@ def test_long_arrays_are_read_in_pieces(name):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (count, peak < field.nbytes / 3) == (2**21, True)
+
+
+def test_hdf5_links_are_followed_and_loose_ends_passed_over():
+    with h5py.File("other.h5", "w") as file:
+        file["b"] = Y
+    with h5py.File("in.h5", "w") as file:
+        file["raw/a"], file["raw/up"], file["raw/same"] = X, h5py.SoftLink("/"), file["/"]
+        file["x"], file["y"] = h5py.SoftLink("/raw/a"), h5py.ExternalLink("other.h5", "/b")
+        file["gone"], file["lost"] = h5py.SoftLink("/none"), h5py.ExternalLink("none.h5", "/")
+        file["loop"], file["type"] = h5py.SoftLink("/loop"), np.dtype("f4")
+        file.create_dataset("unset", (3,), h5py.ref_dtype)
+    source = assert_reads(FIELD, "in.h5")
+    assert [path.name for path in source.files] == ["in.h5", "other.h5"]

@@ -279,13 +279,15 @@ def test_a_wrong_format_is_refused():
     assert_refused("--format.*cf32, cf64.*got 'sc12'", "apply", "a", "-o", "b", "--format", "sc12")
 
 
-def record(name, parts, file_type, is_complex=True, *, segment=1001, detached=False, tags=()):
+def record(
+    name, parts, file_type, is_complex=True, *, segment=1001, detached=False, tags=(), rate=1e6
+):
     """Each row of `parts` is one item."""
     parts = np.ascontiguousarray(parts)
     size = parts[0].nbytes
     source = blocks.vector_source_b(parts.view(np.uint8).ravel().tolist(), False, size, tags)
     sink = blocks.file_meta_sink(
-        size, name, 1e6, 1, file_type, is_complex, segment, pmt.make_dict(), detached
+        size, name, rate, 1, file_type, is_complex, segment, pmt.make_dict(), detached
     )
     top = gr.top_block()
     top.connect(source, sink)
@@ -339,9 +341,29 @@ def test_file_meta_sink_cut_or_never_closed(detached):
         assert_reads(FIELD[:, :2500], "in")
     headers.write_bytes(whole)
     os.truncate("in", Path("in").stat().st_size - 16)
-    assert_unreadable("in is truncated", "in")
+    with pytest.warns(recording.RecordingWarning, match="in was cut short"):
+        assert_reads(FIELD[:, :2499], "in")
     os.truncate(headers, 100)
     assert_unreadable("truncated or damaged", "in")
+
+
+@pytest.mark.parametrize("detached", [False, True])
+def test_file_meta_sink_cut_at_any_byte_gives_its_whole_samples(detached):
+    record("in", PARTS[:25], blocks.GR_FILE_FLOAT, segment=10, detached=detached)
+    size = Path("in").stat().st_size
+    header = 0 if detached else (size - 25 * 16) // 3
+    ends = np.array([header * (k // 10 + 1) + 16 * (k + 1) for k in range(25)])
+    for cut in range(size - 1, ends[0], -7):
+        os.truncate("in", cut)
+        if detached or cut not in ends[9::10]:
+            with pytest.warns(recording.RecordingWarning, match="cut short"):
+                assert_reads(FIELD[:, : np.sum(ends <= cut)], "in")
+
+
+def test_file_meta_sink_whose_rate_comes_late():
+    late = gr.python_to_tag((300, pmt.intern("rx_rate"), pmt.from_double(2e6)))
+    record("in", PARTS[:2500], blocks.GR_FILE_FLOAT, tags=[late], rate=1)
+    assert assert_reads(FIELD[:, :2500], "in").samp_rate == 2e6
 
 
 def test_file_meta_sink_whose_rate_changes():

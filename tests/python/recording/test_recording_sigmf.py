@@ -160,3 +160,38 @@ def test_annotations_stay_with_their_stream():
     for name, expected in ("ox", notes[:1]), ("oy", notes[1:]), ("both", notes[::-1]):
         written = json.loads(Path(f"{name}.sigmf-meta").read_text())
         assert written["annotations"] == [core(**note) for note in expected]
+
+
+@pytest.mark.parametrize(
+    ("stored", "stated"),
+    [
+        ("<f4", "cf64_le"),
+        ("<f4", "ci16_le"),
+        ("<f4", "ci32_le"),
+        ("<f4", "cf32_be"),
+        (">f4", "cf32_le"),
+        ("<f8", "cf32_le"),
+        ("<f8", "cf64_be"),
+        ("<i2", "cf32_le"),
+        ("<i2", "cf64_le"),
+    ],
+)
+def test_a_type_that_does_not_fit_the_data_is_refused(stored, stated):
+    values = PARTS[:4000].astype(float) * (20_000 if "i" in stored else 1)
+    name = write("in", values.astype(stored).tobytes(), datatype=stated)
+    assert_unreadable(f"does not fit the core:datatype {stated}", name)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit in.sigmf-meta --plot out.png",
+        "apply x.npy --samp-rate 1 --replay in.sigmf-meta -o out.npy --force",
+    ],
+)
+def test_no_output_replaces_the_data_behind_a_named_input(command):
+    write("in", PARTS[:4000].tobytes())
+    np.save("x.npy", FIELD[:, :100].T)
+    for link in "out.png", "out.npy":
+        Path(link).symlink_to("in.sigmf-data")
+    assert_refused("would overwrite the input in.sigmf-data", *command.split())

@@ -61,6 +61,20 @@ struct error_counts {
     //! Of a stream that was never found, but is there beyond max_delay; else 0.
     int delay_out_of_range = 0;
 
+    //! Counted symbols in stretches with three times the usual noise or more, as while x
+    //! and y were mixed, or with a change of delay.
+    uint64_t disturbed = 0;
+    uint64_t disturbed_bit_errors = 0; //!< In those symbols.
+    //! The index at which each of the first 16 such stretches begins, and ends.
+    std::vector<std::array<int64_t, 2>> disturbed_stretches;
+    //! The index at which the sent symbols begin in the received x and y; else -1.
+    std::array<int64_t, 2> signal_start{ -1, -1 };
+
+    //! Of the sent XI, XQ, YI and YQ, from 0 to 3: one, and another that echoes it. They
+    //! are -1 unless one is a copy of another, in whole or part, within 128 symbols.
+    std::array<int, 2> echo_between{ -1, -1 };
+    int echo_lag = 0; //!< Of the nearest such echo, in symbols.
+
     std::array<uint64_t, 2> stream_symbols{}; //!< Compared on the received x and y.
     std::array<double, 2> sent_energy{};      //!< Their sums of |sent|^2.
     std::array<double, 2> residual_gain{};    //!< Their real least-squares gains, g.

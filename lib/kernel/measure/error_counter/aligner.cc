@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "aligner.h"
 
+#include "echo_search.h"
 #include "kernel/core/angles.h"
 
 #include <algorithm>
@@ -302,6 +303,7 @@ void aligner::describe(error_counts& counts) const
 {
     counts.slips = d_slips;
     counts.duplicated = d_duplicated;
+    describe_echo(*d_history, counts);
     for (size_t output = 0; output < 2; ++output) {
         const std::optional<found_stream>& stream = d_streams[output];
         if (!stream) {
@@ -311,6 +313,7 @@ void aligner::describe(error_counts& counts) const
         const auto& [path, turn, amplitude] = follower.current();
         const sample quarter = path.image == mirror::iq_swap ? sample(0, 1) : sample(1);
         counts.aligned = true;
+        counts.signal_start[output] = stream->start;
         counts.delay[path.source] = path.delay;
         counts.swapped = path.source != output;
         counts.rotation[output] =

@@ -149,20 +149,30 @@ void scoreboard::advance(size_t output, int64_t end, Account account)
 
 void scoreboard::close_batch()
 {
+    const int64_t start = d_oldest_batch * batch_length;
     std::array<tally, 2>& oldest = batch(d_oldest_batch++);
     tally both;
+    bool broken = false;
     for (size_t output = 0; output < 2; ++output) {
         const tally& sums = oldest[output];
         both.add(sums);
         d_totals.streams[output].add(sums);
         if (sums.symbols >= segment_length && !sums.resembles_sent()) {
             d_totals.lost += sums.symbols;
+            broken = true;
         }
+        broken = broken || sums.realigned;
     }
     oldest = {};
     if (both.symbols > 0) {
         const auto symbols = static_cast<double>(both.symbols);
         d_totals.batches += 1;
+        d_totals.disturbed.add({ start,
+                                 std::min(start + batch_length, d_history->end()),
+                                 both.symbols,
+                                 both.bit_errors,
+                                 both.error_energy / symbols,
+                                 broken });
         d_totals.symbol_errors.add(static_cast<double>(both.symbol_errors), symbols);
         d_totals.bit_errors.add(static_cast<double>(both.bit_errors), symbols);
         d_totals.raw_bit_errors.add(static_cast<double>(both.raw_bit_errors), symbols);
@@ -305,7 +315,8 @@ void scoreboard::leave_unfound(const route& expected, int64_t end)
 
 void scoreboard::leave_realigning(size_t output, int64_t end)
 {
-    advance(output, end, [&](int64_t stop, tally& /*sums*/) {
+    advance(output, end, [&](int64_t stop, tally& sums) {
+        sums.realigned = true;
         d_totals.realigning += static_cast<uint64_t>(stop - next(output));
     });
 }
@@ -350,6 +361,7 @@ void scoreboard::finish(error_counts& counts, const std::array<bool, 2>& found)
     }
     counts.bits = counts.symbols * d_bits_per_symbol;
     counts.lost = d_totals.lost;
+    d_totals.disturbed.describe(counts);
     counts.uncounted_realigning = d_totals.realigning;
     counts.uncounted_dark = d_totals.no_point[cause_of(dark)];
     counts.uncounted_off_constellation = d_totals.no_point[cause_of(off_constellation)];

@@ -4,6 +4,7 @@
 #include <gnuradio/poldrift/kernel/error_counter.h>
 
 #include "alignment.h"
+#include "disturbances.h"
 #include "reservoir.h"
 
 #include <vector>
@@ -43,6 +44,7 @@ private:
         double error_energy = 0.0;
         double sent_energy = 0.0;
         double error_along_sent = 0.0;
+        bool realigned = false;
 
         void add(const tally& other);
         bool resembles_sent() const;
@@ -81,6 +83,7 @@ private:
         uint64_t realigning = 0;
         uint64_t lost = 0;
         uint64_t batches = 0;
+        disturbances disturbed;
         batch_spread symbol_errors;
         batch_spread bit_errors;
         batch_spread raw_bit_errors;

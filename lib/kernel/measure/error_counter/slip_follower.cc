@@ -26,6 +26,13 @@ constexpr double beyond_luck = 0.08;
 // A turning polarization enters at 45 degrees, and gives a mean of 0.17 or more.
 constexpr double clean_crosstalk = 0.07;
 
+// A long, mixed start must not count against the clean symbols that follow it. So a core
+// begins after the last mixed segment, and can be clean by itself. A turning polarization
+// enters the core at 0.11 or more, and gives at least a quarter of that.
+constexpr float mixed_crosstalk = 0.15F;
+constexpr double clean_core_crosstalk = 0.02;
+constexpr int64_t clean_core_segments = 24;
+
 // A slip, or a search for a new delay, is over in this many segments. It is no spin.
 constexpr int64_t longest_slip = 48;
 
@@ -41,6 +48,14 @@ double half_sector(const alphabet& points)
 sample unturned(sample product, const alphabet& points, size_t turn)
 {
     return product * std::conj(points.symmetries()[turn]);
+}
+
+slip_follower::stretch empty_stretch(const alignment& assumed, int64_t start)
+{
+    slip_follower::stretch empty;
+    empty.assumed = assumed;
+    empty.start = start;
+    return empty;
 }
 
 } // namespace
@@ -122,52 +137,71 @@ slip_follower::fit slip_follower::best_fit_at(int64_t start,
     return best;
 }
 
-//! Returns whether the stretch goes on.
-bool slip_follower::extend(stretch& open, int64_t start) const
+//! Returns whether it is still a candidate.
+bool slip_follower::extend(candidate& open, int64_t start) const
 {
     const alphabet& points = d_history->points();
-    const route& path = open.assumed.path;
+    const alignment assumed = open.whole.assumed;
+    const route& path = assumed.path;
     const correlation found = correlate(*d_history, path, start);
     if (found.coherence() <= least_signal()) {
         return ++open.misses < 2;
     }
-    const double phase = std::arg(unturned(found.product, points, open.assumed.turn));
+    const double phase = std::arg(unturned(found.product, points, assumed.turn));
+    const float leak = crosstalk(*d_history, path, d_delay[1 - path.source], start);
     open.misses = 0;
-    open.segments += 1;
-    open.phase += phase;
-    open.phase_squared += phase * phase;
-    open.crosstalk += crosstalk(*d_history, path, d_delay[1 - path.source], start);
-    open.coherence += found.coherence();
-    open.amplitude.add(found.amplitude(), found.sent_energy, found.error_energy());
+    for (stretch* const sums : { &open.whole, &open.core }) {
+        sums->segments += 1;
+        sums->phase += phase;
+        sums->phase_squared += phase * phase;
+        sums->crosstalk += leak;
+        sums->coherence += found.coherence();
+        sums->amplitude.add(found.amplitude(), found.sent_energy, found.error_energy());
+    }
+    // Noise alone may pass for mixing in one segment, but not in the mean of several.
+    open.recent_crosstalk += (std::min(leak, 1.0F) - open.recent_crosstalk) / 8;
+    if (leak > mixed_crosstalk && open.recent_crosstalk > mixed_crosstalk / 2) {
+        open.core = empty_stretch(assumed, start);
+    }
     // Well past the edge, so that noise cannot make a slow spin seem to start inside.
     return std::abs(phase) < 1.5 * half_sector(points);
 }
 
-bool slip_follower::is_clean(const stretch& open) const
+bool slip_follower::is_clean(const stretch& open, double most_crosstalk) const
 {
-    if (open.segments < clean_segments) {
-        return false;
-    }
     const auto count = static_cast<double>(open.segments);
     const double mean = open.phase / count;
     const double spread =
         std::sqrt(std::max(open.phase_squared / count - mean * mean, 0.0));
     const double edge = half_sector(d_history->points());
     return spread + std::abs(mean) / 2 < clean_phase * edge &&
-           open.crosstalk / count < clean_crosstalk &&
+           open.crosstalk / count < most_crosstalk &&
            (d_centred_share > locked_centred_share || spread < beyond_luck * edge ||
             !d_locked);
 }
 
-//! Returns the place for a new one: a free one, or else that of the youngest.
-std::optional<slip_follower::stretch>* slip_follower::extend_stretches(int64_t start)
+std::optional<slip_follower::stretch>
+slip_follower::clean_part(const candidate& open) const
 {
-    std::optional<stretch>* place = d_stretches.data();
-    for (std::optional<stretch>& open : d_stretches) {
+    if (open.whole.segments >= clean_segments && is_clean(open.whole, clean_crosstalk)) {
+        return open.whole;
+    }
+    if (open.core.segments >= clean_core_segments &&
+        is_clean(open.core, clean_core_crosstalk)) {
+        return open.core;
+    }
+    return std::nullopt;
+}
+
+//! Returns the place for a new one: a free one, or else that of the youngest.
+std::optional<slip_follower::candidate>* slip_follower::extend_candidates(int64_t start)
+{
+    std::optional<candidate>* place = d_candidates.data();
+    for (std::optional<candidate>& open : d_candidates) {
         if (open && !extend(*open, start)) {
             open.reset();
         }
-        if (*place && (!open || open->start > (*place)->start)) {
+        if (*place && (!open || open->whole.start > (*place)->whole.start)) {
             place = &open;
         }
     }
@@ -209,22 +243,21 @@ std::optional<slip_follower::stretch> slip_follower::judge(int64_t start)
     d_missing = std::clamp<int64_t>(
         d_missing + (present || !d_lit ? -1 : 1), 0, search_length / segment_length);
 
-    std::optional<stretch>* const place = extend_stretches(start);
+    std::optional<candidate>* const place = extend_candidates(start);
     if (!present || (holds && d_locked)) {
         return std::nullopt;
     }
-    for (std::optional<stretch>& open : d_stretches) {
-        if (open && open->assumed.same_as(best.assumed)) {
-            if (!is_clean(*open)) {
-                return std::nullopt;
+    for (const std::optional<candidate>& open : d_candidates) {
+        if (open && open->whole.assumed.same_as(best.assumed)) {
+            std::optional<stretch> clean = clean_part(*open);
+            if (clean) {
+                clean->assumed.amplitude = clean->amplitude.value();
             }
-            open->assumed.amplitude = open->amplitude.value();
-            return open;
+            return clean;
         }
     }
-    *place = stretch{};
-    (*place)->assumed = best.assumed;
-    (*place)->start = start;
+    const stretch fresh = empty_stretch(best.assumed, start);
+    *place = candidate{ fresh, fresh };
     return std::nullopt;
 }
 

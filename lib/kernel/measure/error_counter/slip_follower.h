@@ -14,12 +14,11 @@ namespace gr::poldrift::kernel {
 class slip_follower
 {
 public:
-    //! The segments since an alignment first fitted best.
+    //! Segments in a row under one alignment.
     struct stretch {
         alignment assumed;
         int64_t start = 0;
         int64_t segments = 0;
-        int misses = 0;     // the latest segments without its signal
         double phase = 0.0; // the sums over its segments
         double phase_squared = 0.0;
         double crosstalk = 0.0;
@@ -43,7 +42,7 @@ public:
     //! Takes the delays to try from a search. Returns whether any is new.
     bool learn(const search_result& result);
     //! For judging the same symbols again.
-    void forget_stretches() { d_stretches = {}; }
+    void forget_stretches() { d_candidates = {}; }
 
     const alignment& current() const { return d_current; }
     int earliest_delay() const;
@@ -71,12 +70,21 @@ private:
         float cosine = 0.0F; // of the angle from its turn
     };
 
+    //! An alignment that may come to stand.
+    struct candidate {
+        stretch whole; // since it first fitted best
+        stretch core;  // since its last mixed segment
+        float recent_crosstalk = 0.0F;
+        int misses = 0; // the latest segments without its signal
+    };
+
     fit best_fit(const route& path, const correlation& found) const;
     fit best_fit_at(int64_t start, const correlation& on_current) const;
     float least_signal() const;
-    bool extend(stretch& open, int64_t start) const;
-    std::optional<stretch>* extend_stretches(int64_t start);
-    bool is_clean(const stretch& open) const;
+    bool extend(candidate& open, int64_t start) const;
+    std::optional<candidate>* extend_candidates(int64_t start);
+    bool is_clean(const stretch& open, double most_crosstalk) const;
+    std::optional<stretch> clean_part(const candidate& open) const;
 
     const symbol_history* d_history;
     alignment d_current;
@@ -92,8 +100,8 @@ private:
     int64_t d_held = 0;
     int64_t d_failed = 0;
     int64_t d_missing = 0;
-    // A phase between two turns has a stretch for each, and so on either source.
-    std::array<std::optional<stretch>, 4> d_stretches;
+    // A phase between two turns has a candidate for each, and so on either source.
+    std::array<std::optional<candidate>, 4> d_candidates;
 
     amplitude_follower d_amplitude;
     spin_meter d_spin;

@@ -12,6 +12,9 @@ constexpr double memory_symbols = 1 << 18;
 // A frame's mean has about 1e-3 of its power by chance. At this share, the DC has moved.
 constexpr double moved_share = 0.05;
 
+// Rounding leaves a constant up to a tenth of this share of its power as variance.
+constexpr double constant_share = 1e-5;
+
 } // namespace
 
 dc_remover::dc_remover(double symbols_per_frame)
@@ -24,7 +27,8 @@ double dc_remover::process(sample* samples, size_t count, bool learn)
     const moments sums = d_loops->mend(samples, count, sample(d_mean));
     std::complex<double> error = sums.sum / static_cast<double>(count);
     const double mean_square = sums.energy / static_cast<double>(count);
-    const double power = std::max(0.0, mean_square - std::norm(error));
+    const double variance = mean_square - std::norm(error);
+    const double power = variance > constant_share * mean_square ? variance : 0;
 
     if (learn && mean_square > 0) {
         if (std::norm(error) > moved_share * mean_square) {
@@ -37,7 +41,11 @@ double dc_remover::process(sample* samples, size_t count, bool learn)
         d_mean += 2 / (d_frames + 1) * error;
     }
     d_last_power = power;
-    d_loops->subtract(samples, count, sample(d_mean));
+    if (power > 0) {
+        d_loops->subtract(samples, count, sample(d_mean));
+    } else { // the steps of a mean that fades would pass for a clock
+        std::fill_n(samples, count, sample{});
+    }
     return power;
 }
 

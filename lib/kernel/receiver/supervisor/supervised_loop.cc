@@ -199,7 +199,7 @@ symbols supervised_loop::judge_decisions(bool is_data)
     }
     // Until the lock, the taps may still slide from a poor fit to a false one.
     if (is_data && (d_verdict != symbols::right || !d_supervisor.proven())) {
-        d_checks.observe(feedback.tracked(), tracker.points());
+        d_checks.observe(feedback.tracked(), tracker.points(), equalizer.filters);
         if (d_checks.symbols() >= (d_supervisor.proven() ? symbols_for_proven_taps
                                                          : symbol_checks::most_symbols) &&
             equalizer.knows_period()) {

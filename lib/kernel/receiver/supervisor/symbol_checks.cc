@@ -21,13 +21,39 @@ constexpr size_t folded = 256;
 symbol_checks::symbol_checks(const alphabet& points, size_t most_lag)
     : d_most_lag(std::min<size_t>(most_lag, 64)),
       d_shares(points.points().size()),
+      d_input_correlation(d_most_lag + 1),
       d_pair_counts(folded * folded)
 {
     d_indices.reserve(most_symbols);
 }
 
-void symbol_checks::observe(const tracked_block& block, const alphabet& points)
+void symbol_checks::reset()
 {
+    d_indices.clear();
+    std::fill(d_input_correlation.begin(), d_input_correlation.end(), sample{});
+}
+
+void symbol_checks::observe(const tracked_block& block,
+                            const alphabet& points,
+                            const butterfly& input)
+{
+    const size_t first = input.history();
+    for (size_t lag = 0; lag <= std::min(d_most_lag, first / input.sps); ++lag) {
+        quad re{};
+        quad im{};
+        for (size_t plane = 0; plane < 4; plane += 2) {
+            for (size_t n = first; n < first + block_symbols * input.sps; n += 4) {
+                const quad a = load_quad(&input.line[plane][n]);
+                const quad b = load_quad(&input.line[plane + 1][n]);
+                const quad c = load_quad(&input.line[plane][n - lag * input.sps]);
+                const quad d = load_quad(&input.line[plane + 1][n - lag * input.sps]);
+                re += a * c + b * d;
+                im += b * c - a * d;
+            }
+        }
+        const quad sums = sums_of({ re, im, re, im });
+        d_input_correlation[lag] += sample(sums[0], sums[1]);
+    }
     for (size_t k = 0; k < block_symbols && symbols() < most_symbols; ++k) {
         // A run of equal symbols is a pause, and says nothing of the data.
         const auto indices = points.nearest_indices(symbol_at(block.decided, k));
@@ -75,6 +101,19 @@ double symbol_checks::coincidences(size_t stream, size_t other, size_t lag)
     return static_cast<double>(sum);
 }
 
+//! A delayed Q on one stream gives a correlation of 1/4. The pulses give up to 1/6 at a
+//! lag of 1, and chance 0.016, of which 0.15 is nine times.
+bool symbol_checks::input_echoes() const
+{
+    for (size_t lag = 1; lag <= d_most_lag; ++lag) {
+        const double least = 0.15 + 0.2 / static_cast<double>(lag * lag);
+        if (std::abs(d_input_correlation[lag]) > least * d_input_correlation[0].real()) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool symbol_checks::pass(const alphabet& points, size_t period)
 {
     const auto count =
@@ -97,6 +136,9 @@ bool symbol_checks::pass(const alphabet& points, size_t period)
     for (size_t path = 0; path < 4; ++path) {
         const size_t stream = path / 2;
         const size_t other = path % 2;
+        if (stream == other && input_echoes()) {
+            continue;
+        }
         const double usual = std::min(coincidences(stream, other, d_most_lag + 1),
                                       coincidences(stream, other, d_most_lag + 2));
         const double limit =

@@ -6,7 +6,10 @@
 #include "common/docstrings.h"
 #include "common/locking.h"
 
+#include <gnuradio/poldrift/symbol_source.h>
 #include <gnuradio/sync_decimator.h>
+#include <pybind11/complex.h>
+#include <pybind11/stl.h>
 
 namespace py = pybind11;
 
@@ -89,6 +92,8 @@ PYBIND11_MODULE(_native, module)
     names.append(#name);
     POLDRIFT_BLOCKS
     module.attr("__all__") = names;
+    block_class<symbol_source>(module, "symbol_source")
+        .def(py::init(&symbol_source::make));
 }
 
 } // namespace gr::poldrift::bindings

@@ -104,12 +104,7 @@ public:
             [=, name = d_name](const py::dict& fields) {
                 return guard(load({ fields, name, format }));
             }));
-        // Without this, pickle's protocols 0 and 1 abort inside pybind11.
-        return kernel_method("__reduce__", [](const py::object& self) {
-            return py::make_tuple(py::module_::import("copyreg").attr("__newobj__"),
-                                  py::make_tuple(py::type::of(self)),
-                                  self.attr("__getstate__")());
-        });
+        return kernel_method("__reduce__", reduced);
     }
 
 private:

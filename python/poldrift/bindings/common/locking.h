@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel_owner.h>
+#include <gnuradio/poldrift/kernel/locked_kernel.h>
 
 #include <pybind11/pybind11.h>
 

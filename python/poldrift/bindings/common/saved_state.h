@@ -46,4 +46,12 @@ private:
     std::string d_title;
 };
 
+//! For __reduce__. Without it, pickle's protocols 0 and 1 abort inside pybind11.
+inline py::tuple reduced(const py::object& self)
+{
+    return py::make_tuple(py::module_::import("copyreg").attr("__newobj__"),
+                          py::make_tuple(py::type::of(self)),
+                          self.attr("__getstate__")());
+}
+
 } // namespace gr::poldrift::bindings

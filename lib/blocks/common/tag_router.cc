@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tag_router.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::poldrift {
+namespace {
+
+//! GNU Radio leaves the key to the user. Its own are packet_len, frame_len and the like.
+bool is_length_tag(const gr::tag_t& tag)
+{
+    return pmt::is_integer(tag.value) && pmt::to_long(tag.value) > 0 &&
+           pmt::is_symbol(tag.key) &&
+           pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
+}
+
+gr::tag_t changed_tag(gr::tag_t tag, uint64_t offset, const pmt::pmt_t& value)
+{
+    tag.offset = offset;
+    tag.value = value;
+    return tag;
+}
+
+} // namespace
+
+void tag_router::route(const gr::tag_t& tag, const way& to)
+{
+    if (is_length_tag(tag)) {
+        route_length(tag, to);
+        return;
+    }
+    pmt::pmt_t value = tag.value;
+    if (to.rate != 1 && pmt::eq(tag.key, d_rate_key)) {
+        if (pmt::is_uint64(value)) {
+            value = pmt::from_double(static_cast<double>(pmt::to_uint64(value)));
+        }
+        if (pmt::is_real(value) || pmt::is_integer(value)) {
+            value = pmt::from_double(pmt::to_double(value) * to.rate);
+        }
+    }
+    hold(to.output, changed_tag(tag, to.arrival, value));
+}
+
+//! A tagged-stream block needs every item to be in a packet. So packets that adjoin at
+//! the input adjoin at the output, and the items before the first are a packet too.
+void tag_router::route_length(const gr::tag_t& tag, const way& to)
+{
+    const auto announce = [&](uint64_t start, uint64_t end) {
+        if (end > start) {
+            const pmt::pmt_t length = pmt::from_long(static_cast<long>(end - start));
+            hold(to.output, changed_tag(tag, start, length));
+        }
+    };
+    auto last = std::find_if(d_packet_ends.begin(), d_packet_ends.end(), [&](auto& end) {
+        return end.input == to.input && pmt::eq(end.key, tag.key);
+    });
+    if (last == d_packet_ends.end()) {
+        if (tag.offset == 0) {
+            announce(0, to.arrival);
+        }
+        last = d_packet_ends.insert(last, { to.input, tag.key, tag.offset, to.arrival });
+    }
+    const auto length = static_cast<uint64_t>(pmt::to_long(tag.value));
+    const uint64_t start = last->input_item == tag.offset
+                               ? std::max(last->output_item, d_written)
+                               : to.arrival;
+    // Rounded up, so that the next packet never starts on an item that has left.
+    const double scaled = std::ceil(static_cast<double>(length) * to.rate - 1e-6);
+    last->input_item = tag.offset + length;
+    last->output_item = std::max(start, to.arrival + static_cast<uint64_t>(scaled));
+    announce(start, last->output_item);
+}
+
+} // namespace gr::poldrift

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/poldrift/symbol_source.h>
+
+#include "common/ports.h"
+#include "common/seed_watch.h"
+
+#include <gnuradio/random.h>
+
+#include <stdexcept>
+
+namespace gr::poldrift {
+namespace {
+
+class symbol_source_impl final : public symbol_source
+{
+public:
+    symbol_source_impl(const std::vector<gr_complex>& table,
+                       uint64_t seed,
+                       const std::array<int, 2>& stream_seeds)
+        : gr::sync_block("symbol_source", streams(0), streams(2)),
+          d_table(table),
+          d_seed(seed),
+          d_draws{ gr::random(stream_seeds[0], 0, static_cast<int>(table.size())),
+                   gr::random(stream_seeds[1], 0, static_cast<int>(table.size())) }
+    {
+    }
+
+    //! In a short buffer, the symbols that wait for a counter at the end of a slow link
+    //! would block the very ones that the link needs to go on.
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        constexpr long waiting = 1 << 18; // four times the counter's greatest delay
+        for (int port = 0; port < outputs; ++port) {
+            set_max_output_buffer(port, -1);
+            set_min_output_buffer(port, waiting + 1);
+        }
+        return true;
+    }
+
+    bool start() override
+    {
+        d_seed_watch.start(name(), alias(), d_seed, *d_logger);
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_seed_watch.stop();
+        return true;
+    }
+
+    int work(int count,
+             gr_vector_const_void_star& /*inputs*/,
+             gr_vector_void_star& outputs) override
+    {
+        for (size_t port = 0; port < 2; ++port) {
+            std::generate_n(static_cast<gr_complex*>(outputs[port]), count, [&] {
+                return d_table[d_draws[port].ran_int()];
+            });
+        }
+        return count;
+    }
+
+private:
+    std::vector<gr_complex> d_table;
+    uint64_t d_seed;
+    std::array<gr::random, 2> d_draws;
+    seed_watch d_seed_watch;
+};
+
+} // namespace
+
+symbol_source::sptr symbol_source::make(const std::vector<gr_complex>& table,
+                                        uint64_t seed,
+                                        const std::array<int, 2>& stream_seeds)
+{
+    if (table.empty()) {
+        throw std::invalid_argument("table must have at least 1 point, got 0");
+    }
+    return gnuradio::make_block_sptr<symbol_source_impl>(table, seed, stream_seeds);
+}
+
+} // namespace gr::poldrift
