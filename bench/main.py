@@ -10,6 +10,7 @@ import channel
 import command
 import counter
 import fibre
+import frames
 import kernels
 import links
 import locks
@@ -32,11 +33,13 @@ BENCHMARKS = {
     "motion": motion.speed,
     "receiver": receiver.speed,
     "whole-receiver": whole_receiver.speed,
+    "frame-speed": frames.speed,
     "counter": counter.speed,
     "apply-speed": command.apply_speed,
     "apply": command.apply_memory,
     "fit": command.fit_speed,
     "penalties": links.penalties,
+    "frames": frames.frames,
     "locks": locks.locks,
     "tolerances": command.tolerances,
 }

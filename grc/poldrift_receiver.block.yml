@@ -67,6 +67,11 @@ parameters:
     dtype: real_vector
     default: '[]'
     hide: part
+-   id: frame
+    label: Frame
+    dtype: raw
+    default: None
+    hide: ${ 'part' if frame is None else 'none' }
 -   id: status
     label: Status Outputs
     dtype: bool
@@ -120,6 +125,7 @@ asserts:
 - ${ 3 <= num_taps <= 255 }
 - ${ 1e-7 <= wavelength <= 1e-4 }
 - ${ len(training_x) == len(training_y) }
+- ${ frame is None or len(training_x) == 0 }
 - ${ len(training_x) == 0 or len(training_x) >= 16 }
 
 templates:
@@ -134,7 +140,8 @@ templates:
             num_taps=${num_taps},
             wavelength=${wavelength},
             training=((${training_x}), (${training_y})),
-            probabilities=(${probabilities}))
+            probabilities=(${probabilities}),
+            frame=${frame})
         self.${id}.set_freq_offset(${freq_offset})
         self.${id}.set_status_interval(${status_interval})
     callbacks:
@@ -160,6 +167,9 @@ cpp_templates:
             ${wavelength},
             ${cpp.vector(probabilities, 'double')},
             ${freq_offset});
+        % if frame() is not None:
+        this->${id}->set_frame(${cpp.frame(frame)});
+        % endif
         this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
     callbacks:
@@ -173,20 +183,20 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    A whole blind receiver: samples from the converters in, soft symbols out. It needs no linewidth, SNR or step size, and finds the signal again after a loss.
+    A whole receiver, blind or on frames: samples from the converters in, soft symbols out. It needs no linewidth, SNR or step size, and finds the signal again after a loss.
 
     It removes DC, the dispersion, a frequency offset within a tenth of the symbol rate of the hint, the clock's error, and the I/Q skew and imbalance of both ends. It applies the matched filter, equalizes, and follows the phase and the polarization.
 
-    Without training, each output may be turned by a quadrant, and x and y may be swapped. With no lock, it logs the cause and what to try.
+    Without a frame or training, each output may be turned by a quadrant, and x and y may be swapped. With no lock, it logs the cause and what to try.
 
     Input:
         x, y: from the converters, at any power. Tags stay on their own stream, and follow their samples. An rx_time or rx_freq tag ends the lock, and begins a new search.
         cmd: a dict or pair with samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset or status_interval. A change of any but the last begins a new search.
 
     Output:
-        x, y: soft symbols on the constellation's scale. The tag "lock" marks the first symbol of each lock, and "loss" the first one after it.
+        x, y: soft symbols on the constellation's scale. The tag "lock" marks the first symbol of each lock, and "loss" the first one after it. With a frame, each one's start has the tags "frame_start" and "noise_variance".
         jones, locked: with Status Outputs on, the channel's rotation (row by row), and 1 while locked or else 0. To use locked alone, connect jones to a Null Sink.
-        status: a dict at each change of the state or its cause, with state, cause, diagnosis, offset, snr_db, freq_offset, clock_offset, dgd and pdl_db.
+        status: a dict at each change of the state or its cause, with state, cause, diagnosis, offset, snr_db, noise_variance, freq_offset, clock_offset, dgd and pdl_db.
 
     Parameters:
         Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
@@ -200,6 +210,7 @@ documentation: |-
         Wavelength: at which the dispersion is given.
         Training on x, Training on y: at least 16 known points of the constellation on each stream. Wherever they occur, they resolve the phase ambiguity and which stream is which, and the taps learn from them.
         Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
+        Frame: a poldrift.Frame, such as poldrift.Frame.zr400(), or None. With its known symbols the receiver locks at a lower SNR and on any shaping, and its outputs are the sent symbols with no swap or turn.
         Status Outputs: shows the jones and locked ports.
         Status Interval: the status port also gives the estimates this often, in the signal's own time. With 0, it gives only changes.
 

@@ -39,6 +39,11 @@ parameters:
     dtype: real_vector
     default: '[]'
     hide: part
+-   id: frame
+    label: Frame
+    dtype: raw
+    default: None
+    hide: ${ 'part' if frame is None else 'none' }
 
 outputs:
 -   label: x
@@ -71,7 +76,8 @@ templates:
             sps=${sps},
             rolloff=${rolloff},
             seed=${seed},
-            probabilities=(${probabilities}))
+            probabilities=(${probabilities}),
+            frame=${frame})
 
 documentation: |-
     Sends independent random symbols on two polarizations, in root-raised-cosine pulses.
@@ -89,5 +95,6 @@ documentation: |-
         Roll-off: of the pulses, from 0.01 to 1.
         Seed: the same seed gives the same symbols, 0 included.
         Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty for equal ones.
+        Frame: a poldrift.Frame, whose known symbols go among the random ones, or None.
 
 file_format: 1

@@ -30,6 +30,11 @@ public:
         message_port_register_out(d_status_port);
         d_kernel.set_listener(
             [this](size_t written) { report(d_first_written + written); });
+        d_kernel.set_frame_listener([this](size_t written, uint64_t number) {
+            const size_t item = d_first_written - nitems_written(0) + written;
+            tag_outputs(item, d_frame_key, pmt::from_uint64(number));
+            tag_outputs(item, d_noise_key, pmt::from_double(d_kernel.noise_variance()));
+        });
     }
 
 private:
@@ -53,11 +58,12 @@ private:
         return at.written - whole.written;
     }
 
-    void before_tag(const gr::tag_t& tag) override
+    bool take_tag(const gr::tag_t& tag) override
     {
         if (pmt::eq(tag.key, d_time_key) || pmt::eq(tag.key, d_freq_key)) {
             d_kernel.interrupt();
         }
+        return true;
     }
 
     void report(uint64_t offset)
@@ -81,6 +87,7 @@ private:
         add("clock_offset", pmt::from_double(d_kernel.clock_offset()));
         add("freq_offset", pmt::from_double(d_kernel.freq_offset()));
         add("snr_db", pmt::from_double(d_kernel.snr_db()));
+        add("noise_variance", pmt::from_double(d_kernel.noise_variance()));
         add("offset", pmt::from_uint64(offset));
         add("diagnosis", pmt::mp(advice_for(cause)));
         add("cause", pmt::mp(name_of(cause)));
@@ -104,6 +111,8 @@ private:
 
     const pmt::pmt_t d_lock_key = pmt::mp("lock");
     const pmt::pmt_t d_loss_key = pmt::mp("loss");
+    const pmt::pmt_t d_frame_key = pmt::mp("frame_start");
+    const pmt::pmt_t d_noise_key = pmt::mp("noise_variance");
     const pmt::pmt_t d_time_key = pmt::mp("rx_time");
     const pmt::pmt_t d_freq_key = pmt::mp("rx_freq");
     const pmt::pmt_t d_status_port = pmt::mp("status");

@@ -18,7 +18,9 @@ _loading.load_native(__name__)
 from . import kernel, model, theory
 from ._native import __version__, constellation_points, error_counts, gray_points
 from .link import (
+    Frame,
     Link,
+    llrs,
     matched_filter,
     noise_voltage_from_osnr,
     noise_voltage_from_snr,
@@ -30,6 +32,7 @@ from .report import ErrorReport, Interval, error_report
 
 __all__ = [
     "ErrorReport",
+    "Frame",
     "Interval",
     "Link",
     "__version__",
@@ -38,6 +41,7 @@ __all__ = [
     "error_report",
     "gray_points",
     "kernel",
+    "llrs",
     "matched_filter",
     "model",
     "noise_voltage_from_osnr",

@@ -5,7 +5,13 @@ import typing
 
 import numpy
 
-__all__ = ["constellation_points", "error_counts", "gray_points"]
+__all__ = [
+    "constellation_points",
+    "error_counts",
+    "frame_data_positions",
+    "gray_points",
+    "zr400_frame",
+]
 
 class error_counts:
     @property
@@ -92,6 +98,8 @@ class error_counts:
 def constellation_points(
     constellation: typing.Any, mapping: str = "modulator"
 ) -> numpy.typing.NDArray[numpy.complex64]: ...
+def frame_data_positions(frame: typing.Any) -> list[int]: ...
 def gray_points(modulation: str) -> numpy.typing.NDArray[numpy.complex64]: ...
+def zr400_frame() -> tuple[int, list[int], list[list[complex]]]: ...
 
 __version__: str

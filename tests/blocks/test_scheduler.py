@@ -111,7 +111,7 @@ def test_an_rx_rate_tag_gives_the_outputs_rate(name):
 
 
 @pytest.mark.parametrize("size", [7, 1000])
-@pytest.mark.parametrize("name", BLOCKS)
+@pytest.mark.parametrize("name", sorted({*BLOCKS} - {"deframer"}))  # whose packets are its frames
 def test_every_output_item_is_in_a_packet(name, size):
     marks = [tag(at, "frame_len", size) for at in range(0, 21_000, size)]
     tags, length, _ = passed_tags(name, marks, 21_000)

@@ -47,7 +47,7 @@ size_t allocations_in_work(const char* name, int items, const void** in, void** 
     gr_vector_const_void_star inputs(in, in + block->input_signature()->max_streams());
     gr_vector_void_star outputs(out, out + block->output_signature()->max_streams());
     gr_vector_int available(inputs.size(), items);
-    const int room = static_cast<int>(items * std::min(block->relative_rate(), 1.0));
+    const int room = static_cast<int>(items * block->relative_rate());
 
     const size_t before = allocations;
     block->general_work(room, available, inputs, outputs);

@@ -3,10 +3,14 @@
 
 import math
 import re
+import runpy
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio import blocks
+from scipy.special import expit
 
 from poldrift.locations import example_file
 from support import ROOT, Z_LIMIT, run
@@ -112,7 +116,7 @@ def opened(name):
     return graph
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"send_a_file"}))
 def test_it_runs_and_shows_what_its_note_says(name, tmp_path):
     platform().Generator(opened(name), str(tmp_path)).write()
     env = {"HOME": tmp_path, "XDG_CONFIG_HOME": tmp_path, "QT_QPA_PLATFORM": "offscreen"}
@@ -132,6 +136,28 @@ def test_it_is_valid_and_explained_and_fits_a_1080p_canvas(name):
     corners = np.array([block.states["coordinate"] for block in graph.blocks])
     assert ((corners >= 0) & (corners <= [1400, 700])).all()
     assert f"images/{name}_canvas.png" in (ROOT / "docs/examples.md").read_text()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [None, b"!", bytes(20_000), np.random.default_rng(0).bytes(300_001)],
+    ids=["its own", "one byte", "zeros", "random"],
+)
+def test_a_file_arrives_byte_for_byte(content, tmp_path):
+    platform().Generator(opened("send_a_file"), str(tmp_path)).write()
+    source = tmp_path / "sent.bin"
+    source.write_bytes(content or Path(example_file("swaying_fibre.csv")).read_bytes())
+    run(sys.executable, "send_a_file.py", *(["-i", source] if content else []), cwd=tmp_path)
+    assert (tmp_path / "received.bin").read_bytes() == source.read_bytes()
+
+
+def test_the_file_crosses_a_link_that_gets_one_bit_in_a_hundred_wrong(tmp_path, monkeypatch):
+    platform().Generator(opened("send_a_file"), str(tmp_path)).write()
+    monkeypatch.chdir(tmp_path)
+    top, sink = runpy.run_path("send_a_file.py")["send_a_file"](), blocks.vector_sink_f()
+    top.connect(top.join, sink)
+    top.run()
+    assert 0.8e-2 < np.mean(expit(-abs(np.array(sink.data())))) < 1.5e-2
 
 
 def test_the_radio_can_take_the_files_place():

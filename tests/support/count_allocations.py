@@ -24,7 +24,7 @@ harness = Harness(block, [stream[:10] for stream in example.streams], outputs)
 harness.run()
 
 inputs = [np.ascontiguousarray(s, "c8" if np.iscomplexobj(s) else "f4") for s in example.streams]
-room = [np.empty((count, 4), np.complex64) for _ in outputs]
+room = [np.empty((count, 16), np.complex64) for _ in outputs]
 pointers = [(ctypes.c_void_p * len(a))(*(one.ctypes.data for one in a)) for a in (inputs, room)]
 probe, taken = ctypes.CDLL(None), block.items_taken()
 found = probe.allocations_in_work(block.symbol_name().encode(), count, *pointers)

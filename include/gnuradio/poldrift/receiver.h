@@ -12,15 +12,16 @@ namespace gr::poldrift {
 //! (4 complex, row-major), and 3 is 1 while locked and 0 otherwise. On x and y, the tag
 //! "lock" marks the first symbol of each lock, and "loss" the first one after it. Both
 //! have the value True. The input's tags follow their samples, and "rx_time" and
-//! "rx_freq" end the lock.
+//! "rx_freq" end the lock. While it is locked to frames, each one's first symbol has the
+//! tags "frame_start", with the frame's number, and "noise_variance".
 //!
 //! The "cmd" port takes a dict or a pair of samp_rate, symbol_rate, rolloff, ps_per_nm,
 //! freq_offset and status_interval, with an optional "offset": the first item to get
 //! them.
 //!
 //! The "status" port gives a dict at each change of state() or cause(), and at each
-//! status_interval: state, cause, diagnosis, offset, snr_db, freq_offset, clock_offset,
-//! dgd and pdl_db. The offset is that of the next output item.
+//! status_interval: state, cause, diagnosis, offset, snr_db, noise_variance, freq_offset,
+//! clock_offset, dgd and pdl_db. The offset is that of the next output item.
 class POLDRIFT_API receiver : virtual public gr::block,
                               public kernel_owner<kernel::receiver>
 {
@@ -53,6 +54,9 @@ public:
     {
         lock_kernel()->set_training(x, y);
     }
+
+    void set_frame(const frame& frame) { lock_kernel()->set_frame(frame); }
+    int frame_position() const { return lock_kernel()->frame_position(); }
 
     void set_samp_rate(double hz) { lock_kernel()->set_samp_rate(hz); }
     void set_symbol_rate(double hz) { lock_kernel()->set_symbol_rate(hz); }
@@ -87,6 +91,7 @@ public:
     bool has_clock() const { return lock_kernel()->has_clock(); }
     double freq_offset() const { return lock_kernel()->freq_offset(); }
     double clock_offset() const { return lock_kernel()->clock_offset(); }
+    double noise_variance() const { return lock_kernel()->noise_variance(); }
     double snr_db() const { return lock_kernel()->snr_db(); }
     std::vector<sample> taps() const { return lock_kernel()->taps(); }
     jones_matrix jones() const { return lock_kernel()->jones(); }

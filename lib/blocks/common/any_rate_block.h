@@ -33,7 +33,7 @@ public:
             if (const size_t count = most_that_fit(most, room); count > 0) {
                 written = take(count, inputs, outputs);
             } else {
-                make_spill();
+                reserve_spill(this->d_kernel.output_count(1));
                 d_spilled = take(1, inputs, d_spill_ports);
                 d_drained = 0;
             }
@@ -47,7 +47,18 @@ protected:
     explicit any_rate_block(typename Interface::kernel_type kernel)
         : kernel_block<Interface>(std::move(kernel))
     {
-        make_spill();
+        reserve_spill(this->d_kernel.output_count(1));
+    }
+
+    //! For the most that one input item can bring out.
+    void reserve_spill(size_t items)
+    {
+        d_spill.resize(this->output_signature()->max_streams());
+        d_spill_ports.clear();
+        for (size_t port = 0; port < d_spill.size(); ++port) {
+            d_spill[port].resize(items * item_size(port));
+            d_spill_ports.push_back(d_spill[port].data());
+        }
     }
 
 private:
@@ -81,17 +92,6 @@ private:
     size_t item_size(size_t port) const
     {
         return this->output_signature()->sizeof_stream_item(static_cast<int>(port));
-    }
-
-    void make_spill()
-    {
-        const size_t items = this->d_kernel.output_count(1);
-        d_spill.resize(this->output_signature()->max_streams());
-        d_spill_ports.clear();
-        for (size_t port = 0; port < d_spill.size(); ++port) {
-            d_spill[port].resize(items * item_size(port));
-            d_spill_ports.push_back(d_spill[port].data());
-        }
     }
 
     size_t drain(const gr_vector_void_star& outputs, size_t room)

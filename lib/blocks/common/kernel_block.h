@@ -10,6 +10,7 @@
 #include <gnuradio/poldrift/kernel_owner.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::poldrift {
@@ -73,8 +74,17 @@ protected:
     //! Output items for each input item.
     virtual double rate() const { return this->relative_rate(); }
 
-    //! Sees each tag of an any_rate_block, just before its item is processed.
-    virtual void before_tag(const gr::tag_t& /*tag*/) {}
+    //! What the next \p count input items become. It is rounded up, so that a packet
+    //! never has to start on an item that has left.
+    virtual uint64_t outputs_for(uint64_t count) const
+    {
+        return static_cast<uint64_t>(
+            std::ceil(static_cast<double>(count) * rate() - 1e-6));
+    }
+
+    //! Sees each tag of an any_rate_block, just before its item is processed. Returns
+    //! whether it goes on.
+    virtual bool take_tag(const gr::tag_t& /*tag*/) { return true; }
 
     template <typename Parameters>
     struct command_key {
@@ -149,9 +159,16 @@ protected:
         const uint64_t first = d_items_taken;
         for (const auto& [port, tag] : d_arriving) {
             const uint64_t item = d_tags.written() + place(tag.offset - first);
-            before_tag(tag);
-            d_tags.route(
-                tag, { port, std::min(port, outputs - 1), item + tag_delay(), rate() });
+            if (take_tag(tag)) {
+                const uint64_t length =
+                    is_length_tag(tag) ? outputs_for(pmt::to_long(tag.value)) : 0;
+                d_tags.route(tag,
+                             { port,
+                               std::min(port, outputs - 1),
+                               item + tag_delay(),
+                               rate(),
+                               length });
+            }
         }
     }
 

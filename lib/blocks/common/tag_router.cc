@@ -2,18 +2,9 @@
 #include "tag_router.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace gr::poldrift {
 namespace {
-
-//! GNU Radio leaves the key to the user. Its own are packet_len, frame_len and the like.
-bool is_length_tag(const gr::tag_t& tag)
-{
-    return pmt::is_integer(tag.value) && pmt::to_long(tag.value) > 0 &&
-           pmt::is_symbol(tag.key) &&
-           pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
-}
 
 gr::tag_t changed_tag(gr::tag_t tag, uint64_t offset, const pmt::pmt_t& value)
 {
@@ -23,6 +14,13 @@ gr::tag_t changed_tag(gr::tag_t tag, uint64_t offset, const pmt::pmt_t& value)
 }
 
 } // namespace
+
+bool is_length_tag(const gr::tag_t& tag)
+{
+    return pmt::is_integer(tag.value) && pmt::to_long(tag.value) > 0 &&
+           pmt::is_symbol(tag.key) &&
+           pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
+}
 
 void tag_router::route(const gr::tag_t& tag, const way& to)
 {
@@ -65,10 +63,8 @@ void tag_router::route_length(const gr::tag_t& tag, const way& to)
     const uint64_t start = last->input_item == tag.offset
                                ? std::max(last->output_item, d_written)
                                : to.arrival;
-    // Rounded up, so that the next packet never starts on an item that has left.
-    const double scaled = std::ceil(static_cast<double>(length) * to.rate - 1e-6);
     last->input_item = tag.offset + length;
-    last->output_item = std::max(start, to.arrival + static_cast<uint64_t>(scaled));
+    last->output_item = std::max(start, to.arrival + to.length);
     announce(start, last->output_item);
 }
 

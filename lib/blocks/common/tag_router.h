@@ -8,6 +8,9 @@
 
 namespace gr::poldrift {
 
+//! GNU Radio leaves the key to the user. Its own are packet_len, frame_len and the like.
+bool is_length_tag(const gr::tag_t& tag);
+
 //! Carries tags from a block's inputs to its outputs, over its delay and its change of
 //! rate. They wait here for their items, since unlock() would clear them from a buffer.
 //! Offsets count from when the block was made.
@@ -19,6 +22,7 @@ public:
         int output;
         uint64_t arrival; //!< the output item that the tag's input item becomes
         double rate;      //!< output items for each input item
+        uint64_t length;  //!< of its packet at the output, for a length tag
     };
 
     tag_router() { d_waiting.reserve(64); }

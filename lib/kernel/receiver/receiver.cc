@@ -6,7 +6,9 @@
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "second_pass/second_pass.h"
+#include "training/frame_traits.h"
 
+#include <stdexcept>
 #include <utility>
 
 namespace gr::poldrift::kernel {
@@ -62,6 +64,8 @@ public:
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
     {
+        front->trusts_line = trusts_line;
+        sink.frame_listener = frame_listener ? &frame_listener : nullptr;
         const auto piece = static_cast<size_t>(piece_symbols * front->plan.ratio);
         for (size_t done = 0; done < count;) {
             const size_t part = std::min(count - done, piece - taken);
@@ -109,6 +113,25 @@ public:
 
     receiver_cause cause() const;
 
+    //! With the same settings and listeners, and nothing learnt.
+    std::unique_ptr<impl> afresh(const frame* known) const
+    {
+        const alphabet& points = back.tracker().points();
+        auto fresh = std::make_unique<impl>(
+            points, params, static_cast<int>(back.filters().num_taps), wavelength);
+        if (known != nullptr) {
+            fresh->back.loop.set_frame(*known);
+            fresh->trusts_line = has_own_line(points, *known);
+            fresh->d_alias_spacing = alias_spacing(*known);
+        } else {
+            fresh->back.tracker().known().set(training[0], training[1]);
+            fresh->training = training;
+        }
+        fresh->listener = listener;
+        fresh->frame_listener = frame_listener;
+        return fresh;
+    }
+
     parameters params;
     double wavelength;
     std::unique_ptr<front_stage> front;
@@ -116,6 +139,8 @@ public:
     std::unique_ptr<second_pass> opening; // after a rewind
     std::array<std::vector<sample>, 2> training;
     std::function<void(size_t)> listener;
+    std::function<void(size_t, uint64_t)> frame_listener;
+    bool trusts_line = true;
     size_t taken = 0;     // samples of this piece
     bool is_empty = true; // of samples, since the last flush
 
@@ -132,6 +157,19 @@ private:
                std::clamp(ambiguity / 2, 0.07, 0.125);
     }
 
+    //! Pilots fit as well at a multiple of their own rate from the carrier, where the
+    //! data spins.
+    bool is_on_alias() const
+    {
+        const auto found = front->carrier();
+        const double followed =
+            front->reader.frequency() + back.tracker().frequency() / two_pi;
+        return found && back.tracker().framed && back.loop.feedback.following() &&
+               !back.loop.status().proven() &&
+               std::abs(found->frequency - followed) >
+                   std::max(d_alias_spacing / 2, 2 * found->error);
+    }
+
     front_report report() const
     {
         const timing_loop& timing = front->timing;
@@ -142,9 +180,13 @@ private:
         } else if (front->awaits_signal() || (searching && !timing.balance.is_ready())) {
             signal = input::idle;
         }
+        const auto at_best = is_on_alias()  ? sightings::symbols::foreign
+                             : is_centred() ? sightings::symbols::right
+                                            : sightings::symbols::poor;
         return { signal,
-                 is_centred(),
-                 timing.balance.is_ready() ? timing.balance.whitening() : std::nullopt };
+                 at_best,
+                 timing.balance.is_ready() ? timing.balance.whitening() : std::nullopt,
+                 front->reader.frequency() };
     }
 
     void feed(const sample* x, const sample* y, size_t count, symbol_sink& sink)
@@ -152,7 +194,7 @@ private:
         // The tracker has learnt the frequency that the front end has now taken away.
         const double retuned =
             front->reader.frequency() - std::exchange(d_tuned, front->reader.frequency());
-        if (back.loop.feedback.following()) {
+        if (back.loop.feedback.following() || back.tracker().framed) {
             back.tracker().expect_less_frequency(two_pi * retuned);
         }
         front_report seen = report();
@@ -184,7 +226,9 @@ private:
         const receiver_state shown = back.state();
         back.finish_block(seen);
         const receiver_state now = back.loop.status().state();
-        if (before == receiver_state::holding && now <= receiver_state::starting) {
+        if ((before == receiver_state::holding ||
+             seen.at_best == sightings::symbols::foreign) &&
+            now <= receiver_state::starting) {
             front->search_carrier();
         }
         const bool had_clock = std::exchange(d_had_clock, front->timing.locked());
@@ -236,7 +280,8 @@ private:
     uint64_t d_fed = 0; // samples, to the back end
     uint64_t d_break_start = UINT64_MAX;
     uint64_t d_break_end = 0;
-    double d_tuned = 0;  // the front end's frequency, as the tracker knows it
+    double d_tuned = 0; // the front end's frequency, as the tracker knows it
+    double d_alias_spacing = 1;
     double d_pieces = 0; // while locked
     double d_mean_offset = 0;
     size_t d_waited = 0;       // symbols, for the clock or then for the lock
@@ -284,8 +329,12 @@ receiver_cause receiver::impl::cause() const
     if (back.loop.has_seen_foreign_symbols()) {
         return cause::other_modulation;
     }
-    if (d_waited < time_for_lock) {
+    if (d_waited < time_for_lock + 2 * back.loop.search_symbols()) {
         return passing;
+    }
+    if (back.tracker().framed) { // whose lock needs 3 dB
+        return back.loop.feedback.following() || snr < 2.5 ? cause::low_snr
+                                                           : cause::no_frame;
     }
     const bool noisy = std::isnan(snr) ? back.loop.feedback.following() : snr < needed;
     return noisy ? cause::low_snr : cause::other_modulation;
@@ -370,12 +419,21 @@ void receiver::set_params(const parameters& params)
 
 void receiver::reset()
 {
-    auto fresh = std::make_unique<impl>(
-        d_impl->back.tracker().points(), params(), num_taps(), d_impl->wavelength);
-    fresh->back.tracker().known().set(d_impl->training[0], d_impl->training[1]);
-    fresh->training = d_impl->training;
-    fresh->listener = d_impl->listener;
-    d_impl = std::move(fresh);
+    const std::optional<frame_follower>& frames = d_impl->back.tracker().framed;
+    d_impl = d_impl->afresh(frames ? &frames->layout() : nullptr);
+}
+
+void receiver::set_frame(const frame& frame) { d_impl = d_impl->afresh(&frame); }
+
+int receiver::frame_position() const
+{
+    const std::optional<size_t> position = d_impl->back.frame_position();
+    return position ? static_cast<int>(*position) : -1;
+}
+
+void receiver::set_frame_listener(std::function<void(size_t, uint64_t)> listener)
+{
+    d_impl->frame_listener = std::move(listener);
 }
 
 void receiver::rewind()
@@ -388,6 +446,10 @@ void receiver::rewind()
 
 void receiver::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
+    if (d_impl->back.tracker().framed && !x.empty()) {
+        throw std::invalid_argument("a receiver takes training or a frame, got both: put "
+                                    "the training into the frame");
+    }
     d_impl->back.tracker().known().set(x, y);
     d_impl->training = { x, y };
 }
@@ -416,13 +478,19 @@ int receiver::num_streams() const
 double receiver::freq_offset() const { return d_impl->freq_offset(); }
 double receiver::clock_offset() const { return 1 / d_impl->front->reader.period() - 1; }
 double receiver::snr_db() const { return d_impl->back.snr_db(); }
+double receiver::noise_variance() const
+{
+    return std::pow(d_impl->back.tracker().points().scale(), 2) *
+           std::pow(10, -snr_db() / 10);
+}
 std::vector<sample> receiver::taps() const { return all_taps(d_impl->back.filters()); }
 jones_matrix receiver::jones() const { return d_impl->back.jones(); }
 
 double receiver::dgd() const
 {
     const band_response response = d_impl->back.response();
-    const bool trained = d_impl->back.tracker().known().matches() > 0;
+    const bool trained =
+        d_impl->back.tracker().framed || d_impl->back.tracker().known().matches() > 0;
     const int lag = likeliest_lag(response, trained ? 0 : most_lag);
     return num_streams() == 2 ? differential_delay(response, lag) / symbol_rate() : NAN;
 }

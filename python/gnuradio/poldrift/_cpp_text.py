@@ -10,6 +10,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from poldrift import Frame
+
 
 class Parameter(Protocol):
     """str() gives its text, and a call its present value."""
@@ -85,3 +87,13 @@ def constellation(parameter: Parameter, chosen_object: Parameter | None = None) 
         if isinstance(name, ast.Constant):
             return f"poldrift::gray_constellation({json.dumps(name.value)})"
     return f"poldrift::constellation_of({vector(parameter)})"
+
+
+def frame(parameter: Parameter) -> str:
+    """By its present value, since the Companion has no C++ for a variable that holds a frame."""
+    value = parameter()
+    if value == Frame.zr400():
+        return "poldrift::frame::zr400()"
+    x, y = (", ".join(_number(one, "gr_complex") for one in stream) for stream in value.symbols)
+    positions = ", ".join(map(str, value.positions))
+    return f"poldrift::frame({value.length}, {{{positions}}}, {{{x}}}, {{{y}}})"

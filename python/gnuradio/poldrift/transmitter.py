@@ -8,12 +8,15 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
+from poldrift import Frame
 from poldrift._shared.checks import Array, whole_number
-from poldrift.link.pulses import check_rolloff, pulse_taps
+from poldrift.link.pulses import check_rolloff
 from poldrift.link.symbols import checked_points, copies_in_table
 from poldrift.model.draws import key_from_seed
 
-from ._native import symbol_source
+from ._native import framer, pulse_shaper, symbol_source
+
+_WAITING_SYMBOLS = 1 << 18  # as the source keeps, for a counter at the end of a slow link
 
 
 def _stream_seeds(seed: int) -> tuple[int, int]:
@@ -35,6 +38,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         rolloff: Of the pulses, from 0.01 to 1.
         seed: From 0 to 2**64 - 1. The same seed gives the same symbols, 0 included.
         probabilities: For a shaped signal: one for each point, with a sum of 1.
+        frame: Puts the random symbols into frames. Outputs 2 and 3 then have the known ones too.
     """
 
     def __init__(
@@ -44,9 +48,8 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         rolloff: float = 0.2,
         seed: int = 0,
         probabilities: ArrayLike | None = None,
+        frame: Frame | None = None,
     ) -> None:
-        from gnuradio.filter import interp_fir_filter_ccf
-
         self._sps = whole_number("sps", sps, 1, 64)
         check_rolloff(rolloff)
         seeds = _stream_seeds(seed)
@@ -55,17 +58,20 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         rms = math.sqrt(np.average(abs(points.astype(complex)) ** 2, weights=copies))
         if not 1e-6 <= rms <= 1e6:
             raise ValueError(f"the RMS of the points must be between 1e-6 and 1e6, got {rms}")
-        self._taps = pulse_taps(self._sps, rolloff) / rms
+        self._pulses = pulse_shaper(self._sps, rolloff, 1 / rms)
 
         item = gr.sizeof_gr_complex
         super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
         table = np.repeat(points, copies).tolist()
         self._symbols = symbol_source(table, seed, list(seeds))
         self._symbols.set_block_alias(f"{self.alias()}'s symbols")
+        sent = self._symbols if frame is None else framer(frame)
         for port in 0, 1:
-            pulses = interp_fir_filter_ccf(self._sps, self._taps.tolist())
-            self.connect((self._symbols, port), pulses, (self, port))
-            self.connect((self._symbols, port), (self, 2 + port))
+            if frame is not None:
+                sent.set_min_output_buffer(port, _WAITING_SYMBOLS + 1)
+                self.connect((self._symbols, port), (sent, port))
+            self.connect((sent, port), (self._pulses, port), (self, port))
+            self.connect((sent, port), (self, 2 + port))
 
     def set_block_alias(self, alias: str) -> None:
         """Names it in logs."""
@@ -74,8 +80,8 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
 
     def taps(self) -> Array:
         """The pulse, at the scale that takes the points to unit power."""
-        return self._taps.copy()
+        return self._pulses.taps()
 
     def delay(self) -> int:
         """In symbols: symbol k peaks at sample (k + delay()) × sps."""
-        return len(self._taps) // 2 // self._sps
+        return self._pulses.delay() // self._sps

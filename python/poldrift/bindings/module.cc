@@ -12,6 +12,7 @@ POLDRIFT_BLOCKS
 #undef BLOCK
 
 void bind_constellations(py::module_& module);
+void bind_frames(py::module_& module);
 void bind_error_counts(const py::module_& module);
 
 namespace {
@@ -33,6 +34,7 @@ PYBIND11_MODULE(_native, module)
 {
     module.attr("__version__") = POLDRIFT_VERSION;
     bind_constellations(module);
+    bind_frames(module);
     bind_error_counts(module);
 
     py::module_ kernels = module.def_submodule("kernel");

@@ -16,7 +16,8 @@ kernel::receiver make_receiver(const any_constellation& constellation,
                                double wavelength,
                                const optional_training& training,
                                const optional_probabilities& probabilities,
-                               double freq_offset)
+                               double freq_offset,
+                               const std::optional<frame>& known)
 {
     kernel::receiver made(constellation,
                           samp_rate,
@@ -27,6 +28,9 @@ kernel::receiver make_receiver(const any_constellation& constellation,
                           wavelength,
                           probabilities.value_or(std::vector<double>()),
                           freq_offset);
+    if (known) {
+        made.set_frame(*known);
+    }
     if (training) {
         set_training(made, training->first, training->second);
     }
@@ -66,7 +70,11 @@ void bind_receiver(py::module_& into)
                    "wavelength"_a = 1550e-9,
                    "training"_a = py::none(),
                    "probabilities"_a = py::none(),
-                   "freq_offset"_a = 0.0)
+                   "freq_offset"_a = 0.0,
+                   "frame"_a = py::none())
+        .method("set_frame", &k::set_frame, "frame"_a)
+        .method("frame_position", &k::frame_position)
+        .method("noise_variance", &k::noise_variance)
         .method("set_training", set_training<k>, "x"_a, "y"_a)
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
         .parameter("symbol_rate", &k::symbol_rate, &k::set_symbol_rate)

@@ -16,8 +16,8 @@ from .inputs import FORMATS_HELP, add_input_options, open_input
 EPILOG = f"""\
 {FORMATS_HELP}
 
-It is blind. It converges first, and then decodes from the first symbol to the last. With no
-lock, it writes no symbols, says how far it got, and exits with 1.
+It is blind unless it has --frame. It converges first, and then decodes from the first symbol
+to the last. With no lock, it writes no symbols, says how far it got, and exits with 1.
 
 --sent takes one to four files of levels or points, at any scale: any of the formats above, or
 CSV or text. Their names tell I from Q and x from y, or else the order is XI XQ YI YQ. The
@@ -80,6 +80,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="symbols that the receiver may know, as --sent",
     )
+    add(
+        "--frame",
+        metavar="FRAME",
+        help="the training and pilots: 400zr, or a .npz with length, positions and symbols",
+    )
+    add("--llrs", type=Path, metavar="FILE", help="the soft bits, (n, 2, bits): .npy or raw .f32")
     add("--sent", nargs="+", metavar="FILE", help="the sent symbols, for error rates and the GMI")
     for name in "xy":
         add(f"--sent-{name}", metavar="NAME", help=f"the variable with the sent {name}, or I,Q")
@@ -150,6 +156,8 @@ def _describe(reception: receive.Reception, searched: bool) -> list[str]:
     lines = [f"Decoded {count} symbols, {lock}"]
     if found.streams == 1:
         lines.append("One polarization is dark")
+    if found.frame_starts:
+        lines.append(f"The first whole frame starts at symbol {found.frame_starts[0]}")
     if searched:
         lines.append(f"Dispersion        {reception.settings.ps_per_nm:.0f} ps/nm")
     if math.isfinite(found.freq_offset):
@@ -185,10 +193,13 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
         training = receive.read_pattern(arguments.training, points)
     if arguments.entropy is not None:
         probabilities = receive.maxwell_boltzmann(points, arguments.entropy)
+    frame = receive.read_frame(arguments.frame) if arguments.frame else None
+    inputs = [*capture.files, *(file for one in (sent, training) if one for file in one.files)]
+    inputs += [Path(arguments.frame)] if frame else []
+    extras = [path for path in (arguments.jones, arguments.llrs, arguments.plot) if path]
+    check_outputs([output, *extras], inputs)
     if arguments.plot:
-        known = [file for one in (sent, training) if one for file in one.files]
-        check_picture(arguments.plot, *capture.files, *known)
-        check_outputs([path for path in (output, arguments.jones, arguments.plot) if path])
+        check_picture(arguments.plot)
 
     title = capture.files[0].name
     try:
@@ -209,6 +220,8 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             training=training,
             stage=progress_bar,
             freq_offset=arguments.freq_offset,
+            frame=frame,
+            llr_file=arguments.llrs,
         )
     except receive.NoLockError as error:
         if arguments.plot and error.spectrum:
@@ -217,7 +230,7 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     if arguments.plot:
         receive.plot_reception(reception, arguments.plot, title)
 
-    files = [str(path) for path in (arguments.output, arguments.jones, arguments.plot) if path]
+    files = [str(path) for path in (arguments.output, *extras) if path]
     facts = _facts(reception) | {"files": files}
     lines = _describe(reception, arguments.ps_per_nm == "auto")
     if capture.variables:
@@ -233,6 +246,8 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
         lines += _describe_errors(reception.score, sent)
     if files:
         lines.append(f"Wrote {', '.join(files)}")
+    if frame:
+        facts["frame_starts"] = reception.found.frame_starts
     if arguments.jones:
         facts["jones_interval_s"] = reception.jones_interval
     return facts, "\n".join(lines)

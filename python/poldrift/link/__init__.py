@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link on arrays: symbols, their pulses, and all that impairs them on the way."""
 
+from .frame import Frame
 from .link import Link
 from .noise import noise_voltage_from_osnr, noise_voltage_from_snr
 from .pulses import matched_filter, pulse_shape, root_raised_cosine
+from .soft_bits import llrs
 from .symbols import random_symbols
 
 __all__ = [
+    "Frame",
     "Link",
+    "llrs",
     "matched_filter",
     "noise_voltage_from_osnr",
     "noise_voltage_from_snr",

@@ -23,21 +23,6 @@ def root_raised_cosine(frequency: ArrayLike, rolloff: float) -> Array:
     return np.asarray(np.cos(np.pi / 2 * edge))
 
 
-def pulse_taps(sps: int, rolloff: float) -> Array:
-    """The pulse in time, with an energy of `sps`, so that the samples have the symbols' power."""
-    if sps == 1:
-        return np.ones(1)
-    # The tails fall as 1 / (4 pi rolloff t²). Beyond ±T they hold at most
-    # 1 / (24 pi² rolloff² T³) of the energy, which is 1e-6 here.
-    half_span = math.ceil((1e6 / (24 * np.pi**2 * rolloff**2)) ** (1 / 3))
-    time = np.arange(-half_span * sps, half_span * sps + 1) / sps
-    # The flat band and its two edges. Unlike the usual quotient, this sum has no 0 / 0.
-    pulse: Array = (1 - rolloff) * np.sinc((1 - rolloff) * time)
-    for quarter in -0.25, 0.25:
-        pulse += rolloff * np.sinc(rolloff * time + quarter) * np.cos(np.pi * (time + quarter))
-    return pulse * math.sqrt(sps / np.sum(pulse**2))
-
-
 def _checked(name: str, streams: ArrayLike, sps: float, rolloff: float) -> Array:
     check_rolloff(rolloff)
     if not (sps == 1 or 1 + rolloff <= sps <= _MOST_SPS):

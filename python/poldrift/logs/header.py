@@ -105,7 +105,9 @@ def find_names(lines: list[str], table: Table) -> list[Name] | None:
                     )
             return names[: table.width]
     if mismatch and len(mismatch) > table.width:
-        raise ValueError(f"the header names {mismatch[-1].text!r}, but that column is empty")
+        raise ValueError(
+            f"the header names {mismatch[-1].text!r}, but that column is empty, or not numbers"
+        )
     if mismatch:
         raise ValueError(
             f"the header has {len(mismatch)} columns, but the rows have {table.width}. If commas "

@@ -3,6 +3,7 @@
 
 from .decode import NoLockError, Reception, decode
 from .findings import Findings
+from .frame_file import read_frame
 from .pattern import Pattern, read_pattern
 from .plot import plot_reception, plot_spectrum
 from .score import Score
@@ -20,5 +21,6 @@ __all__ = [
     "maxwell_boltzmann",
     "plot_reception",
     "plot_spectrum",
+    "read_frame",
     "read_pattern",
 ]

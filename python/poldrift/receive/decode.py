@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 from .. import kernel
 from .._shared.checks import Array, Progress
 from .._shared.files import PathLike, atomic_files, check_outputs
+from ..link import Frame
 from ..recording import Recording, sample_rate
 from . import outputs
+from .bit_file import write_soft_bits
 from .captures import as_recording
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .drift import JonesLog
@@ -140,12 +142,15 @@ def decode(
     training: Pattern | ArrayLike | None = None,
     stage: Stage = lambda _: nullcontext(),
     freq_offset: float = 0.0,
+    frame: Frame | None = None,
+    llr_file: PathLike | None = None,
 ) -> Reception:
     """Converges on the capture, and then decodes it from its first symbol to its last.
 
     `capture` is from `recording.open_recording`, or has shape (n, 2) or (2, n). `sent` is only
-    for counting errors; the receiver sees `training` alone. With an `output` file, memory stays
-    flat. `stage` takes a stage's name, and gives a context with a function for its progress.
+    for counting errors; the receiver sees only `training` or the `frame`. `llr_file` gets the soft
+    bits. With an `output` file, memory stays flat.
+    `stage` takes a stage's name, and gives a context with a function for its progress.
     The rest is as for `kernel.receiver`. Raises NoLockError, and then writes nothing.
     """
     if isinstance(ps_per_nm, str) and ps_per_nm != "auto":
@@ -166,10 +171,11 @@ def decode(
         probabilities,
         _as_pattern(training, constellation),
         freq_offset,
+        frame,
     )
     settings.receiver()  # checks the arguments before any work
 
-    named = {"symbols": output, "jones": jones_file}
+    named = {"symbols": output, "jones": jones_file, "llrs": llr_file}
     paths = {key: Path(name) for key, name in named.items() if name is not None}
     outputs.check_names(**paths)
     known = [file for one in (pattern, settings.training) if one for file in one.files]
@@ -181,7 +187,7 @@ def decode(
         expected = round(capture.count / settings.ratio)
         symbols = outputs.SymbolFile(*opened["symbols"]) if output else outputs.SymbolsInMemory()
         jones = JonesLog(expected, symbol_rate)
-        tally = Tally(expected, settings.samp_rate)
+        tally = Tally(expected, settings.samp_rate, frame)
         for piece in _last_pass(receiver, capture, settings, tally, stage):
             symbols.write(piece.symbols)
             jones.write(piece.jones)
@@ -189,9 +195,16 @@ def decode(
         found = tally.findings()
         if found.streams == 2:
             jones.correct(symbols, points_of(constellation), found.sample)
-        mend_openings(symbols, capture, settings, tally.locks(), np.nan_to_num(found.clock_offset))
+        mended = mend_openings(
+            symbols, capture, settings, tally.locks(), np.nan_to_num(found.clock_offset)
+        )
         if jones_file:
             jones.save(*opened["jones"])
+        if llr_file:
+            demapper = kernel.soft_demapper(constellation, None, probabilities)
+            demapper.report_noise(found.noise_variance)
+            decoded = [*tally.locks(), *mended]
+            write_soft_bits(*opened["llrs"], symbols, tally.count, demapper, decoded)
         scored = None
         if pattern:
             scored = score(

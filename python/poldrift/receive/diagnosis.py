@@ -16,6 +16,7 @@ _ADVICE = {
     "no_clock": "check --symbol-rate, --samp-rate and --ps-per-nm",
     "other_modulation": "it is another modulation: check --modulation and --rolloff; a shaped "
     "signal needs --entropy, and a long response more --taps",
+    "no_frame": "the frame is not in it: check --frame",
     "low_snr": "the SNR is too low for this modulation",
 }
 
@@ -67,11 +68,12 @@ def diagnose(survey: Survey, settings: Settings, symbols: int, attempt: Attempt)
     if attempt.offsets:
         found = (
             f"found the symbol clock ({1e6 * attempt.offsets[1]:+.1f} ppm) and the carrier "
-            f"({attempt.offsets[0] / 1e6:+.4g} MHz), but not the constellation"
+            f"({attempt.offsets[0] / 1e6:+.4g} MHz), "
+            f"but not the {'frame' if settings.frame else 'constellation'}"
         )
     short = f"it has only {symbols} symbols, and may need {_FEWEST_SYMBOLS}"
     advice = (
-        (attempt.cause != "no_signal" and _cable_advice(survey, settings))
+        (attempt.cause != "no_signal" and not settings.frame and _cable_advice(survey, settings))
         or _dispersion_advice(tuned, settings)
         or (not attempt.offsets and _rate_advice(tuned, settings))
         or (symbols < _FEWEST_SYMBOLS and short)

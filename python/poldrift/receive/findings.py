@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import kernel
 from .._shared.checks import Array
+from ..link import Frame
 from .outputs import Thinned
 from .passes import Piece
 
@@ -45,14 +46,18 @@ class Findings:
     taps: Array  # (2, 2, n), when it last had a lock
     spectrum: Spectrum  # of the input
     sample: Array  # (m, 2): some of the locked symbols, from all over the capture
+    noise_variance: float = math.nan  # that SNR's noise, on the constellation's scale
+    frame_starts: tuple[int, ...] = ()  # with a frame: the first such row in each lock
 
 
 class Tally:
-    def __init__(self, expected: int, samp_rate: float) -> None:
+    def __init__(self, expected: int, samp_rate: float, frame: Frame | None = None) -> None:
+        self._frame = frame
+        self._frame_starts: dict[int, int] = {}  # by the lock's first row
         self.count = self.locked = 0
         self._streams = self._pieces = 0
         self._edges: list[int] = []  # the rows at which a lock begins, and ends, in turn
-        self._sums = np.zeros(4)  # of 1, the two offsets and the noise, for each symbol
+        self._sums = np.zeros(5)  # of 1, the two offsets and the noise on two scales
         self._taps: Array = np.zeros((2, 2, 0))
         self._spectrum = Spectrum(samp_rate)
         self._sample = Thinned(expected, _SHOWN_SYMBOLS)
@@ -69,9 +74,14 @@ class Tally:
         self._sample.write(
             piece.symbols if locked == len(piece.locked) else piece.symbols[piece.locked]
         )
+        if self._frame and piece.frame_position >= 0 and len(self._edges) % 2:
+            first, start = self._edges[-1], self.count - piece.frame_position
+            self._frame_starts[first] = first + (start - first) % self._frame.length
         if locked and receiver.locked() and math.isfinite(snr_db := receiver.snr_db()):
             offsets = receiver.freq_offset(), receiver.clock_offset()
-            self._sums += locked * np.array([1, *offsets, 10 ** (-snr_db / 10)])
+            self._sums += locked * np.array(
+                [1, *offsets, 10 ** (-snr_db / 10), receiver.noise_variance()]
+            )
             self._streams = max(self._streams, receiver.num_streams())
             self._taps = np.asarray(receiver.taps())
 
@@ -80,7 +90,9 @@ class Tally:
 
     def findings(self) -> Findings:
         weight, *sums = map(float, self._sums)
-        freq_offset, clock_offset, noise = (one / weight if weight else math.nan for one in sums)
+        freq_offset, clock_offset, noise, variance = (
+            one / weight if weight else math.nan for one in sums
+        )
         return Findings(
             self.locked,
             self._edges[0],
@@ -92,4 +104,6 @@ class Tally:
             self._taps,
             self._spectrum,
             self._sample.rows(),
+            variance,
+            tuple(self._frame_starts.values()),
         )

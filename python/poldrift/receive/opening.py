@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._shared.checks import Array
+from ..link import Frame
 from ..recording import Recording
 from .captures import as_recording, excerpts
 from .outputs import SymbolFile, SymbolsInMemory
@@ -27,14 +28,19 @@ _MOST_LOCKS = 256  # each takes as long as 200,000 symbols
 _SAME = 0.9  # the correlation of two decodings of one capture, noise and all
 
 
-def _backwards(samples: Array, settings: Settings) -> Array:
-    """Conjugated and reversed in time, a link is a link of the opposite dispersion."""
+def _backwards(samples: Array, settings: Settings) -> tuple[Array, int]:
+    """The symbols, and the first that has a lock. Conjugated and reversed in time, a link is a
+    link of the opposite dispersion."""
     mirrored = as_recording(np.nan_to_num(samples[:, ::-1].conj(), posinf=0, neginf=0))
     opposite = replace(settings, ps_per_nm=-settings.ps_per_nm, training=None)
+    if frame := settings.frame:
+        places = frame.length - 1 - frame.positions
+        opposite = replace(opposite, frame=Frame(frame.length, places, frame.symbols.conj()))
     if not (receiver := converge(opposite, mirrored).receiver):
-        return np.zeros((0, 2))
-    pieces = one_pass(receiver, mirrored, extra_delay(receiver, opposite))
-    return np.concatenate([piece.symbols for piece in pieces])[::-1].conj()
+        return np.zeros((0, 2)), 0
+    pieces = list(one_pass(receiver, mirrored, extra_delay(receiver, opposite)))
+    locked = np.concatenate([piece.locked for piece in pieces])[::-1]
+    return np.concatenate([piece.symbols for piece in pieces])[::-1].conj(), int(locked.argmax())
 
 
 def _aligned(other: Array, known: Array, at: int) -> Array | None:
@@ -58,8 +64,9 @@ def mend_openings(
     settings: Settings,
     locks: Sequence[range],
     clock_offset: float,
-) -> None:
-    """Leaves a gap as it is unless both receivers agree on what follows it."""
+) -> list[range]:
+    """Leaves a gap as it is unless both receivers agree on what follows it. Returns the rows
+    that it has mended under a lock."""
     points = points_of(settings.constellation)
     per_symbol = settings.ratio / (1 + clock_offset)
     gaps: list[tuple[int, int, int]] = []
@@ -69,8 +76,9 @@ def mend_openings(
             first = max(lock.start - _BEFORE, end - _LINGERING, 0)
             gaps.append((first, join, min(lock.stop, lock.start + _AFTER)))
     spans = [(round(first * per_symbol), round(last * per_symbol)) for first, _, last in gaps]
+    mended_rows = []
     for (first, join, _), samples in zip(gaps, excerpts(capture, spans), strict=True):
-        other = _backwards(samples, settings)
+        other, locked_from = _backwards(samples, settings)
         if len(other) < join - first + _OVERLAP + _MOST_LAG:
             continue
         mended = symbols.read(first, join).copy()
@@ -80,4 +88,6 @@ def mend_openings(
                 gain = np.cumsum(_misses(output, points) - _misses(stream[: len(output)], points))
                 cut = int(np.argmin(np.r_[0, gain]))
                 output[cut:] = stream[cut : len(output)]
+                mended_rows.append(range(first + max(cut, locked_from), join))
         symbols.replace(first, mended)
+    return mended_rows

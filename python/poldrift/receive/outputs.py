@@ -12,7 +12,11 @@ from ..recording.sigmf_files import SUFFIXES
 from ..recording.writers import NpyWriter
 
 
-def check_names(symbols: Path | None = None, jones: Path | None = None) -> None:
+def check_names(
+    symbols: Path | None = None, jones: Path | None = None, llrs: Path | None = None
+) -> None:
+    if llrs and llrs.suffix.lower() not in (".npy", ".f32"):
+        raise ValueError(f"{llrs}: the soft bits are written as .npy, or as raw float32 (.f32)")
     if jones and jones.suffix.lower() not in (".npy", ".npz", ".csv"):
         raise ValueError(f"{jones}: the Jones matrices are written as .npy, .npz or .csv")
     if symbols and symbols.suffix.lower() != ".npy":

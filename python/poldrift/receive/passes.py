@@ -27,6 +27,7 @@ class Piece:
     locked: Array
     samples: tuple[Array, Array]  # the input that was taken last: none at the end
     taken: int  # input samples so far
+    frame_position: int  # of the row after these, or -1
 
 
 def one_pass(
@@ -42,7 +43,8 @@ def one_pass(
         rows = slice(max(delay - written, 0), None if end is None else max(end - written, 0))
         written += len(outputs[0])
         x, y, jones, locked = (output[rows] for output in outputs)
-        return Piece(np.column_stack([x, y]), jones, locked > 0, samples, taken)
+        position = receiver.frame_position() if end is None and len(x) else -1
+        return Piece(np.column_stack([x, y]), jones, locked > 0, samples, taken, position)
 
     for x, y in capture.pieces():
         for start in range(0, len(x), step):

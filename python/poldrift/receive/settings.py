@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
-from ..link.pulses import pulse_taps
+from ..link import Frame
 from ..report import USUAL_REACH
 from .pattern import Pattern
 from .survey import spread_per_ps_per_nm
@@ -30,6 +30,7 @@ class Settings:
     probabilities: ArrayLike | None
     training: Pattern | None
     freq_offset: float = 0.0
+    frame: Frame | None = None
 
     @property
     def ratio(self) -> float:
@@ -54,6 +55,7 @@ class Settings:
             wavelength=self.wavelength,
             probabilities=self.probabilities,
             freq_offset=self.freq_offset,
+            frame=self.frame,
             **options,
         )
 
@@ -65,7 +67,7 @@ class Settings:
     @property
     def cut_by_pulse(self) -> int:
         """Those next to them, which lack 0.03 % of their pulses' energy or more."""
-        tail = np.cumsum(pulse_taps(2, self.rolloff) ** 2) / 2
+        tail = np.cumsum(kernel.pulse_shaper(2, self.rolloff).taps() ** 2) / 2
         return int(np.count_nonzero(tail[: len(tail) // 2] > 3e-4)) // 2 + _BY_DIFFERENTIAL_DELAY
 
     @property

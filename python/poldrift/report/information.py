@@ -13,8 +13,7 @@ import numpy as np
 
 from .._native import error_counts
 from .._shared.checks import Array
-
-_TERMS_AT_ONCE = 2**16  # fit the cache
+from ..link import llrs
 
 
 class Information(NamedTuple):
@@ -55,45 +54,14 @@ def _bit_uncertainty(counts: error_counts, stream: int, points: Array) -> float:
     """The mean over symbols of the sum over bits of -log2 P(sent bit | received symbol)."""
     received, labels, weights = counts._soft_symbols(stream)  # type: ignore[attr-defined]
     sent_counts = np.array(counts.sent_counts[stream])
-    used = np.flatnonzero(sent_counts)
-    centres = max(counts.residual_gain[stream], 0) * points[used]
+    gain = max(counts.residual_gain[stream], 1e-6)
     noise = max(counts.noise_energy[stream] / counts.stream_symbols[stream], 1e-12)
-
-    # log(P(x) q(y | x)) is linear in (Re y, Im y, 1), but for a term that all points share.
-    slopes = np.array([2 * centres.real, 2 * centres.imag, -(abs(centres) ** 2)]) / noise
-    slopes[2] += np.log(sent_counts[used])
-    places = np.arange((len(points) - 1).bit_length())[:, None]
-    ones = used >> places & 1
-    having = np.r_[ones, 1 - ones].astype(np.float32)
-
-    total, step = 0.0, max(_TERMS_AT_ONCE // len(used), 64)
-    for start in range(0, len(labels), step):
-        part = slice(start, start + step)
-        y = received[part].astype(complex)
-        # Not @: BLAS would start threads, which cost more than they save at this size.
-        logs = np.einsum("cp,cn->pn", slopes, np.array([y.real, y.imag, np.ones(len(y))]))
-        logs -= logs.max(axis=0)
-        # Above the denormals, which are slow.
-        terms = np.exp(np.maximum(logs, -80).astype(np.float32))
-        one, zero = np.split(np.einsum("bp,pn->bn", having, terms), 2)
-        right = np.where(labels[part] >> places & 1, one, zero)
-        loss = np.log2((one + zero) / right).sum(axis=0, dtype=float)
-        if (sure_but_wrong := np.flatnonzero((right < 1e-25).any(axis=0))).size:
-            loss[sure_but_wrong] = _exact_loss(
-                logs[:, sure_but_wrong], ones, labels[part][sure_but_wrong] >> places & 1
-            )
-        total += (loss * weights[part]).sum()
-    return float(total / weights.sum(dtype=float))
-
-
-def _exact_loss(logs: Array, ones: Array, sent_bits: Array) -> Array:
-    """In the log domain, for the few symbols whose sent bits have almost no chance."""
-    whole = np.logaddexp.reduce(logs)
-    right = [
-        np.logaddexp.reduce(np.where(has[:, None] == sent, logs, -np.inf))
-        for has, sent in zip(ones, sent_bits, strict=True)
-    ]
-    return np.asarray((whole - right).sum(axis=0) / math.log(2))
+    ratios = llrs(received / gain, points, noise / gain**2, sent_counts / sent_counts.sum())
+    is_one = labels[:, None] >> np.arange(ratios.shape[1])[::-1] & 1
+    against = np.where(is_one, -ratios, ratios)
+    # Above the denormals, which are slow.
+    loss = np.maximum(against, 0) + np.log1p(np.exp(-np.minimum(abs(against), 80)))
+    return float(np.average(loss.sum(axis=1, dtype=float), weights=weights) / math.log(2))
 
 
 def information(counts: error_counts, constellation: Array) -> Information:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/frame.h>
 #include <gnuradio/poldrift/kernel/receiver_status.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
@@ -13,7 +14,8 @@
 
 namespace gr::poldrift::kernel {
 
-//! A whole blind coherent receiver: x and y from the converters in, soft symbols out.
+//! A whole coherent receiver, blind or on frames: x and y from the converters in, soft
+//! symbols out.
 //!
 //! Behind a front_end, it equalizes, tracks the phase and the polarization, and corrects
 //! the transmitter's I/Q skew and imbalance. Its steps tune themselves. The input may
@@ -32,7 +34,8 @@ public:
         double status_interval;
     };
 
-    //! Python also takes training, a pair (x, y) for set_training().
+    //! Python also takes training, a pair (x, y) for set_training(), or a frame for
+    //! set_frame().
     //!
     //! \param constellation  The points; in Python, a digital.constellation too.
     //! \param samp_rate      In Hz, from 1.2 to 16 times the symbol rate.
@@ -130,6 +133,17 @@ public:
     //! empty lists remove them.
     void set_training(const std::vector<sample>& x, const std::vector<sample>& y);
 
+    //! Takes a \p frame, and starts afresh on its known symbols. The outputs are then the
+    //! sent symbols at one delay, with no swap, turn or conjugation. It replaces any
+    //! training.
+    void set_frame(const frame& frame);
+    //! The place of the next output symbol in its frame; -1 unless it is locked to
+    //! frames.
+    int frame_position() const;
+    //! While locked to frames, process() calls it at each one's start, with the number of
+    //! symbols that it has written in this call, and the frame's number.
+    void set_frame_listener(std::function<void(size_t, uint64_t)> listener);
+
     double samp_rate() const { return params().samp_rate; }
     double symbol_rate() const { return params().symbol_rate; }
     double rolloff() const { return params().rolloff; }
@@ -144,13 +158,15 @@ public:
     //! One of searching, starting, verifying, locked and holding. Python gets the name.
     receiver_state state() const;
     //! Why there is no lock: converging, interrupted, no_signal, no_clock,
-    //! carrier_out_of_range, other_modulation or low_snr; or none. Python gets the name.
+    //! carrier_out_of_range, other_modulation, low_snr or no_frame; or none. Python gets
+    //! the name.
     receiver_cause cause() const;
     //! The cause in a sentence, with what to try.
     std::string diagnosis() const { return advice_for(cause()); }
     //! Whether the outputs are the sender's symbols, at a bit error rate of about 4e-2 or
     //! less. That needs a clock, a carrier in the band's middle, and symbols that use the
-    //! constellation as random data does. One stream may be dark.
+    //! constellation as random data does. One stream may be dark. With a frame, it is
+    //! whether the known symbols arrive, at an SNR of 3 dB or more.
     bool locked() const { return state() == receiver_state::locked; }
     //! How many streams it decodes: 2, or 1 if a polarization is dark, or 0 with no lock.
     int num_streams() const;
@@ -163,6 +179,8 @@ public:
     //! Es/N0 of the last 16,000 soft symbols or so, in dB, with the mean of both streams'
     //! noise. Wrong decisions do not flatter it. NaN with no lock.
     double snr_db() const;
+    //! The same noise's power, on the constellation's scale, as soft bits need it.
+    double noise_variance() const;
     //! The channel's differential group delay near the carrier, in seconds. NaN unless
     //! two streams are locked.
     double dgd() const;

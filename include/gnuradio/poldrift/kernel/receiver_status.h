@@ -24,7 +24,8 @@ enum class receiver_cause : uint8_t {
     no_clock,
     carrier_out_of_range,
     other_modulation,
-    low_snr
+    low_snr,
+    no_frame
 };
 
 //! As it is spelt here.

@@ -69,7 +69,20 @@ size_t back_end::delay() const
 
 double back_end::snr_db() const
 {
-    return state() == receiver_state::locked ? d_snr.snr_db(tracker().points()) : NAN;
+    if (state() != receiver_state::locked) {
+        return NAN;
+    }
+    return tracker().framed ? tracker().framed->snr_db()
+                            : d_snr.snr_db(tracker().points());
+}
+
+std::optional<size_t> back_end::frame_position() const
+{
+    if (const std::optional<uint64_t> first = leaving().framed_at) {
+        return (*first + loop.equalizer.taken() / sps) %
+               tracker().framed->layout().length();
+    }
+    return std::nullopt;
 }
 
 jones_matrix back_end::taps_response(double frequency) const
@@ -127,13 +140,9 @@ void back_end::finish_block(const front_report& front)
     const bool following = loop.feedback.following();
     loop.feedback.process(d_due, *d_added, loop.equalizer.period());
     const sightings::symbols aligned =
-        following ? align_streams() : sightings::symbols::right;
-    const bool starts =
-        loop.finish_block(true,
-                          { front.signal,
-                            std::min(aligned,
-                                     front.centred ? sightings::symbols::right
-                                                   : sightings::symbols::poor) });
+        following && !tracker().framed ? align_streams() : sightings::symbols::right;
+    const bool starts = loop.finish_block(
+        true, { front.signal, std::min(aligned, front.at_best), front.tuned });
     if (starts) {
         d_whitening = front.whitening;
         d_aligner = {};
@@ -186,12 +195,44 @@ void back_end::pass_on(const tracked_symbols& latest, receiver_state state)
 {
     d_finished[d_blocks % 2].tracked = latest;
     d_finished[d_blocks % 2].state = state;
+    d_finished[d_blocks % 2].framed_at.reset();
+    std::optional<frame_follower>& frames = tracker().framed;
+    if (frames && state == receiver_state::locked) {
+        const auto length = static_cast<int64_t>(frames->layout().length());
+        const int64_t origin = (frames->place()->origin + length) % length - length;
+        d_finished[d_blocks % 2].framed_at =
+            frames->index - int64_t{ block_symbols } - origin;
+    }
     finished_block& earlier = d_finished[++d_blocks % 2];
     smooth(earlier.tracked, latest, d_turns);
-    if (earlier.state != receiver_state::locked) {
+    if (earlier.framed_at) {
+        frames->measure(frames->index - 2 * int64_t{ block_symbols },
+                        earlier.tracked.got);
+    } else if (earlier.state != receiver_state::locked) {
         d_snr.reset();
     } else if (d_snr.is_empty() || d_blocks % 2 == 0) {
         d_snr.observe(earlier.tracked.got, tracker().points(), earlier.tracked.lit);
+    }
+}
+
+//! Undoes a conjugation, and tells where frames start.
+void back_end::write_framed(size_t first, size_t end, symbol_sink& sink) const
+{
+    for (size_t stream = 0; stream < 2; ++stream) {
+        sample* const symbols = (stream == 0 ? sink.x : sink.y) + sink.written;
+        for (size_t n = 0; tracker().framed->place()->mirrored[stream] && n < end - first;
+             ++n) {
+            symbols[n] = std::conj(symbols[n]);
+        }
+    }
+    if (leaving().framed_at && sink.frame_listener != nullptr) {
+        const uint64_t length = tracker().framed->layout().length();
+        const uint64_t from = *leaving().framed_at + first;
+        for (uint64_t number = (from + length - 1) / length;
+             number * length < from + (end - first);
+             ++number) {
+            (*sink.frame_listener)(sink.written + (number * length - from), number);
+        }
     }
 }
 
@@ -205,6 +246,9 @@ void back_end::write(size_t first, size_t end, symbol_sink& sink)
     for (size_t n = first; n < end; ++n) {
         x[n - first] = sample(block.got[0].re[n], block.got[0].im[n]) * scale;
         y[n - first] = sample(block.got[1].re[n], block.got[1].im[n]) * scale;
+    }
+    if (tracker().framed && tracker().framed->place()) {
+        write_framed(first, end, sink);
     }
     if (sink.jones != nullptr && first < end) {
         const unitary taps = taps_rotation();

@@ -6,6 +6,8 @@
 #include "snr_estimator.h"
 #include "stream_aligner.h"
 
+#include <functional>
+
 namespace gr::poldrift::kernel {
 
 //! Where a receiver writes its next symbol. \p jones and \p locked may be null.
@@ -16,13 +18,16 @@ struct symbol_sink {
     float* locked;
     size_t room = SIZE_MAX; //!< what goes beyond is dropped
     size_t written = 0;
+    //! Is told the output's index and the frame's number, at each start while locked.
+    const std::function<void(size_t, uint64_t)>* frame_listener = nullptr;
 };
 
 //! What the front end reports.
 struct front_report {
     sightings::input signal;
-    bool centred;                          //!< whether the carrier is, in the band
+    sightings::symbols at_best;            //!< by where the carrier lies in the band
     std::optional<jones_matrix> whitening; //!< for a new start, if the inputs need it
+    double tuned; //!< the frequency that it removes, in symbol rates
 };
 
 //! A receiver from 2 samples per symbol on: the butterfly, the tracker and the image
@@ -46,6 +51,8 @@ public:
     receiver_state state() const { return leaving().state; }
     stream_mask lit() const { return leaving().tracked.lit; }
     double snr_db() const;
+    //! The place of the next output in its frame, while locked to one.
+    std::optional<size_t> frame_position() const;
     //! The channel at the carrier's frequency, with a determinant of 1.
     jones_matrix jones() const;
     //! Of the whitening, the taps and the tracker together.
@@ -62,6 +69,8 @@ private:
     struct finished_block {
         tracked_symbols tracked{};
         receiver_state state = receiver_state::searching;
+        //! If it is locked to frames: the symbols from the first one's start to its own.
+        std::optional<uint64_t> framed_at = std::nullopt;
     };
 
     const finished_block& leaving() const { return d_finished[d_blocks % 2]; }
@@ -69,6 +78,7 @@ private:
     sightings::symbols align_streams();
     void pass_on(const tracked_symbols& latest, receiver_state state);
     void write(size_t first, size_t end, symbol_sink& sink);
+    void write_framed(size_t first, size_t end, symbol_sink& sink) const;
     jones_matrix taps_response(double frequency) const;
     unitary taps_rotation() const;
 

@@ -195,7 +195,8 @@ sightings::input adaptive_butterfly::measure_input()
         return sightings::input::data;
     }
     // A spike passes. A new level outlasts the delay line.
-    if (++d_odd_blocks <= 3 + filters.history() / (block_symbols * filters.sps)) {
+    if (++d_odd_blocks <=
+        3 + (filters.history() / filters.sps + longest_training) / block_symbols) {
         return sightings::input::idle;
     }
     d_power = power;

@@ -74,6 +74,8 @@ public:
     butterfly filters;
     blind_criterion criterion;
     double step_size = 0.0;
+    size_t longest_training =
+        0; //!< in symbols: for so long, another power is no new level
 
 private:
     bool input_is_steady() const;

@@ -12,6 +12,20 @@ constexpr size_t compared_symbols = 1024;
 // By chance, noise repeats with about 0.04 of its power, and never with this share.
 constexpr float most_by_chance = 0.15F;
 
+//! The taps' steps are for the data's power, and would overshoot on training that has
+//! more.
+void temper(planar_block& errors, const planar_block& decided)
+{
+    float energy = 0;
+    for (size_t k = 0; k < block_symbols; ++k) {
+        energy += power(symbol_at(decided, k));
+    }
+    const float factor = 3 * block_symbols / energy;
+    for (size_t k = 0; k < block_symbols && factor < 1; ++k) {
+        put(errors, k, symbol_at(errors, k) * factor);
+    }
+}
+
 } // namespace
 
 decision_feedback::decision_feedback(const alphabet& points, taps_follow share)
@@ -36,7 +50,7 @@ void decision_feedback::process(const planar_block& equalized,
     const bool followed = following();
     tracker.track(equalized, added, d_tracked);
 
-    d_has_errors = followed || d_tracked.known != 0;
+    d_has_errors = followed || (d_tracked.known != 0 && !tracker.framed);
     if (d_has_errors) {
         turn_back(equalized, added, followed);
     }
@@ -57,6 +71,10 @@ void decision_feedback::turn_back(const planar_block& equalized,
     // leaves the points where the decisions expect them.
     const float scale = tracker.points().scale();
     const quad lit = d_tracked.lit;
+    if (tracker.framed) { // soft decisions hide their errors
+        const auto& [x, y] = tracker.framed->slicers();
+        d_error_power = quad{ x.noise(), x.noise(), y.noise(), y.noise() };
+    }
     const quad of_decision = lit * (1.0F + d_error_power) * scale;
     // A dark stream has no decisions, and is to stay as the tracker makes it.
     const quad of_output = (1.0F - lit) * (scale / d_tracked.gain);
@@ -70,6 +88,9 @@ void decision_feedback::turn_back(const planar_block& equalized,
         if ((d_tracked.known >> k & 1U) == 0) {
             put(d_errors, k, symbol_pair{});
         }
+    }
+    if (__builtin_popcount(d_tracked.known) > 4) {
+        temper(d_errors, d_tracked.decided);
     }
     if (!(power[0] + power[2] < 8.0F)) {
         d_has_errors = false; // a wild sample, or NaN

@@ -31,7 +31,7 @@ public:
     const planar_block& errors() const { return d_errors; }
     //! Whether errors() is from this block: from a lock, or from training.
     bool has_errors() const { return d_has_errors; }
-    bool following() const { return tracker.lock().following(); }
+    bool following() const { return tracker.following(); }
 
     //! With a repeating pattern, wrong taps can give points that lie near the right ones.
     //! Their errors then repeat too, as noise does not. This is the power that repeats,

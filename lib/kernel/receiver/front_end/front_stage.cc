@@ -145,6 +145,7 @@ void front_stage::forget_signal()
 {
     restart_spectrum();
     d_line.restart();
+    d_carrier.reset();
     d_source = std::min(d_source, source::line);
     d_locked_for = 0;
 }
@@ -221,8 +222,13 @@ void front_stage::study_block()
     }
     const size_t symbols = timing.block_symbols();
     d_since_nudge += symbols;
-    if (const auto offset = d_line.observe(
-            d_x.data(), d_y.data(), symbols, reader.frequency(), timing.locked())) {
+    if (const auto offset = !trusts_line ? std::nullopt
+                                         : d_line.observe(d_x.data(),
+                                                          d_y.data(),
+                                                          symbols,
+                                                          reader.frequency(),
+                                                          timing.locked())) {
+        d_carrier = frequency_estimate{ *offset, line_over_lines };
         follow_line(*offset - reader.frequency());
     }
     if (saw_tone) {
@@ -243,6 +249,7 @@ void front_stage::follow_edges()
     if (!found) {
         return;
     }
+    d_carrier = timing.locked() ? found : std::nullopt;
     // A filter that is not centred on the signal moves its edges.
     double tolerance = timing.locked() ? found->error / 2 : found->error;
     if (d_source == source::nudge ||

@@ -45,10 +45,16 @@ public:
     //! The band's middle, even where that is out of range, if there is a band.
     std::optional<double> band_centre() const { return d_band_centre; }
 
+    //! Its own latest estimate of the offset with a clock, whatever the nudges say.
+    std::optional<frequency_estimate> carrier() const { return d_carrier; }
+
     const frame_plan plan;
     resampler reader;
     iq_estimator iq;
     timing_loop timing;
+    //! Pilots put a comb of lines into the fourth power, which the data's own must
+    //! outweigh.
+    bool trusts_line = true;
 
 private:
     //! Of the offset, from the least trusted on.
@@ -77,6 +83,7 @@ private:
     bool d_awaiting = false;
     source d_source = source::edges;
     std::optional<double> d_band_centre;
+    std::optional<frequency_estimate> d_carrier;
 };
 
 } // namespace gr::poldrift::kernel

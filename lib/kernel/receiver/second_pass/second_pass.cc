@@ -3,7 +3,10 @@
 
 namespace gr::poldrift::kernel {
 
-second_pass::second_pass(back_end& back, size_t idle) : d_back(back), d_idle(idle)
+second_pass::second_pass(back_end& back, size_t idle)
+    : d_back(back),
+      d_idle(idle),
+      d_first_symbol(static_cast<int64_t>(idle / back_end::sps))
 {
     for (std::vector<sample>& stream : d_opening) {
         stream.reserve(opening_blocks * block_samples);
@@ -18,6 +21,9 @@ void second_pass::empty_pipeline()
     if (d_back.d_image) {
         d_back.d_image->clear_line();
     }
+    if (d_back.tracker().framed) {
+        d_back.tracker().framed->index = d_first_symbol;
+    }
     d_back.d_latest = {};
     d_back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
 }
@@ -26,6 +32,40 @@ void second_pass::feed(size_t block, symbol_sink& sink)
 {
     const size_t first = block * block_samples;
     d_back.take(&d_opening[0][first], &d_opening[1][first], block_samples, sink);
+}
+
+void second_pass::run_through(const front_report& front)
+{
+    symbol_sink nowhere{ nullptr, nullptr, nullptr, nullptr, 0 };
+    for (size_t block = 0; block < opening_blocks; ++block) {
+        feed(block, nowhere);
+        d_back.finish_block(front);
+        d_equalized[block] = d_back.d_due;
+        d_added[block] = *d_back.d_added;
+    }
+}
+
+//! Tracks backwards through the opening, on the known symbols alone.
+void second_pass::retrace_frames()
+{
+    block_tracker& tracker = d_back.tracker();
+    unitary& inverse = tracker.d_loop.now.estimate;
+    // The first block's symbols lie before the recording.
+    for (size_t block = opening_blocks; block-- > 0;) {
+        planar_block known{};
+        const uint32_t mask = tracker.framed->tell(
+            d_first_symbol + static_cast<int64_t>(block * block_symbols), known);
+        const small_turn step = tracker.step_for(known);
+        for (size_t k = block_symbols; k-- > 0;) {
+            inverse.turn(-tracker.d_rate);
+            if (block > 0 && (mask >> k & 1U) != 0) {
+                const symbol_pair got = inverse * symbol_at(d_equalized[block], k);
+                inverse.step(got * (1 / tracker.points().scale()),
+                             symbol_at(known, k),
+                             { step[0], step[1] });
+            }
+        }
+    }
 }
 
 size_t second_pass::take(const sample* x,
@@ -46,14 +86,21 @@ size_t second_pass::take(const sample* x,
         return done + part;
     }
 
-    symbol_sink nowhere{ nullptr, nullptr, nullptr, nullptr, 0 };
-    for (size_t block = 0; block < opening_blocks; ++block) {
-        feed(block, nowhere);
-        d_back.finish_block(front);
-        d_equalized[block] = d_back.d_due;
-        d_added[block] = *d_back.d_added;
+    run_through(front);
+    size_t first_with_signal = 0;
+    if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+        // This pass's clock may count from the symbol before the last one's, or after.
+        for (const int shift : { 1, -2, 1 }) {
+            if (frames->place() && !frames->following()) {
+                frames->shift(shift);
+                empty_pipeline();
+                run_through(front);
+            }
+        }
+        retrace_frames();
+    } else {
+        first_with_signal = retrace();
     }
-    const size_t first_with_signal = retrace();
     empty_pipeline();
     for (size_t block = 0; block < opening_blocks; ++block) {
         feed(block, sink);

@@ -32,10 +32,13 @@ public:
 private:
     void empty_pipeline();
     void feed(size_t block, symbol_sink& sink);
+    void run_through(const front_report& front);
     size_t retrace();
+    void retrace_frames();
 
     back_end& d_back;
     size_t d_idle;
+    int64_t d_first_symbol; // of the opening
     std::array<std::vector<sample>, 2> d_opening;
     std::array<planar_block, opening_blocks> d_equalized{};
     std::array<planar_block, opening_blocks> d_added{};

@@ -43,6 +43,23 @@ void gap_keeper::restore(butterfly& filters, float input_power)
     }
 }
 
+void gap_keeper::rescale(butterfly& filters, const output_statistics& window) const
+{
+    const float ratio = last_good().outputs.total_power() / window.total_power();
+    if (std::isnormal(ratio) && std::abs(ratio - 1) > 0.05F) {
+        filters.scale_taps(std::sqrt(ratio));
+    }
+}
+
+sightings::kept_taps
+gap_keeper::hold(butterfly& filters, const output_statistics& window, size_t most_windows)
+{
+    rescale(filters, window);
+    return ++d_windows > static_cast<float>(most_windows)
+               ? sightings::kept_taps::do_not_fit
+               : sightings::kept_taps::unjudged;
+}
+
 sightings::kept_taps
 gap_keeper::review(butterfly& filters, const output_statistics& window, bool has_clock)
 {
@@ -51,10 +68,7 @@ gap_keeper::review(butterfly& filters, const output_statistics& window, bool has
     const output_statistics& before = last_good().outputs;
     const float blur = window.pooled_blur();
     if (std::abs(blur - before.pooled_blur()) < 0.15F && blur < 0.7F) {
-        const float ratio = before.total_power() / window.total_power();
-        if (std::abs(ratio - 1) > 0.05F) {
-            filters.scale_taps(std::sqrt(ratio));
-        }
+        rescale(filters, window);
         return sightings::kept_taps::fit;
     }
     // Page's cumulative sum, which noise takes to the limit once in 1e8 windows. One

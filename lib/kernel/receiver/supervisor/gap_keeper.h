@@ -36,8 +36,13 @@ public:
     //! With \p has_clock, there is a signal, however much it looks like noise.
     sightings::kept_taps
     review(butterfly& filters, const output_statistics& window, bool has_clock);
+    //! The same where known symbols are to judge the taps, within \p most_windows.
+    sightings::kept_taps
+    hold(butterfly& filters, const output_statistics& window, size_t most_windows);
 
 private:
+    void rescale(butterfly& filters, const output_statistics& window) const;
+
     std::array<checkpoint, 2> d_copies; // the later one may have seen the gap's start
     size_t d_saves = 0;
     float d_evidence = 0.0F; // of a signal that these taps do not fit

@@ -80,6 +80,9 @@ inline constexpr std::array gaussian{ start_step{ "tracker alone", centre, 0, 16
 inline constexpr std::array gaussian_with_training{ start_step{
     "training alone", centre, 0, 16, 128 } };
 
+// The search for a frame sets the taps, and its time is added to this.
+inline constexpr std::array framed{ start_step{ "known symbols", centre, 0, 2, 24 } };
+
 template <size_t Count>
 constexpr schedule of(const std::array<start_step, Count>& steps,
                       size_t extra_windows = 0)

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::array states{ "searching", "starting", "verifying", "locked", "holding" };
 
-constexpr std::array<std::pair<const char*, const char*>, 8> causes{ {
+constexpr std::array<std::pair<const char*, const char*>, 9> causes{ {
     { "none", "It is locked." },
     { "converging", "It is still converging: give it more samples." },
     { "interrupted", "The signal was interrupted, and it is looking for it again." },
@@ -26,6 +26,9 @@ constexpr std::array<std::pair<const char*, const char*>, 8> causes{ {
       "and the dispersion, and that the data is scrambled." },
     { "low_snr",
       "There is too little SNR for this constellation: raise it, or use a sparser one." },
+    { "no_frame",
+      "The frame is not in the signal: check its length, its known symbols and the "
+      "dispersion." },
 } };
 
 } // namespace

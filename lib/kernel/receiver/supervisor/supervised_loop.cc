@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "supervised_loop.h"
 
+#include "kernel/receiver/training/frame_traits.h"
+
 #include <utility>
 
 namespace gr::poldrift::kernel {
@@ -46,6 +48,13 @@ void supervised_loop::reset()
     forget_taps();
 }
 
+void supervised_loop::set_frame(const frame& known)
+{
+    feedback.tracker.framed.emplace(known, feedback.tracker.points());
+    d_search.emplace(known, feedback.tracker.points());
+    equalizer.longest_training = longest_run(known);
+}
+
 void supervised_loop::set_taps(const std::vector<sample>& taps)
 {
     equalizer.set_taps(taps);
@@ -76,6 +85,9 @@ void supervised_loop::doubt_symbols()
 schedule supervised_loop::present_schedule() const
 {
     using namespace schedules;
+    if (d_search) {
+        return of(framed, d_search->symbols() / (window_blocks * block_symbols));
+    }
     if (const size_t period = equalizer.period(); period > 0) {
         return of(pattern, period / 128);
     }
@@ -94,7 +106,10 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     const state before = d_supervisor.state();
     const schedule steps = present_schedule();
     sightings seen;
-    seen.signal = equalizer.measure_input();
+    // Training may have another power than the data.
+    const bool is_training = d_search && feedback.following() &&
+                             __builtin_popcount(feedback.tracked().known) > 16;
+    seen.signal = is_training ? input::data : equalizer.measure_input();
     if (seen.signal == input::disturbed && d_keeper.has_checkpoint()) {
         d_keeper.restore(equalizer.filters, equalizer.input_power());
     }
@@ -117,13 +132,15 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     seen.kept = d_keeper.has_checkpoint() ? kept : kept_taps::none;
 
     if (tracked && feedback.following()) {
-        seen.outputs = std::min(judge_decisions(is_data), around.at_best);
+        seen.outputs =
+            std::min(d_search ? judge_frame() : judge_decisions(is_data), around.at_best);
     } else {
         doubt_symbols();
         seen.outputs = equalizer.moduli_suffice() ? symbols::right : symbols::unseen;
     }
-    seen.hopeful =
-        equalizer.criterion.now.blur < open_eye || feedback.tracker.known().matches() > 0;
+    seen.hopeful = d_search ? feedback.following()
+                            : equalizer.criterion.now.blur < open_eye ||
+                                  feedback.tracker.known().matches() > 0;
     if (equalizer.step_size == 0 && before != state::searching) {
         seen.signal = std::min(seen.signal, input::idle);
     }
@@ -141,9 +158,49 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     } else if (d_supervisor.state() == state::locked) {
         d_refusals = 0;
     }
+    if (d_search) {
+        search_for_frame(seen, around, starts);
+    }
     feedback.tracker.allow_dark(equalizer.has_dark_output());
     equalizer.next_block();
     return starts;
+}
+
+//! A search also runs beside taps that have lost their lock, since samples may have been
+//! lost.
+void supervised_loop::search_for_frame(const sightings& seen,
+                                       const surroundings& around,
+                                       bool starts)
+{
+    const frame_follower& follower = *feedback.tracker.framed;
+    const bool is_fine =
+        seen.outputs == symbols::pending || seen.outputs == symbols::right;
+    if (starts || (d_supervisor.proven() && !is_fine)) {
+        d_search->begin();
+    } else if (is_fine) {
+        d_search->cancel();
+    }
+    if (seen.signal < input::idle || around.signal < input::data) {
+        d_search->interrupt();
+    } else if (const auto found =
+                   d_search->observe(equalizer.filters,
+                                     follower.index - int64_t{ block_symbols },
+                                     around.tuned,
+                                     follower.place())) {
+        equalizer.start({ "found frame", start_step::taps::kept, 0, 0, 0 });
+        d_supervisor.take_over();
+        forget_taps();
+        feedback.tracker.start_on_frame(found->place, found->frequency);
+    }
+}
+
+symbols supervised_loop::judge_frame() const
+{
+    const frame_follower& follower = *feedback.tracker.framed;
+    if (!follower.settled()) {
+        return symbols::pending;
+    }
+    return follower.is_clear() ? symbols::right : symbols::poor;
 }
 
 kept_taps
@@ -156,6 +213,10 @@ supervised_loop::review(const output_statistics& window, bool following, input& 
     if (now == state::holding) {
         if (signal != input::data || !d_keeper.has_checkpoint()) {
             return kept_taps::unjudged;
+        }
+        if (d_search) {
+            return d_keeper.hold(
+                equalizer.filters, window, 2 * present_schedule().at(0).windows);
         }
         const kept_taps kept =
             d_keeper.review(equalizer.filters, window, d_place != place::alone);
@@ -181,7 +242,10 @@ supervised_loop::review(const output_statistics& window, bool following, input& 
         return kept_taps::unjudged;
     }
     // Once all is well, an occasional look for outputs that are alike is enough.
-    const bool looks = now != state::locked || d_windows % 8 == 0;
+    const bool looks = !d_search && (now != state::locked || d_windows % 8 == 0);
+    if (d_search && !following) { // the moduli have nothing to add to known symbols
+        return kept_taps::unjudged;
+    }
     if (equalizer.review(window, following ? &feedback : nullptr, looks)) {
         forget_taps();
     } else if (now == state::locked || (following && equalizer.period() == 0)) {

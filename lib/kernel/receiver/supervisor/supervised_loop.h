@@ -3,6 +3,7 @@
 
 #include "gap_keeper.h"
 #include "kernel/receiver/equalizer/adaptive_butterfly.h"
+#include "kernel/receiver/training/frame_search.h"
 #include "symbol_checks.h"
 
 namespace gr::poldrift::kernel {
@@ -19,6 +20,7 @@ public:
     struct surroundings {
         sightings::input signal = sightings::input::data;
         sightings::symbols at_best = sightings::symbols::right;
+        double tuned = 0; //!< the frequency that the front end removes, in symbol rates
     };
 
     supervised_loop(const alphabet& points, butterfly shape, place where);
@@ -28,6 +30,8 @@ public:
     bool finish_block(bool tracked, surroundings around);
 
     const supervisor& status() const { return d_supervisor; }
+    //! The symbols that one search for a frame takes; 0 with no frame.
+    size_t search_symbols() const { return d_search ? d_search->symbols() : 0; }
     //! Since the last lock.
     bool has_seen_foreign_symbols() const { return d_refusals > 0; }
 
@@ -36,6 +40,8 @@ public:
         return d_teacher == adaptive_butterfly::teacher::decisions;
     }
 
+    //! Call it before the first block.
+    void set_frame(const frame& known);
     void set_taps(const std::vector<sample>& taps);
     //! Tells that the taps have been moved to other symbols.
     void check_again();
@@ -49,6 +55,8 @@ private:
     sightings::kept_taps
     review(const output_statistics& window, bool following, sightings::input& signal);
     sightings::symbols judge_decisions(bool is_data);
+    sightings::symbols judge_frame() const;
+    void search_for_frame(const sightings& seen, const surroundings& around, bool starts);
     void forget_taps();
     void doubt_symbols();
 
@@ -56,6 +64,7 @@ private:
     supervisor d_supervisor;
     gap_keeper d_keeper;
     symbol_checks d_checks;
+    std::optional<frame_search> d_search;
     sightings::symbols d_verdict = sightings::symbols::pending; // on what is followed now
     size_t d_passes = 0;                                        // of the checks, in a row
     size_t d_refusals = 0;                                      // since the last lock

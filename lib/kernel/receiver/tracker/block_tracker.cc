@@ -15,6 +15,10 @@ gradient_steps first_steps(const alphabet& points)
                  std::min(1.0F, std::pow(points.min_distance_squared() / 0.09F, 1.5F)) };
 }
 
+// The best for pilots alone at 14 dB, at every 32nd symbol, with linewidths times T of
+// 5e-6 and 1e-7.
+constexpr gradient_steps first_framed_steps{ 0.08F, 0.015F };
+
 // At the top, a stride corrects nine tenths of an error. A window's correlation is good
 // to 0.2, and this agility holds the step to a fifth.
 constexpr step_range tuned_range{ 5e-4F, 0.11F, 0.15F };
@@ -45,6 +49,9 @@ void block_tracker::reset()
 void block_tracker::unlock()
 {
     d_loop.unlock();
+    if (framed) {
+        framed->doubt();
+    }
     d_search.reset();
     d_trend = {};
     d_followed = 0.0F;
@@ -70,6 +77,10 @@ void block_tracker::track(const planar_block& received,
                           const planar_block& added,
                           tracked_block& out)
 {
+    if (framed) {
+        track_frame(received, added, out);
+        return;
+    }
     tracking_loop::state& now = d_loop.now;
     const float to_unit = 1 / points().scale();
     const gradient_steps sizes = steps();
@@ -109,6 +120,63 @@ void block_tracker::track(const planar_block& received,
     }
     if (now.filled == window_length) {
         review_window();
+    }
+}
+
+void block_tracker::start_on_frame(const frame_place& place, double frequency)
+{
+    reset();
+    d_tuned = first_framed_steps;
+    d_rate[0] = static_cast<float>(-two_pi * frequency);
+    framed->start_at(place);
+}
+
+//! Training of more than the data's power would make a stride overshoot.
+small_turn block_tracker::step_for(const planar_block& known) const
+{
+    float most = 0;
+    for (size_t first = 0; first < block_symbols; first += stride_symbols) {
+        const auto [a, b, c, d] = stride_at(known, first);
+        most = std::max(most, dot(a * a + b * b + c * c + d * d, quad{} + 1.0F)[0]);
+    }
+    const small_turn step = for_each_angle(d_tuned);
+    return step * most < 1.0F ? step : quad{} + 1 / most;
+}
+
+void block_tracker::track_frame(const planar_block& received,
+                                const planar_block& added,
+                                tracked_block& out)
+{
+    tracking_loop::state& now = d_loop.now;
+    out.decided = {};
+    out.known = framed->tell(framed->index, out.decided);
+    const small_turn step = step_for(out.decided);
+    d_stride_loop({ &received,
+                    &added,
+                    &points(),
+                    step,
+                    d_rate,
+                    both_lit,
+                    1 / points().scale(),
+                    0,
+                    block_symbols,
+                    &framed->slicers() },
+                  now.estimate,
+                  out);
+    out.lit = both_lit;
+    out.gain = 1;
+    const quad loop_gain = step * (2 * stride_symbols * framed->information());
+    out.loop_gain = loop_gain < 1.0F ? loop_gain : quad{} + 1.0F;
+
+    if (const auto mended = framed->review(received, out, d_rate[0], points())) {
+        now.estimate = *mended;
+        out.corrections = {};
+    } else if (following()) {
+        learn(out, step);
+    }
+    framed->correct_aim(out);
+    if (framed->index / block_symbols % (window_length / block_symbols) == 0) {
+        retune_steps();
     }
 }
 
@@ -162,17 +230,22 @@ void block_tracker::learn_from_training(const tracked_block& block)
     }
 }
 
+void block_tracker::retune_steps()
+{
+    const auto sums = [&](quad angles) {
+        return trend_sums{ dot(d_trend.products, angles)[0],
+                           dot(d_trend.gradient_squares, angles)[0],
+                           dot(d_trend.sum_squares, angles)[0] };
+    };
+    d_tuned = { retuned(d_tuned.phase, sums(quad{ 1, 0, 0, 0 }), tuned_range),
+                retuned(d_tuned.pol, sums(quad{ 0, 1, 1, 1 }), tuned_range) };
+    d_trend = { d_trend.sum };
+}
+
 void block_tracker::review_window()
 {
     if (lock().following()) {
-        const auto sums = [&](quad angles) {
-            return trend_sums{ dot(d_trend.products, angles)[0],
-                               dot(d_trend.gradient_squares, angles)[0],
-                               dot(d_trend.sum_squares, angles)[0] };
-        };
-        d_tuned = { retuned(d_tuned.phase, sums(quad{ 1, 0, 0, 0 }), tuned_range),
-                    retuned(d_tuned.pol, sums(quad{ 0, 1, 1, 1 }), tuned_range) };
-        d_trend = { d_trend.sum };
+        retune_steps();
         d_search.reset();
     } else {
         d_trend = {};

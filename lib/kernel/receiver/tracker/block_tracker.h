@@ -3,6 +3,7 @@
 
 #include "frequency_search.h"
 #include "kernel/receiver/self_tuning.h"
+#include "kernel/receiver/training/frame_follower.h"
 #include "stride_loop.h"
 #include "tracking_loop.h"
 #include "turn_loops.h"
@@ -28,11 +29,15 @@ public:
     void foresee(const planar_block& received, size_t ahead, planar_block& result) const;
 
     const lock_detector& lock() const { return d_loop.now.lock; }
+    bool following() const { return framed ? framed->following() : lock().following(); }
     const alphabet& points() const { return d_loop.points(); }
     //! In radians per symbol, of the input.
     double frequency() const { return -d_rate[0]; }
     //! Tells that the input's frequency is about to fall by \p radians per symbol.
     void expect_less_frequency(double radians);
+
+    //! Takes the place and the \p frequency that a search has found, for new taps.
+    void start_on_frame(const frame_place& place, double frequency);
 
     training& known() { return d_loop.known; }
     const training& known() const { return d_loop.known; }
@@ -49,6 +54,10 @@ public:
     void unlock();
     void reset();
 
+    //! With a frame, its known symbols take the place of blind acquisition and the lock
+    //! detector, and the decisions are soft.
+    std::optional<frame_follower> framed;
+
 private:
     friend class second_pass; // which tracks backwards
 
@@ -64,6 +73,11 @@ private:
     use_training(size_t first, gradient_steps sizes, tracked_block& out);
     void learn(const tracked_block& block, small_turn steps);
     void learn_from_training(const tracked_block& block);
+    void track_frame(const planar_block& received,
+                     const planar_block& added,
+                     tracked_block& out);
+    small_turn step_for(const planar_block& known) const;
+    void retune_steps();
     void review_window();
     void search_frequency();
 

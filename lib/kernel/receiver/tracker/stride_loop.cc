@@ -63,7 +63,7 @@ HWY_INLINE small_turn gradient(const stride& got, const stride& wanted)
                      (x_re * v_im - x_im * v_re) + (y_re * u_im - y_im * u_re) });
 }
 
-//! For any points, with a stream dark, and with training.
+//! For any points, with a stream dark, and with known symbols.
 stride decided_in_general(const stride& got,
                           const stride_run& run,
                           const tracked_block& out,
@@ -71,8 +71,14 @@ stride decided_in_general(const stride& got,
 {
     const int_quad known = static_cast<int>(out.known >> first) & int_quad{ 1, 2, 4, 8 };
     const stride given = stride_at(out.decided, first);
-    stride decided =
-        each_plane(std::multiplies(), nearest(got, *run.points), spread(run.lit));
+    stride decided = got;
+    if (run.soft != nullptr) {
+        (*run.soft)[0].decide(decided[0], decided[1]);
+        (*run.soft)[1].decide(decided[2], decided[3]);
+    } else {
+        decided =
+            each_plane(std::multiplies(), nearest(got, *run.points), spread(run.lit));
+    }
     for (size_t plane = 0; plane < decided.size(); ++plane) {
         decided[plane] = known != 0 ? given[plane] : decided[plane];
     }
@@ -118,7 +124,8 @@ track_strides(const stride_run& run, unitary& estimate, tracked_block& out)
 
 void track_run(const stride_run& run, unitary& estimate, tracked_block& out)
 {
-    if (run.points->is_grid() && lit_streams(run.lit) == 2 && out.known == 0) {
+    if (run.points->is_grid() && lit_streams(run.lit) == 2 && out.known == 0 &&
+        run.soft == nullptr) {
         track_strides<true>(run, estimate, out);
     } else {
         track_strides<false>(run, estimate, out);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "soft_slicer.h"
 #include "tracked_block.h"
 
 namespace gr::poldrift::kernel {
@@ -16,6 +17,7 @@ struct stride_run {
     float gain;
     size_t first; //!< symbol
     size_t end;
+    const std::array<soft_slicer, 2>* soft = nullptr; //!< in place of the nearest points
 };
 
 //! Applies \p estimate, decides and steps it, a stride at a time. Where \p out says that

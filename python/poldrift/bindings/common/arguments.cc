@@ -110,6 +110,19 @@ any_constellation from_python<any_constellation>::convert(const py::object& valu
                value.attr("dimensionality")().cast<unsigned>() } };
 }
 
+frame from_python<frame>::convert(const py::object& value, const std::string& name)
+{
+    if (!py::hasattr(value, "positions")) {
+        reject_type(value, name, "a poldrift.Frame");
+    }
+    const auto [x, y] = from_python<std::pair<point_list, point_list>>::convert(
+        value.attr("symbols").attr("tolist")(), "symbols");
+    return { from_python<uint64_t>::convert(value.attr("length"), "length"),
+             value.attr("positions").cast<std::vector<size_t>>(),
+             x,
+             y };
+}
+
 jones_matrix from_python<jones_matrix>::convert(const py::object& value,
                                                 const std::string& name)
 {

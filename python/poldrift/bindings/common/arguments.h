@@ -4,6 +4,7 @@
 #include "arrays.h"
 
 #include <gnuradio/poldrift/kernel/constellation.h>
+#include <gnuradio/poldrift/kernel/frame.h>
 
 #include <optional>
 
@@ -53,6 +54,7 @@ POLDRIFT_FROM_PYTHON(uint64_t, "typing.SupportsIndex | float");
 POLDRIFT_FROM_PYTHON(std::string, "str");
 POLDRIFT_FROM_PYTHON(any_seed, "typing.SupportsIndex | None");
 POLDRIFT_FROM_PYTHON(any_constellation, "typing.Any");
+POLDRIFT_FROM_PYTHON(frame, "typing.Any");
 POLDRIFT_FROM_PYTHON(jones_matrix, "numpy.typing.ArrayLike");
 POLDRIFT_FROM_PYTHON(stokes_vector, "numpy.typing.ArrayLike");
 

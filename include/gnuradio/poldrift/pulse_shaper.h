@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/poldrift/kernel/pulse_shaper.h>
+#include <gnuradio/poldrift/kernel_owner.h>
+
+namespace gr::poldrift {
+
+//! The inputs are the symbols of x and y, and the outputs their pulses. A tag goes to the
+//! peak of its symbol's pulse.
+class POLDRIFT_API pulse_shaper : virtual public gr::block,
+                                  public kernel_owner<kernel::pulse_shaper>
+{
+public:
+    using sptr = std::shared_ptr<pulse_shaper>;
+
+    static sptr from_kernel(kernel_type kernel);
+    static sptr make(int sps = 2, double rolloff = 0.2, double gain = 1.0)
+    {
+        return from_kernel(kernel_type(sps, rolloff, gain));
+    }
+
+    int sps() const { return lock_kernel()->sps(); }
+    std::vector<double> taps() const { return lock_kernel()->taps(); }
+    int delay() const { return lock_kernel()->delay(); }
+};
+
+} // namespace gr::poldrift

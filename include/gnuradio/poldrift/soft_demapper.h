@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/poldrift/constellation.h>
+#include <gnuradio/poldrift/kernel/soft_demapper.h>
+#include <gnuradio/poldrift/kernel_owner.h>
+
+namespace gr::poldrift {
+
+//! The inputs are the soft symbols of x and y, and the outputs their soft bits, as
+//! floats. It takes a receiver's noise from "noise_variance" tags, or from its messages
+//! on the "status" port.
+class POLDRIFT_API soft_demapper : virtual public gr::block,
+                                   public kernel_owner<kernel::soft_demapper>
+{
+public:
+    using sptr = std::shared_ptr<soft_demapper>;
+
+    static sptr from_kernel(kernel_type kernel);
+    static sptr make(const digital::constellation_sptr& constellation,
+                     std::optional<double> noise_variance = std::nullopt,
+                     const std::vector<double>& probabilities = {},
+                     const std::string& mapping = default_mapping)
+    {
+        return from_kernel(kernel_type(
+            points_of(constellation, mapping), noise_variance, probabilities));
+    }
+
+    void set_noise_variance(std::optional<double> variance)
+    {
+        lock_kernel()->set_noise_variance(variance);
+    }
+    void report_noise(double variance) { lock_kernel()->report_noise(variance); }
+    double noise_variance() const { return lock_kernel()->noise_variance(); }
+    int bits() const { return lock_kernel()->bits(); }
+};
+
+} // namespace gr::poldrift

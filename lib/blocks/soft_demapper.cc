@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/poldrift/soft_demapper.h>
+
+#include "common/any_rate_block.h"
+
+namespace gr::poldrift {
+namespace {
+
+class soft_demapper_impl final : public any_rate_block<soft_demapper>
+{
+public:
+    explicit soft_demapper_impl(kernel_type kernel)
+        : gr::block("soft_demapper", streams(2), io_signature::make(2, 2, sizeof(float))),
+          any_rate_block(std::move(kernel))
+    {
+        set_relative_rate(static_cast<uint64_t>(d_kernel.bits()), 1);
+        const pmt::pmt_t port = pmt::mp("status");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t& status) {
+            try {
+                report_noise(
+                    pmt::to_double(pmt::dict_ref(status, d_noise_key, pmt::PMT_NIL)));
+            } catch (const std::exception&) {
+                d_logger->error("message ignored: it must be a dict with a "
+                                "noise_variance, got {:.100}",
+                                pmt::write_string(status));
+            }
+        });
+    }
+
+private:
+    size_t process(const ports& at, size_t count) override
+    {
+        return d_kernel.process(
+            at.in(0), at.in(1), at.out<float>(0), at.out<float>(1), count);
+    }
+
+    bool take_tag(const gr::tag_t& tag) override
+    {
+        if (pmt::eq(tag.key, d_noise_key) && pmt::is_real(tag.value)) {
+            d_kernel.report_noise(pmt::to_double(tag.value));
+        }
+        return true;
+    }
+
+    const pmt::pmt_t d_noise_key = pmt::mp("noise_variance");
+};
+
+} // namespace
+
+soft_demapper::sptr soft_demapper::from_kernel(kernel_type kernel)
+{
+    return gnuradio::make_block_sptr<soft_demapper_impl>(std::move(kernel));
+}
+
+} // namespace gr::poldrift

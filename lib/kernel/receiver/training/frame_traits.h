@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/poldrift/kernel/frame.h>
+
+#include "kernel/core/alphabet.h"
+
+// What the receiver's stages must allow for in a frame.
+namespace gr::poldrift::kernel {
+
+//! The most known symbols in a row.
+size_t longest_run(const frame& known);
+
+//! Whether known symbols come often enough to hold the carrier's phase by themselves.
+bool has_pilots(const frame& known);
+
+//! Throws std::invalid_argument if neither the frame nor the points can hold it.
+void require_trackable(const alphabet& points, const frame& known);
+
+//! Whether the data's line in the fourth power is twice the most that pilots can give.
+bool has_own_line(const alphabet& points, const frame& known);
+
+//! The least frequency offset, in symbol rates, that the known symbols can hardly tell
+//! from none, as with evenly spaced pilots. It is 1 if there is none up to 0.1.
+double alias_spacing(const frame& known);
+
+} // namespace gr::poldrift::kernel

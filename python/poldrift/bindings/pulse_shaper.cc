@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/kernel_binding.h"
+
+#include <gnuradio/poldrift/kernel/pulse_shaper.h>
+
+namespace gr::poldrift::bindings {
+
+void bind_pulse_shaper(py::module_& into)
+{
+    using k = kernel::pulse_shaper;
+    kernel_binding<k>(into, "pulse_shaper")
+        .init<int, double, double>("sps"_a = 2, "rolloff"_a = 0.2, "gain"_a = 1.0)
+        .method("sps", &k::sps)
+        .method("delay", &k::delay)
+        .method(
+            "taps",
+            [](k& self) { return shaped<double>{ self.taps(), { self.taps().size() } }; })
+        .process();
+}
+
+} // namespace gr::poldrift::bindings
