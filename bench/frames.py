@@ -2,10 +2,8 @@
 """What the receiver loses on frames, and the OSNR that 400ZR's frame needs."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
-from measure import print_table, rate_of
 from numpy.typing import NDArray
 
 import poldrift
@@ -44,7 +42,7 @@ class Case:
     def constellation(self) -> tuple[Field, NDArray[np.float64]]:
         """The points at unit mean power, and their probabilities."""
         points = poldrift.gray_points(self.modulation)
-        chances = np.full(len(points), 1 / len(points))
+        chances: NDArray[np.float64] = np.full(len(points), 1 / len(points))
         if self.entropy:
             chances = receive.maxwell_boltzmann(points, self.entropy)
         return points / np.sqrt(chances @ abs(points) ** 2).astype(np.float32), chances
@@ -98,8 +96,8 @@ def decoded(case: Case, frame: poldrift.Frame, seed: int) -> tuple[Field, Field,
     x, y, _, locked = receiver.process_with_state(*case.samples(sent, seed))
     half = frame.length // 2
     late = (len(x) - receiver.frame_position() - receiver.delay() + half) % frame.length - half
-    delay, index = receiver.delay() + late, np.arange(SETTLED, COUNT - 4096)
-    index = index[np.isin(index % frame.length, frame.data_positions)]
+    delay, rows = receiver.delay() + late, np.arange(SETTLED, COUNT - 4096)
+    index = rows[np.isin(rows % frame.length, frame.data_positions)]
     lock = int(np.flatnonzero(locked == 0)[-1]) + 1 - delay
     return np.array([x, y])[:, index + delay], sent[:, index], lock
 
@@ -138,22 +136,3 @@ def frames(seeds: int = 20) -> None:
         f"\n400ZR's frame needs an OSNR of {np.median(needed):.1f} dB for a BER of {ZR_BER}, "
         f"and {max(needed):.1f} dB on the worst seed.\n"
     )
-
-
-def speed() -> None:
-    case, frame = CASES[0], pilot_frame(0)
-    points, sent = case.constellation()[0], case.sent(frame, 2**18, 0)
-    samples = replace(case, ppm=0).samples(sent, 0)
-    framed, blind = case.receiver(frame), kernel.receiver(points, 2 * RATE, RATE)
-    work = {
-        "blind receiver": lambda: blind.process(*samples),
-        "receiver on frames": lambda: framed.process(*samples),
-        "framer": partial(kernel.framer(frame).process, *sent),
-        "pulse shaper": partial(kernel.pulse_shaper().process, *sent),
-    }
-    for name in "16qam", "64qam", "256qam":
-        demapper = kernel.soft_demapper(poldrift.gray_points(name), 0.02)
-        work[f"soft demapper, {name}"] = partial(demapper.process, *sent)
-    rounds = [[rate_of(one, sent.shape[1]) for one in work.values()] for _ in range(7)]
-    rates = dict(zip(work, np.median(rounds, axis=0), strict=True))
-    print_table("Kernel, one core", rates, "blind receiver")

@@ -10,6 +10,7 @@ import channel
 import command
 import counter
 import fibre
+import frame_speed
 import frames
 import kernels
 import links
@@ -33,7 +34,7 @@ BENCHMARKS = {
     "motion": motion.speed,
     "receiver": receiver.speed,
     "whole-receiver": whole_receiver.speed,
-    "frame-speed": frames.speed,
+    "frame-speed": frame_speed.speed,
     "counter": counter.speed,
     "apply-speed": command.apply_speed,
     "apply": command.apply_memory,

@@ -58,7 +58,7 @@ documentation: |-
     Turns the symbols of two polarizations into root-raised-cosine pulses, at the symbols' own power.
 
     Input:
-        x, y: symbols.
+        x, y: the symbols, one for each pulse.
 
     Output:
         x, y: their pulses. A tag goes to the peak of its symbol's pulse.

@@ -27,7 +27,7 @@ BLOCK_TYPES = gr.gr_python.basic_block, gr.hier_block2
 # A page that is not named here goes under "More".
 NAVIGATION = {
     "Start": "install tutorial examples glossary",
-    "Transmitter and channel": "link transmitter channel fibre motion model",
+    "Transmitter and channel": "link transmitter frames channel fibre motion model",
     "Receiver and measurement": "receiver lock front-end counting polarimetry sphere",
     "Command line": "command apply receive sweep fitting recordings logs",
     "Reference": "flowgraphs python reproducibility performance references architecture",

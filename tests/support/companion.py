@@ -51,6 +51,10 @@ _CHANGES = {
     "sop_rotator": {"axis": "1, -2, samp_rate / 64e3"},
     "equalizer": {"constellation": "poldrift.gray_points('16qam')"},
     "error_counter": {"constellation": "None", "constellation_object": "[1, 1j, -1, -1j]"},
+    "framer": {
+        "frame": "poldrift.Frame(40, [9, 0, 1, 2, 3], [[1, 1j, 1, -1, 1], [1, 1, -1j, 1, -1]])"
+    },
+    "receiver": {"frame": "poldrift.Frame.zr400()"},
     "tracker": {
         "constellation": "[1, 1j, -1, -1j]",
         "training_x": "[1, 1j, -1, -1j] * 4",
@@ -74,8 +78,9 @@ def _place_between_files(graph, name, form):
     graph.rewrite()
     for key, parameter in own.items():
         value = parameter.get_evaluated()
-        # The Companion has no C++ for a variable that is None.
-        if form.endswith("variables") and not parameter.is_enum() and value is not None:
+        # The Companion has no C++ for a variable that is None, or a frame.
+        has_text = value is not None and not isinstance(value, poldrift.Frame)
+        if form.endswith("variables") and not parameter.is_enum() and has_text:
             value = np.asarray(value).tolist() if np.ndim(value) else value
             # It copies a variable's text into C++, where a string needs double quotes.
             text = json.dumps(value) if isinstance(value, str) else repr(value)
@@ -121,7 +126,7 @@ def write_every_block(names, language, folder):
 def outputs_of(name, form, folder):
     found = [path.read_bytes() for path in sorted(folder.glob(f"{name}_{form}.*"))]
     assert found
-    assert all(found)
+    assert all(found) or name == "deframer"  # which waits for a receiver's tags
     return found
 
 

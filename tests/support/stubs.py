@@ -19,6 +19,7 @@ _REWRITES = {
     r"from __future__ .*|from (\.|poldrift) import kernel": "",
     r"'kernel', |, 'kernel'": "",
     r"__all__: list(\[str\])?": "__all__",
+    r"-> tuple:": "-> tuple[typing.Any, ...]:",
     r"(__version__: str) = .*": r"\1",
 }
 

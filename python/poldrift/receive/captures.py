@@ -26,7 +26,8 @@ def as_recording(samples: ArrayLike) -> Recording:
 
 def excerpts(capture: Recording, spans: Iterable[tuple[int, int]]) -> Iterator[Array]:
     """Of shape (2, n), from each start to its stop, in one reading. The starts rise."""
-    pieces, held, end = iter(capture.pieces()), np.zeros((2, 0), np.complex64), 0
+    pieces, end = iter(capture.pieces()), 0
+    held: Array = np.zeros((2, 0), np.complex64)
     for start, stop in spans:
         parts = [held[:, max(start - end + held.shape[1], 0) :]]
         while end < stop and (piece := next(pieces, None)):

@@ -23,7 +23,7 @@ class _Slicer:
     def __init__(self, points: Array) -> None:
         self._scale = np.float32(128 / (1.25 * abs(points).max()))
         centres = (np.arange(256) - 127.5) / self._scale
-        cells = (centres + 1j * centres[:, None]).astype(np.complex64)
+        cells: Array = (centres + 1j * centres[:, None]).astype(np.complex64)
         self._table = np.ravel([points[abs(row[:, None] - points).argmin(1)] for row in cells])
 
     def __call__(self, soft: Array) -> Array:

@@ -58,6 +58,10 @@ def test_the_loss_is_within_its_limit(case, seed):
     assert lock < 20_000
 
 
+def test_a_false_first_estimate_of_the_clock_is_given_up():
+    assert BENCH["loss_db"](BENCH["CASES"][0], 17)[1] < 25_000
+
+
 def test_400zr_needs_far_less_than_its_osnr():
     assert BENCH["zr_ber"](21.5, 0) < BENCH["ZR_BER"]
 

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace gr::poldrift {
@@ -66,7 +67,7 @@ struct error_counts {
     uint64_t disturbed = 0;
     uint64_t disturbed_bit_errors = 0; //!< In those symbols.
     //! The index at which each of the first 16 such stretches begins, and ends.
-    std::vector<std::array<int64_t, 2>> disturbed_stretches;
+    std::vector<std::pair<int64_t, int64_t>> disturbed_stretches;
     //! The index at which the sent symbols begin in the received x and y; else -1.
     std::array<int64_t, 2> signal_start{ -1, -1 };
 

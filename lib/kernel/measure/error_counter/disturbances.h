@@ -35,8 +35,9 @@ public:
         }
         d_symbols += next.symbols;
         d_bit_errors += next.bit_errors;
-        if (d_count > 0 && next.start - d_stretches[d_count - 1][1] <= joined_within) {
-            d_stretches[d_count - 1][1] = next.end;
+        if (d_count > 0 &&
+            next.start - d_stretches[d_count - 1].second <= joined_within) {
+            d_stretches[d_count - 1].second = next.end;
         } else if (d_count < d_stretches.size()) {
             d_stretches[d_count++] = { next.start, next.end };
         }
@@ -56,7 +57,7 @@ private:
     double d_usual_noise = -1.0;
     uint64_t d_symbols = 0;
     uint64_t d_bit_errors = 0;
-    std::array<std::array<int64_t, 2>, 16> d_stretches{};
+    std::array<std::pair<int64_t, int64_t>, 16> d_stretches{};
     size_t d_count = 0;
 };
 

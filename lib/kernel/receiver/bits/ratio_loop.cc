@@ -17,6 +17,20 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
 namespace {
 
+//! For \p x from -30 to 0, to 3e-6. That narrow range makes it thrice as fast as
+//! Highway's.
+HWY_INLINE floats exp_of_negative(floats x)
+{
+    const floats octaves = x * splat(1.442695041F);
+    const floats rounded = octaves + splat(0x1.8p23F); // which leaves it in the low bits
+    const floats rest = octaves - (rounded - splat(0x1.8p23F));
+    const floats power = polynomial(
+        rest, 1.0F, 0.693147181F, 0.240226507F, 0.055504109F, 0.009618129F, 0.001333356F);
+    return hn::BitCast(as_floats,
+                       hn::BitCast(as_words, power) +
+                           hn::ShiftLeft<23>(hn::BitCast(as_words, rounded)));
+}
+
 //! The largest of the \p logs at those \p lines, and the sum of their exponentials over
 //! its.
 HWY_INLINE vector_array<floats, 2> largest_and_sum(const float* logs,
@@ -28,8 +42,8 @@ HWY_INLINE vector_array<floats, 2> largest_and_sum(const float* logs,
     }
     floats sum = hn::Zero(as_floats);
     for (const uint16_t line : lines) {
-        sum = sum + hn::Exp(as_floats,
-                            hn::Max(load(logs + line * width) - largest, splat(-30)));
+        sum = sum +
+              exp_of_negative(hn::Max(load(logs + line * width) - largest, splat(-30)));
     }
     return { largest, sum };
 }
@@ -43,9 +57,11 @@ void write_ratios(const bit_group& group,
 {
     for (size_t first = 0; first < count; first += width) {
         const size_t part = std::min(count - first, width);
-        std::array<sample, width> own{};
-        std::copy_n(symbols + first, part, own.begin());
-        const complexes y = load_samples(own.data());
+        std::array<sample, width> last;
+        if (part < width) {
+            std::copy_n(symbols + first, part, last.begin());
+        }
+        const complexes y = load_samples(part < width ? last.data() : symbols + first);
         for (size_t i = 0; i < group.lines.size(); ++i) {
             const auto& [of_re, of_im, offset] = group.lines[i];
             store(hn::MulAdd(

@@ -40,6 +40,10 @@ constexpr double faint_share = 0.5;
 constexpr double max_doubt = 2.9;
 constexpr double least_level = 0.7;
 
+// A clock that is lost this far off, past the limit of 200 ppm, was a false first
+// estimate. Kept, it would be known again at once, and lost again for ever.
+constexpr double likely_clock_offset = 3e-4;
+
 // The running mean keeps up with a polarization that turns by a radian in a block.
 constexpr double tone_gain = 0.5;
 constexpr double level_gain = 1.0 / 16;
@@ -226,6 +230,10 @@ bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& ste
     d_clean_looks = d_doubt > faint_share / 2 ? 0 : d_clean_looks + 1;
     if (d_doubt > max_doubt) {
         resume(std::nullopt);
+        if (std::abs(steered.period() - 1) > likely_clock_offset) {
+            steered.set_period(1);
+            d_track = {};
+        }
         return false;
     }
     if (match.real() < faint_share / 2 * usual) {
