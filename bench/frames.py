@@ -45,7 +45,8 @@ class Case:
         chances: NDArray[np.float64] = np.full(len(points), 1 / len(points))
         if self.entropy:
             chances = receive.maxwell_boltzmann(points, self.entropy)
-        return points / np.sqrt(chances @ abs(points) ** 2).astype(np.float32), chances
+        power = float(chances @ abs(points) ** 2)
+        return (points / np.float32(power**0.5)).astype(np.complex64), chances
 
     def sent(self, frame: poldrift.Frame, count: int, seed: int) -> Field:
         points, chances = self.constellation()

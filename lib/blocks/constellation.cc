@@ -13,7 +13,7 @@ digital::constellation_sptr gray_constellation(const std::string& modulation)
 digital::constellation_sptr constellation_of(const point_list& points)
 {
     return digital::constellation_calcdist::make(
-        kernel::constellation_points({ points }),
+        kernel::constellation_points({ points, {} }),
         {},
         1,
         1,

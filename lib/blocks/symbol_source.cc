@@ -16,12 +16,12 @@ class symbol_source_impl final : public symbol_source
 public:
     symbol_source_impl(const std::vector<gr_complex>& table,
                        uint64_t seed,
-                       const std::array<int, 2>& stream_seeds)
+                       std::pair<int, int> stream_seeds)
         : gr::sync_block("symbol_source", streams(0), streams(2)),
           d_table(table),
           d_seed(seed),
-          d_draws{ gr::random(stream_seeds[0], 0, static_cast<int>(table.size())),
-                   gr::random(stream_seeds[1], 0, static_cast<int>(table.size())) }
+          d_draws{ gr::random(stream_seeds.first, 0, static_cast<int>(table.size())),
+                   gr::random(stream_seeds.second, 0, static_cast<int>(table.size())) }
     {
     }
 
@@ -72,7 +72,7 @@ private:
 
 symbol_source::sptr symbol_source::make(const std::vector<gr_complex>& table,
                                         uint64_t seed,
-                                        const std::array<int, 2>& stream_seeds)
+                                        std::pair<int, int> stream_seeds)
 {
     if (table.empty()) {
         throw std::invalid_argument("table must have at least 1 point, got 0");

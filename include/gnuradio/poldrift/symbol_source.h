@@ -4,7 +4,7 @@
 #include <gnuradio/poldrift/api.h>
 #include <gnuradio/sync_block.h>
 
-#include <array>
+#include <utility>
 #include <vector>
 
 namespace gr::poldrift {
@@ -19,7 +19,7 @@ public:
     //! \p stream_seeds. A warning about two sources with one \p seed names that.
     static sptr make(const std::vector<gr_complex>& table,
                      uint64_t seed,
-                     const std::array<int, 2>& stream_seeds);
+                     std::pair<int, int> stream_seeds);
 };
 
 } // namespace gr::poldrift

@@ -63,7 +63,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         item = gr.sizeof_gr_complex
         super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
         table = np.repeat(points, copies).tolist()
-        self._symbols = symbol_source(table, seed, list(seeds))
+        self._symbols = symbol_source(table, seed, seeds)
         self._symbols.set_block_alias(f"{self.alias()}'s symbols")
         sent = self._symbols if frame is None else framer(frame)
         for port in 0, 1:

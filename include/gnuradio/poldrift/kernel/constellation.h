@@ -18,7 +18,7 @@ POLDRIFT_API point_list gray_points(const std::string& modulation);
 //! What the kernels need of GNU Radio's digital::constellation.
 struct coded_points {
     point_list points;
-    std::vector<int> pre_diff_code{}; //!< empty unless it is applied
+    std::vector<int> pre_diff_code; //!< empty unless it is applied
     unsigned dimensionality = 1;
 };
 

@@ -101,7 +101,7 @@ any_constellation from_python<any_constellation>::convert(const py::object& valu
 {
     // By its methods, since this module is built without GNU Radio.
     if (!py::hasattr(value, "pre_diff_code")) {
-        return { { from_python<point_list>::convert(value, name) } };
+        return { { from_python<point_list>::convert(value, name), {} } };
     }
     const bool coded = value.attr("apply_pre_diff_code")().cast<bool>();
     return { { from_python<point_list>::convert(value.attr("points")(), name),
