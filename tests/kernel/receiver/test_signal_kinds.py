@@ -261,3 +261,15 @@ def test_a_gap_with_noise_costs_the_equalizer_nothing(signal, floor, length):
 def test_bad_probabilities(make, probabilities, message):
     with pytest.raises(ValueError, match=message):
         make(probabilities=probabilities)
+
+
+@pytest.mark.parametrize("share_in_y", [0, 1, 0.5j])
+@pytest.mark.parametrize("noise_in_y", [0, 1e-4])
+def test_one_stream_with_no_noise_of_its_own_beside_it(share_in_y, noise_in_y):
+    sent = draw(QAM16, 30_000)[0]
+    x = poldrift.pulse_shape(sent) + 0.1 * random_field(60_000)[0]
+    y = share_in_y * x + noise_in_y * random_field(60_000)[1]
+    receiver = kernel.receiver(QAM16, 2 * RATE, RATE)
+    assert np.isfinite(receiver.process(x, y)).all()
+    assert receiver.state() == "locked"
+    assert receiver.snr_db() > 18

@@ -45,7 +45,8 @@ public:
     {
         // The ratio is near 1 for a signal. With none it is 0.33 +- 0.07 at the least
         // roll-off.
-        if (!is_uneven() || d_tone_balance / enough_blocks < 0.6 * balance()) {
+        if (!is_uneven() || is_dark() ||
+            d_tone_balance / enough_blocks < 0.6 * balance()) {
             return std::nullopt;
         }
         const double root = std::sqrt(std::abs(determinant(d_covariance)));
@@ -66,6 +67,8 @@ private:
     }
     //! By more than 5 dB.
     bool is_uneven() const { return balance() < 0.29; }
+    //! By more than 20 dB, where the noise or the rounding is all that could be raised.
+    bool is_dark() const { return balance() < 0.01; }
 
     jones_matrix d_covariance{};
     double d_tone_balance = 0;
