@@ -20,7 +20,12 @@ RELEASED = (ROOT / "tests/data/released-modules.txt").read_text().split()
 def test_both_doors_lead_to_the_same_objects():
     for name in *poldrift.__all__, "fit", "logs", "receive", "recording", "sweep":
         assert getattr(with_blocks, name) is getattr(poldrift, name)
-    assert {*with_blocks.__all__} - {*poldrift.__all__} == {*BLOCKS, "poincare_sink", "transmitter"}
+    assert {*with_blocks.__all__} - {*poldrift.__all__} == {
+        *BLOCKS,
+        "poincare_sink",
+        "set_or_log",
+        "transmitter",
+    }
 
 
 def test_every_released_path_imports_and_no_file_is_loaded_twice():

@@ -26,6 +26,7 @@ class Example:
     count: int = 3000  # input items: enough to pass several of the kernel's frames
     tags_follow_delay: bool = True  # delay() is then in output items
     tag_slack: int = 0  # for a kernel that writes in bursts
+    frame_tags: int = 0  # at most, on all ports together, for which GNU Radio allocates
 
     @functools.cached_property
     def streams(self):

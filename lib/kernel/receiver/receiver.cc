@@ -122,6 +122,7 @@ public:
         if (known != nullptr) {
             fresh->back.loop.set_frame(*known);
             fresh->trusts_line = has_own_line(points, *known);
+            fresh->d_frame_tells_frequency = tells_frequency(points, *known);
             fresh->d_alias_spacing = alias_spacing(*known);
         } else {
             fresh->back.tracker().known().set(training[0], training[1]);
@@ -194,7 +195,7 @@ private:
         // The tracker has learnt the frequency that the front end has now taken away.
         const double retuned =
             front->reader.frequency() - std::exchange(d_tuned, front->reader.frequency());
-        if (back.loop.feedback.following() || back.tracker().framed) {
+        if (back.loop.feedback.following() || d_frame_tells_frequency) {
             back.tracker().expect_less_frequency(two_pi * retuned);
         }
         front_report seen = report();
@@ -282,7 +283,8 @@ private:
     uint64_t d_break_end = 0;
     double d_tuned = 0; // the front end's frequency, as the tracker knows it
     double d_alias_spacing = 1;
-    double d_pieces = 0; // while locked
+    bool d_frame_tells_frequency = false; // or else the front end knows it better
+    double d_pieces = 0;                  // while locked
     double d_mean_offset = 0;
     size_t d_waited = 0;       // symbols, for the clock or then for the lock
     size_t d_out_of_range = 0; // symbols, for which the band's middle has been

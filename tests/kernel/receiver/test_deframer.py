@@ -17,7 +17,7 @@ def started(module):
     return made
 
 
-EXAMPLES = [Example(started)]
+EXAMPLES = [Example(started, frame_tags=2 * 3000 // SHORT.length)]
 DATA = (np.arange(2 * 850).reshape(2, -1) + 1j).astype(np.complex64)  # ten frames'
 
 

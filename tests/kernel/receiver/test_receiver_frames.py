@@ -30,6 +30,7 @@ EXAMPLES = [
         lambda count: LINK(framed(SHORT, QAM, count // 2 + 8))[:, :count],
         count=24_000,
         tag_slack=2,
+        frame_tags=4 * 12_000 // SHORT.length,
     )
 ]
 

@@ -49,7 +49,7 @@ frame_search::frame_search(const frame& known, const alphabet& points)
     : d_frame(known),
       d_scale(points.scale()),
       d_may_be_mirrored(is_own_mirror_image(points)),
-      d_finds_frequency(has_pilots(known) || !has_own_line(points, known)),
+      d_finds_frequency(tells_frequency(points, known)),
       d_correlator(known)
 {
     require_trackable(points, known);

@@ -24,4 +24,11 @@ bool has_own_line(const alphabet& points, const frame& known);
 //! from none, as with evenly spaced pilots. It is 1 if there is none up to 0.1.
 double alias_spacing(const frame& known);
 
+//! Whether the carrier's frequency is taken from the known symbols, and not from the
+//! line.
+inline bool tells_frequency(const alphabet& points, const frame& known)
+{
+    return has_pilots(known) || !has_own_line(points, known);
+}
+
 } // namespace gr::poldrift::kernel
