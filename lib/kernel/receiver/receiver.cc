@@ -181,9 +181,12 @@ private:
         } else if (front->awaits_signal() || (searching && !timing.balance.is_ready())) {
             signal = input::idle;
         }
-        const auto at_best = is_on_alias()  ? sightings::symbols::foreign
-                             : is_centred() ? sightings::symbols::right
-                                            : sightings::symbols::poor;
+        auto at_best = sightings::symbols::right;
+        if (is_on_alias()) {
+            at_best = sightings::symbols::foreign;
+        } else if (!is_centred()) {
+            at_best = sightings::symbols::poor;
+        }
         return { signal,
                  at_best,
                  timing.balance.is_ready() ? timing.balance.whitening() : std::nullopt,

@@ -72,15 +72,15 @@ double back_end::snr_db() const
     if (state() != receiver_state::locked) {
         return NAN;
     }
-    return tracker().framed ? tracker().framed->snr_db()
-                            : d_snr.snr_db(tracker().points());
+    const std::optional<frame_follower>& frames = tracker().framed;
+    return frames ? frames->snr_db() : d_snr.snr_db(tracker().points());
 }
 
 std::optional<size_t> back_end::frame_position() const
 {
-    if (const std::optional<uint64_t> first = leaving().framed_at) {
-        return (*first + loop.equalizer.taken() / sps) %
-               tracker().framed->layout().length();
+    const std::optional<frame_follower>& frames = tracker().framed;
+    if (const std::optional<uint64_t> first = leaving().framed_at; first && frames) {
+        return (*first + loop.equalizer.taken() / sps) % frames->layout().length();
     }
     return std::nullopt;
 }
@@ -197,15 +197,16 @@ void back_end::pass_on(const tracked_symbols& latest, receiver_state state)
     d_finished[d_blocks % 2].state = state;
     d_finished[d_blocks % 2].framed_at.reset();
     std::optional<frame_follower>& frames = tracker().framed;
-    if (frames && state == receiver_state::locked) {
+    const std::optional<frame_place> place = frames ? frames->place() : std::nullopt;
+    if (frames && place && state == receiver_state::locked) {
         const auto length = static_cast<int64_t>(frames->layout().length());
-        const int64_t origin = (frames->place()->origin + length) % length - length;
+        const int64_t origin = (place->origin + length) % length - length;
         d_finished[d_blocks % 2].framed_at =
             frames->index - int64_t{ block_symbols } - origin;
     }
     finished_block& earlier = d_finished[++d_blocks % 2];
     smooth(earlier.tracked, latest, d_turns);
-    if (earlier.framed_at) {
+    if (frames && earlier.framed_at) {
         frames->measure(frames->index - 2 * int64_t{ block_symbols },
                         earlier.tracked.got);
     } else if (earlier.state != receiver_state::locked) {
@@ -216,18 +217,22 @@ void back_end::pass_on(const tracked_symbols& latest, receiver_state state)
 }
 
 //! Undoes a conjugation, and tells where frames start.
-void back_end::write_framed(size_t first, size_t end, symbol_sink& sink) const
+void back_end::write_framed(const frame_follower& frames,
+                            size_t first,
+                            size_t end,
+                            symbol_sink& sink) const
 {
+    const std::array<bool, 2> mirrored = frames.place().value_or(frame_place{}).mirrored;
     for (size_t stream = 0; stream < 2; ++stream) {
         sample* const symbols = (stream == 0 ? sink.x : sink.y) + sink.written;
-        for (size_t n = 0; tracker().framed->place()->mirrored[stream] && n < end - first;
-             ++n) {
+        for (size_t n = 0; mirrored[stream] && n < end - first; ++n) {
             symbols[n] = std::conj(symbols[n]);
         }
     }
-    if (leaving().framed_at && sink.frame_listener != nullptr) {
-        const uint64_t length = tracker().framed->layout().length();
-        const uint64_t from = *leaving().framed_at + first;
+    const std::optional<uint64_t> framed_at = leaving().framed_at;
+    if (framed_at && sink.frame_listener != nullptr) {
+        const uint64_t length = frames.layout().length();
+        const uint64_t from = *framed_at + first;
         for (uint64_t number = (from + length - 1) / length;
              number * length < from + (end - first);
              ++number) {
@@ -247,8 +252,8 @@ void back_end::write(size_t first, size_t end, symbol_sink& sink)
         x[n - first] = sample(block.got[0].re[n], block.got[0].im[n]) * scale;
         y[n - first] = sample(block.got[1].re[n], block.got[1].im[n]) * scale;
     }
-    if (tracker().framed && tracker().framed->place()) {
-        write_framed(first, end, sink);
+    if (const std::optional<frame_follower>& frames = tracker().framed) {
+        write_framed(*frames, first, end, sink);
     }
     if (sink.jones != nullptr && first < end) {
         const unitary taps = taps_rotation();

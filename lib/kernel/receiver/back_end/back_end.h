@@ -78,7 +78,10 @@ private:
     sightings::symbols align_streams();
     void pass_on(const tracked_symbols& latest, receiver_state state);
     void write(size_t first, size_t end, symbol_sink& sink);
-    void write_framed(size_t first, size_t end, symbol_sink& sink) const;
+    void write_framed(const frame_follower& frames,
+                      size_t first,
+                      size_t end,
+                      symbol_sink& sink) const;
     jones_matrix taps_response(double frequency) const;
     unitary taps_rotation() const;
 

@@ -75,6 +75,7 @@ public:
     {
         const alphabet checked(constellation, probabilities);
         std::vector<weighted_point> all;
+        all.reserve(constellation.size());
         for (size_t label = 0; label < constellation.size(); ++label) {
             all.push_back({ constellation[label], checked.probabilities()[label] });
         }

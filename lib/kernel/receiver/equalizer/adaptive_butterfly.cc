@@ -214,9 +214,10 @@ adaptive_butterfly::learn(teacher from, const decision_feedback* feedback)
         d_loops.modulus_errors(filters.outputs[0], criterion.goal(0), errors[0]),
         d_loops.modulus_errors(filters.outputs[1], criterion.goal(1), errors[1])
     };
-    if (from == teacher::decisions && d_tuned) {
+    const bool decides = from == teacher::decisions && feedback != nullptr;
+    if (decides && d_tuned) {
         d_loops.adapt(filters, d_tuned->update(feedback->errors(), d_power));
-    } else if (from == teacher::decisions) {
+    } else if (decides) {
         const auto step = static_cast<float>(decided_step(*feedback) / d_power);
         d_loops.adapt(
             filters, { &feedback->errors(), true, step, d_even_weights.data(), nullptr });

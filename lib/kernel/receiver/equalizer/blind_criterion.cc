@@ -153,7 +153,11 @@ void blind_criterion::review(const output_statistics& window, std::optional<size
         now.blurred_windows =
             now.blur < 0.5F && (overlap || !converged()) ? now.blurred_windows + 1 : 0;
     }
+    cool_down();
+}
 
+void blind_criterion::cool_down()
+{
     now.ring_windows = is_open(0) && is_open(1) ? std::min(now.ring_windows + 1, 12) : 0;
     if (tries_rings_first()) {
         const bool too_noisy = now.ring_windows == 12 && now.blur > d_blur_limit;

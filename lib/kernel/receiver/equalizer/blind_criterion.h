@@ -69,6 +69,7 @@ private:
     bool is_open(size_t output) const { return now.open_windows[output] == d_patience; }
     bool is_on_rings(size_t output) const;
     bool tries_rings_first() const;
+    void cool_down();
 
     ring_set d_constant_modulus;
     ring_set d_radii;

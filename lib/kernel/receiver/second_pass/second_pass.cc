@@ -21,8 +21,8 @@ void second_pass::empty_pipeline()
     if (d_back.d_image) {
         d_back.d_image->clear_line();
     }
-    if (d_back.tracker().framed) {
-        d_back.tracker().framed->index = d_first_symbol;
+    if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+        frames->index = d_first_symbol;
     }
     d_back.d_latest = {};
     d_back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
@@ -46,14 +46,14 @@ void second_pass::run_through(const front_report& front)
 }
 
 //! Tracks backwards through the opening, on the known symbols alone.
-void second_pass::retrace_frames()
+void second_pass::retrace_frames(const frame_follower& frames)
 {
     block_tracker& tracker = d_back.tracker();
     unitary& inverse = tracker.d_loop.now.estimate;
     // The first block's symbols lie before the recording.
     for (size_t block = opening_blocks; block-- > 0;) {
         planar_block known{};
-        const uint32_t mask = tracker.framed->tell(
+        const uint32_t mask = frames.tell(
             d_first_symbol + static_cast<int64_t>(block * block_symbols), known);
         const small_turn step = tracker.step_for(known);
         for (size_t k = block_symbols; k-- > 0;) {
@@ -97,7 +97,7 @@ size_t second_pass::take(const sample* x,
                 run_through(front);
             }
         }
-        retrace_frames();
+        retrace_frames(*frames);
     } else {
         first_with_signal = retrace();
     }

@@ -33,7 +33,7 @@ void gap_keeper::save(const butterfly& filters,
     } while (++d_saves < 2);
 }
 
-void gap_keeper::restore(butterfly& filters, float input_power)
+void gap_keeper::restore(butterfly& filters, float input_power) const
 {
     filters.taps = last_good().taps;
     // One block's power is good to a tenth, and the old gain better than that.

@@ -29,7 +29,7 @@ public:
     bool has_checkpoint() const { return d_saves > 0; }
     const checkpoint& last_good() const { return d_copies[0]; }
     //! Brings back the checkpoint's taps, rescaled if \p input_power is far from its own.
-    void restore(butterfly& filters, float input_power);
+    void restore(butterfly& filters, float input_power) const;
 
     //! Call it when a gap begins, and review() for each of its windows.
     void begin_gap() { d_evidence = d_windows = 0; }

@@ -2,6 +2,7 @@
 #include <gnuradio/poldrift/kernel/receiver_status.h>
 
 #include <array>
+#include <cstddef>
 #include <utility>
 
 namespace gr::poldrift {
@@ -35,15 +36,15 @@ constexpr std::array<std::pair<const char*, const char*>, 9> causes{ {
 
 const char* name_of(receiver_state state)
 {
-    return states.at(static_cast<size_t>(state));
+    return states.at(static_cast<std::size_t>(state));
 }
 const char* name_of(receiver_cause cause)
 {
-    return causes.at(static_cast<size_t>(cause)).first;
+    return causes.at(static_cast<std::size_t>(cause)).first;
 }
 const char* advice_for(receiver_cause cause)
 {
-    return causes.at(static_cast<size_t>(cause)).second;
+    return causes.at(static_cast<std::size_t>(cause)).second;
 }
 
 } // namespace gr::poldrift

@@ -24,6 +24,14 @@ constexpr float open_eye = 0.4F;
 // Four standard errors of a window's blur, which a gap raises to 1.
 constexpr float blur_of_a_gap = 0.2F;
 
+symbols judge_frame(const frame_follower& follower)
+{
+    if (!follower.settled()) {
+        return symbols::pending;
+    }
+    return follower.is_clear() ? symbols::right : symbols::poor;
+}
+
 } // namespace
 
 supervised_loop::supervised_loop(const alphabet& points, butterfly shape, place where)
@@ -101,6 +109,17 @@ schedule supervised_loop::present_schedule() const
     return equalizer.criterion.is_dense() ? of(dense_data) : of(data);
 }
 
+teacher supervised_loop::best_teacher(bool tracked, const schedule& steps) const
+{
+    if (d_supervisor.state() == state::holding) {
+        return teacher::nobody;
+    }
+    if (tracked && feedback.has_errors()) {
+        return teacher::decisions;
+    }
+    return d_supervisor.step(steps).half_width > 0 ? teacher::moduli : teacher::nobody;
+}
+
 bool supervised_loop::finish_block(bool tracked, surroundings around)
 {
     const state before = d_supervisor.state();
@@ -119,11 +138,7 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     kept_taps kept = kept_taps::unjudged;
     d_teacher = teacher::nobody;
     if (is_data && before != state::searching) {
-        if (before != state::holding && tracked && feedback.has_errors()) {
-            d_teacher = teacher::decisions;
-        } else if (before != state::holding && d_supervisor.step(steps).half_width > 0) {
-            d_teacher = teacher::moduli;
-        }
+        d_teacher = best_teacher(tracked, steps);
         if (const auto window =
                 equalizer.learn(d_teacher, tracked ? &feedback : nullptr)) {
             kept = review(*window, tracked && feedback.following(), seen.signal);
@@ -132,8 +147,9 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     seen.kept = d_keeper.has_checkpoint() ? kept : kept_taps::none;
 
     if (tracked && feedback.following()) {
-        seen.outputs =
-            std::min(d_search ? judge_frame() : judge_decisions(is_data), around.at_best);
+        const std::optional<frame_follower>& frames = feedback.tracker.framed;
+        seen.outputs = std::min(frames ? judge_frame(*frames) : judge_decisions(is_data),
+                                around.at_best);
     } else {
         doubt_symbols();
         seen.outputs = equalizer.moduli_suffice() ? symbols::right : symbols::unseen;
@@ -158,9 +174,7 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     } else if (d_supervisor.state() == state::locked) {
         d_refusals = 0;
     }
-    if (d_search) {
-        search_for_frame(seen, around, starts);
-    }
+    search_for_frame(seen, around, starts);
     feedback.tracker.allow_dark(equalizer.has_dark_output());
     equalizer.next_block();
     return starts;
@@ -172,6 +186,9 @@ void supervised_loop::search_for_frame(const sightings& seen,
                                        const surroundings& around,
                                        bool starts)
 {
+    if (!d_search || !feedback.tracker.framed) {
+        return;
+    }
     const frame_follower& follower = *feedback.tracker.framed;
     const bool is_fine =
         seen.outputs == symbols::pending || seen.outputs == symbols::right;
@@ -194,13 +211,18 @@ void supervised_loop::search_for_frame(const sightings& seen,
     }
 }
 
-symbols supervised_loop::judge_frame() const
+kept_taps supervised_loop::review_held(const output_statistics& window)
 {
-    const frame_follower& follower = *feedback.tracker.framed;
-    if (!follower.settled()) {
-        return symbols::pending;
+    if (d_search) {
+        return d_keeper.hold(
+            equalizer.filters, window, 2 * present_schedule().at(0).windows);
     }
-    return follower.is_clear() ? symbols::right : symbols::poor;
+    const kept_taps kept =
+        d_keeper.review(equalizer.filters, window, d_place != place::alone);
+    if (kept == kept_taps::fit) {
+        equalizer.criterion.resume(d_keeper.last_good().progress, window);
+    }
+    return kept;
 }
 
 kept_taps
@@ -211,25 +233,14 @@ supervised_loop::review(const output_statistics& window, bool following, input& 
         equalizer.listen_for_pattern();
     }
     if (now == state::holding) {
-        if (signal != input::data || !d_keeper.has_checkpoint()) {
-            return kept_taps::unjudged;
-        }
-        if (d_search) {
-            return d_keeper.hold(
-                equalizer.filters, window, 2 * present_schedule().at(0).windows);
-        }
-        const kept_taps kept =
-            d_keeper.review(equalizer.filters, window, d_place != place::alone);
-        if (kept == kept_taps::fit) {
-            equalizer.criterion.resume(d_keeper.last_good().progress, window);
-        }
-        return kept;
+        return signal == input::data && d_keeper.has_checkpoint() ? review_held(window)
+                                                                  : kept_taps::unjudged;
     }
     // Outputs 10 dB too weak or 13 dB too strong have diverged. A gap shows as a rise in
     // blur.
     const float power = window.total_power();
-    const bool diverged = !(power > 0.1F && power < 40.0F);
-    if (diverged || (d_keeper.has_checkpoint() && !following &&
+    const bool is_sane = power > 0.1F && power < 40.0F;
+    if (!is_sane || (d_keeper.has_checkpoint() && !following &&
                      window.pooled_blur() >
                          d_keeper.last_good().outputs.pooled_blur() + blur_of_a_gap &&
                      now == state::locked)) {
@@ -255,6 +266,18 @@ supervised_loop::review(const output_statistics& window, bool following, input& 
     return kept_taps::unjudged;
 }
 
+void supervised_loop::check_symbols()
+{
+    const bool passes = d_checks.pass(feedback.tracker.points(), equalizer.true_period());
+    d_passes = passes ? d_passes + 1 : 0;
+    d_refusals = passes ? d_refusals : std::min(d_refusals + 1, most_refusals);
+    d_verdict = passes ? symbols::pending : symbols::foreign;
+    if (d_passes > d_refusals) {
+        d_verdict = symbols::right;
+    }
+    d_checks.reset();
+}
+
 symbols supervised_loop::judge_decisions(bool is_data)
 {
     const block_tracker& tracker = feedback.tracker;
@@ -267,14 +290,7 @@ symbols supervised_loop::judge_decisions(bool is_data)
         if (d_checks.symbols() >= (d_supervisor.proven() ? symbols_for_proven_taps
                                                          : symbol_checks::most_symbols) &&
             equalizer.knows_period()) {
-            const bool passes = d_checks.pass(tracker.points(), equalizer.true_period());
-            d_passes = passes ? d_passes + 1 : 0;
-            d_refusals = passes ? d_refusals : std::min(d_refusals + 1, most_refusals);
-            d_verdict = passes ? symbols::pending : symbols::foreign;
-            if (d_passes > d_refusals) {
-                d_verdict = symbols::right;
-            }
-            d_checks.reset();
+            check_symbols();
         }
     }
     if (d_verdict != symbols::right) {

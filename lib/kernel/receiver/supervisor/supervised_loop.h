@@ -52,10 +52,12 @@ public:
 
 private:
     schedule present_schedule() const;
+    adaptive_butterfly::teacher best_teacher(bool tracked, const schedule& steps) const;
+    sightings::kept_taps review_held(const output_statistics& window);
     sightings::kept_taps
     review(const output_statistics& window, bool following, sightings::input& signal);
+    void check_symbols();
     sightings::symbols judge_decisions(bool is_data);
-    sightings::symbols judge_frame() const;
     void search_for_frame(const sightings& seen, const surroundings& around, bool starts);
     void forget_taps();
     void doubt_symbols();

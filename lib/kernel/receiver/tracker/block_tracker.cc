@@ -78,7 +78,7 @@ void block_tracker::track(const planar_block& received,
                           tracked_block& out)
 {
     if (framed) {
-        track_frame(received, added, out);
+        track_frame(*framed, received, added, out);
         return;
     }
     tracking_loop::state& now = d_loop.now;
@@ -128,7 +128,9 @@ void block_tracker::start_on_frame(const frame_place& place, double frequency)
     reset();
     d_tuned = first_framed_steps;
     d_rate[0] = static_cast<float>(-two_pi * frequency);
-    framed->start_at(place);
+    if (framed) {
+        framed->start_at(place);
+    }
 }
 
 //! Training of more than the data's power would make a stride overshoot.
@@ -143,13 +145,14 @@ small_turn block_tracker::step_for(const planar_block& known) const
     return step * most < 1.0F ? step : quad{} + 1 / most;
 }
 
-void block_tracker::track_frame(const planar_block& received,
+void block_tracker::track_frame(frame_follower& frames,
+                                const planar_block& received,
                                 const planar_block& added,
                                 tracked_block& out)
 {
     tracking_loop::state& now = d_loop.now;
     out.decided = {};
-    out.known = framed->tell(framed->index, out.decided);
+    out.known = frames.tell(frames.index, out.decided);
     const small_turn step = step_for(out.decided);
     d_stride_loop({ &received,
                     &added,
@@ -160,22 +163,22 @@ void block_tracker::track_frame(const planar_block& received,
                     1 / points().scale(),
                     0,
                     block_symbols,
-                    &framed->slicers() },
+                    &frames.slicers() },
                   now.estimate,
                   out);
     out.lit = both_lit;
     out.gain = 1;
-    const quad loop_gain = step * (2 * stride_symbols * framed->information());
+    const quad loop_gain = step * (2 * stride_symbols * frames.information());
     out.loop_gain = loop_gain < 1.0F ? loop_gain : quad{} + 1.0F;
 
-    if (const auto mended = framed->review(received, out, d_rate[0], points())) {
+    if (const auto mended = frames.review(received, out, d_rate[0], points())) {
         now.estimate = *mended;
         out.corrections = {};
     } else if (following()) {
         learn(out, step);
     }
-    framed->correct_aim(out);
-    if (framed->index / block_symbols % (window_length / block_symbols) == 0) {
+    frames.correct_aim(out);
+    if (frames.index / block_symbols % (window_length / block_symbols) == 0) {
         retune_steps();
     }
 }

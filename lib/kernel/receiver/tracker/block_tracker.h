@@ -73,7 +73,8 @@ private:
     use_training(size_t first, gradient_steps sizes, tracked_block& out);
     void learn(const tracked_block& block, small_turn steps);
     void learn_from_training(const tracked_block& block);
-    void track_frame(const planar_block& received,
+    void track_frame(frame_follower& frames,
+                     const planar_block& received,
                      const planar_block& added,
                      tracked_block& out);
     small_turn step_for(const planar_block& known) const;

@@ -32,8 +32,9 @@ frame_correlator::frame_correlator(const frame& known) : d_period(2 * known.leng
         alike.resize(std::min(alike.size(), wanted_pairs / 2));
         d_distances.push_back({ symbols, std::move(alike) });
     }
-    std::stable_sort(d_distances.begin(), d_distances.end(), [](auto& a, auto& b) {
-        return a.pairs.size() > b.pairs.size();
+    std::sort(d_distances.begin(), d_distances.end(), [](auto& a, auto& b) {
+        return std::pair(b.pairs.size(), a.symbols) <
+               std::pair(a.pairs.size(), b.symbols);
     });
     size_t kept = 0;
     for (size_t total = 0;

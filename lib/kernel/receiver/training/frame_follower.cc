@@ -87,7 +87,8 @@ void frame_follower::doubt()
     d_following = false;
     d_noise = quad{} + most_noise;
     d_recent_noise = most_noise;
-    d_noise_count = d_output_count = 0;
+    d_noise_count = 0;
+    d_output_count = 0;
     d_misfit = slip_from;
     d_stray_share = 0.75F * most_strays;
     d_since_slip = {};

@@ -28,7 +28,12 @@ public:
     const std::optional<frame_place>& place() const { return d_place; }
     //! For taps that are new.
     void start_at(const frame_place& place);
-    void shift(int64_t symbols) { d_place->origin += symbols; }
+    void shift(int64_t symbols)
+    {
+        if (d_place) {
+            d_place->origin += symbols;
+        }
+    }
     //! Gives up the frame until the known symbols show it again.
     void doubt();
 
@@ -37,8 +42,8 @@ public:
     uint32_t tell(int64_t first, planar_block& symbols) const;
 
     //! Call it for each block that was \p tracked from \p received, whose carrier turns
-    //! by
-    //! \p phase_rate. After a slip it returns the estimate that the known symbols give.
+    //! by \p phase_rate. After a slip it returns the estimate that the known symbols
+    //! give.
     std::optional<unitary> review(const planar_block& received,
                                   const tracked_block& tracked,
                                   float phase_rate,

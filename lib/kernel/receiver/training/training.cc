@@ -51,6 +51,7 @@ void training::set(const std::vector<sample>& x, const std::vector<sample>& y)
     const bool x_dark = is_dark(x);
     const bool y_dark = !x_dark && is_dark(y);
     std::vector<symbol_pair> symbols;
+    symbols.reserve(x.size());
     for (size_t k = 0; k < x.size(); ++k) {
         symbols.emplace_back(x_dark ? sample{} : to_point("x", k, x[k], d_points),
                              y_dark ? sample{} : to_point("y", k, y[k], d_points));
