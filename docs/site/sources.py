@@ -29,7 +29,7 @@ NAVIGATION = {
     "Start": "install tutorial examples glossary",
     "Transmitter and channel": "link transmitter frames channel fibre motion model",
     "Receiver and measurement": "receiver lock front-end counting polarimetry sphere",
-    "Command line": "command apply receive sweep fitting recordings logs",
+    "Command line": "command apply receive sweep fitting recordings instruments logs",
     "Reference": "flowgraphs python reproducibility performance references architecture",
 }
 # The command, and modules whose public names are in `poldrift` itself.

@@ -9,7 +9,7 @@ from .. import recording
 from ..link import Link, noise_voltage_from_osnr, noise_voltage_from_snr
 from ..logs import Options, files_read, read_states
 from .common import Outcome, engineering, number, progress_bar, whole
-from .inputs import FORMATS_HELP, add_input_options, open_input
+from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
 from .link_options import LINK_OPTIONS, flag
 from .log_options import add_log_options, log_options
 
@@ -33,6 +33,7 @@ def _seed(text: str) -> int | None:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
+    add_instrument_options(parser)
     add = parser.add_argument
     add("-o", "--output", nargs="+", required=True, metavar="FILE", help="one for x and y, or two")
     add("--samp-rate", type=number, metavar="HZ", help="needed unless the input states it")

@@ -5,12 +5,15 @@ import argparse
 
 from .. import recording
 from ..recording import raw
+from .common import whole
 
 FORMATS_HELP = """\
 An input's name gives its format: NumPy (.npy, .npz), MATLAB (.mat), HDF5 (.h5), SigMF
 (.sigmf-meta, .sigmf-data, .sigmf, .sigmf-collection), raw of a named type (.sc16, .cu8,
 .cf64, ...), or else raw complex float32, as GNU Radio's File Sink writes. One raw file
-interleaves x and y. The File Meta Sink's files are recognised under any name."""
+interleaves x and y. The File Meta Sink's files are recognised under any name, as
+are those of Keysight, Tektronix, LeCroy, Rigol and Rohde & Schwarz instruments. Their
+.csv is read too. Four real channels are XI, XQ, YI and YQ, in one file or in four."""
 
 
 def _format(text: str) -> str:
@@ -21,10 +24,22 @@ def _format(text: str) -> str:
     return text
 
 
+def _channels(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be like 2,1,3,-4, got {text!r}") from None
+
+
 def add_input_options(parser: argparse.ArgumentParser, metavar: str = "INPUT") -> None:
     """Adds the input files, as `inputs`, and --format, --x and --y."""
     add = parser.add_argument
-    add("inputs", nargs="+", metavar=metavar, help="one file with x and y, or one for each")
+    add(
+        "inputs",
+        nargs="+",
+        metavar=metavar,
+        help="one file with x and y, one for each, or four real",
+    )
     add("--format", type=_format, metavar="TYPE", help=f"of raw input: {raw.FORMATS}")
     for name in "xy":
         add(
@@ -34,7 +49,25 @@ def add_input_options(parser: argparse.ArgumentParser, metavar: str = "INPUT") -
         )
 
 
-def open_input(arguments: argparse.Namespace) -> recording.Recording:
+def add_instrument_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--segment", type=whole, metavar="NUMBER", help="of an instrument's segments, from 1")
+    add(
+        "--channels",
+        type=_channels,
+        default=[],
+        metavar="A,B,C,D",
+        help="which channels are XI, XQ, YI and YQ, as in 2,1,3,-4; a minus inverts one",
+    )
+
+
+def open_input(arguments: argparse.Namespace, polarizations: int | None = 2) -> recording.Recording:
     return recording.open_recording(
-        *arguments.inputs, format=arguments.format, x=arguments.x, y=arguments.y
+        *arguments.inputs,
+        format=arguments.format,
+        x=arguments.x,
+        y=arguments.y,
+        segment=arguments.segment,
+        channels=arguments.channels,
+        polarizations=polarizations,
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from .common import number
 
-_NAMES = ("interval", "columns", "time_column", "time_unit", "angle_unit")
+_NAMES = ("interval", "columns", "time_column", "time_unit", "angle_unit", "angles")
 
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
@@ -15,11 +15,16 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--columns",
         metavar="A,B[,C]",
-        help="s1,s2,s3 or azimuth,ellipticity: names, or from 1; or one array of a .npz",
+        help="s1,s2,s3 or azimuth,ellipticity: names, or from 1; or one array by its name",
     )
     add("--time-column", metavar="COLUMN", help="a name, or a number from 1")
     add("--time-unit", choices=["ns", "us", "ms", "s", "min", "h", "d"], help="of that column")
-    add("--angle-unit", choices=["deg", "rad"], help="of azimuth and ellipticity")
+    add("--angle-unit", choices=["deg", "rad"], help="of two columns of angles")
+    add(
+        "--angles",
+        choices=["ellipse", "sphere", "polar"],
+        help="azimuth and ellipticity; longitude and latitude; or polar angle and longitude",
+    )
 
 
 def log_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -4,18 +4,21 @@
 import argparse
 import math
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import gray_points, receive
 from .._shared.files import check_outputs
 from .._shared.pictures import check_picture
+from ..recording import Recording
 from .common import Outcome, number, progress_bar, whole
-from .inputs import FORMATS_HELP, add_input_options, open_input
+from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
 
 EPILOG = f"""\
 {FORMATS_HELP}
 
+It finds what it is not told, and says what it found.
 It is blind unless it has --frame. It converges first, and then decodes from the first symbol
 to the last. With no lock, it writes no symbols, says how far it got, and exits with 1.
 
@@ -24,6 +27,7 @@ CSV or text. Their names tell I from Q and x from y, or else the order is XI XQ 
 pattern may repeat, and x and y may each start anywhere in it.
 
 examples:
+  poldrift receive ch1.trc ch2.trc ch3.trc ch4.trc
   poldrift receive scope.mat --samp-rate 100G --symbol-rate 50G --modulation 16qam \\
       --rolloff 0.1 -o symbols.npy
   poldrift receive rx.sigmf-meta --symbol-rate 32G --modulation qpsk --ps-per-nm auto \\
@@ -38,30 +42,30 @@ def _dispersion(text: str) -> float | str:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, "CAPTURE")
+    add_instrument_options(parser)
     add = parser.add_argument
+    add("--single", action="store_true", help="a raw file has one polarization, and not x and y")
     add("-o", "--output", type=Path, metavar="FILE", help="the soft symbols, (n, 2): .npy or raw")
     add("--samp-rate", type=number, metavar="HZ", help="needed unless the capture states it")
-    add("--symbol-rate", type=number, required=True, metavar="HZ", help="to within 200 ppm")
+    add("--symbol-rate", type=number, metavar="HZ", help="to within 200 ppm (default: found)")
     add(
         "--modulation",
-        required=True,
         metavar="NAME",
-        help="bpsk, qpsk, 8psk, 16qam, 64qam or 256qam",
+        help="bpsk, qpsk, 8psk, 16qam, 64qam or 256qam (default: found, up to 64qam)",
     )
-    add("--rolloff", type=number, default=0.2, help="of the pulses, 0.01 to 1 (default 0.2)")
+    add("--rolloff", type=number, help="of the pulses, 0.01 to 1 (default: found)")
     add(
         "--ps-per-nm",
         type=_dispersion,
-        default=0.0,
         metavar="DISPERSION",
-        help="of the link, positive for standard fibre, or auto to search for it (default 0)",
+        help="of the link, positive for standard fibre, or auto to search for it (default: 0 if "
+        "the symbol rate and the modulation are given, and else auto)",
     )
     add(
         "--freq-offset",
         type=number,
-        default=0.0,
         metavar="HZ",
-        help="of the carrier, to within a tenth of the symbol rate (default 0)",
+        help="of the carrier, to within a tenth of the symbol rate (default: found)",
     )
     add(
         "--wavelength",
@@ -159,7 +163,7 @@ def _describe(reception: receive.Reception, searched: bool) -> list[str]:
     if found.frame_starts:
         lines.append(f"The first whole frame starts at symbol {found.frame_starts[0]}")
     if searched:
-        lines.append(f"Dispersion        {reception.settings.ps_per_nm:.0f} ps/nm")
+        lines.append(f"Dispersion        {reception.settings.ps_per_nm:.0f} ps/nm, found")
     if math.isfinite(found.freq_offset):
         lines += [
             f"Frequency offset  {_hertz(found.freq_offset)}",
@@ -182,8 +186,43 @@ def _describe_errors(score: receive.Score, sent: receive.Pattern) -> list[str]:
     return [*lines, str(score.report)]
 
 
+def _identified(capture: Recording, arguments: argparse.Namespace) -> receive.Signal:
+    if arguments.modulation is None and (arguments.frame or arguments.entropy is not None):
+        raise ValueError("--frame and --entropy need --modulation: such a signal does not show it")
+    told = arguments.symbol_rate is not None and arguments.modulation is not None
+    ps_per_nm: Any = (
+        (0.0 if told else "auto") if arguments.ps_per_nm is None else arguments.ps_per_nm
+    )
+    left_to_decode = told and ps_per_nm == "auto"  # which searches in any case
+    signal = receive.identify(
+        capture,
+        arguments.samp_rate,
+        symbol_rate=arguments.symbol_rate,
+        modulation=arguments.modulation and arguments.modulation.lower(),
+        rolloff=arguments.rolloff,
+        freq_offset=arguments.freq_offset,
+        ps_per_nm=0.0 if left_to_decode else ps_per_nm,
+        wavelength=arguments.wavelength,
+    )
+    return replace(signal, found=(*signal.found, "ps_per_nm")) if left_to_decode else signal
+
+
+def _describe_signal(signal: receive.Signal) -> list[str]:
+    settings = {
+        "modulation": ("Modulation", signal.modulation),
+        "symbol_rate": ("Symbol rate", f"{signal.symbol_rate:.7g} Bd"),
+        "rolloff": ("Roll-off", f"{signal.rolloff:g}"),
+    }
+    return [
+        f"{label:18}{value}, {'found' if name in signal.found else 'given'}"
+        for name, (label, value) in settings.items()
+    ]
+
+
 def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
-    capture, points = open_input(arguments), gray_points(arguments.modulation.lower())
+    capture = open_input(arguments, 1 if arguments.single else None)
+    signal = _identified(capture, arguments)
+    points = gray_points(signal.modulation)
     sent = training = probabilities = None
     if arguments.sent:
         sent = receive.read_pattern(arguments.sent, points, arguments.sent_x, arguments.sent_y)
@@ -207,9 +246,9 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             capture,
             points,
             arguments.samp_rate,
-            arguments.symbol_rate,
-            arguments.rolloff,
-            arguments.ps_per_nm,
+            signal.symbol_rate,
+            signal.rolloff,
+            "auto" if "ps_per_nm" in signal.found else signal.ps_per_nm,
             sent=sent,
             output=output,
             jones_file=arguments.jones,
@@ -219,7 +258,7 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             probabilities=probabilities,
             training=training,
             stage=progress_bar,
-            freq_offset=arguments.freq_offset,
+            freq_offset=signal.freq_offset,
             frame=frame,
             llr_file=arguments.llrs,
         )
@@ -232,7 +271,9 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
 
     files = [str(path) for path in (arguments.output, *extras) if path]
     facts = _facts(reception) | {"files": files}
-    lines = _describe(reception, arguments.ps_per_nm == "auto")
+    facts |= {"modulation": signal.modulation, "rolloff": signal.rolloff, "found": signal.found}
+    lines = _describe(reception, "ps_per_nm" in signal.found)
+    lines[1:1] = _describe_signal(signal)
     if capture.variables:
         facts["variables"] = capture.variables
         read = (f"{name} from {variable}" for name, variable in capture.variables.items())

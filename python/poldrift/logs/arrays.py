@@ -55,7 +55,9 @@ def _from_columns(columns: list[Array], names: list[Name] | None, options: Optio
     rows = np.column_stack([column[:SAMPLE_LINES] for column in columns]).astype(float).tolist()
     table = Table(",", 0, [[f"{value:.17e}" for value in row] for row in rows])
     timed = names is None and len(columns) > 3 and _rises(columns[0])
-    state = choose_state(table, names, [0] * timed, options.columns, options.angle_unit)
+    state = choose_state(
+        table, names, [0] * timed, options.columns, options.angle_unit, options.angles
+    )
     stokes = state.to_stokes([np.asarray(columns[index], float) for index in state.indices])
     used = [names[index].text if names else f"column {index + 1}" for index in state.indices]
     return _Found("stokes", stokes, used, clock=columns[0] if timed else None)
@@ -111,7 +113,7 @@ def _only_array(series: dict[str, Array], options: Options) -> str | None:
         return None
     if len(telling) == 1:
         return telling[0]
-    if any(parse_name(key).role for key in series if key not in wide):
+    if any(parse_name(key).role not in (None, "phi") for key in series if key not in wide):
         return None
     phases = [key for key in series if _PHASE.fullmatch(parse_name(key).key)]
     unnamed = [key for key in series if key.startswith("arr_") and len(series) == 1]

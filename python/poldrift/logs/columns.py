@@ -10,15 +10,23 @@ import numpy as np
 from .._shared.checks import Array
 from .._shared.tables.table import Table
 from .._shared.tables.units import LEVELS, RADIANS
+from .angles import convention_of, on_the_sphere
 from .header import Name, parse_name
 from .quantities import Quantity, quantity
 
 _HELP = "give --columns with s1,s2,s3 or azimuth,ellipticity, by name or by number from 1"
+_PAIRS = [
+    ("azimuth", "ellipticity"),
+    ("longitude", "latitude"),
+    ("azimuth", "latitude"),
+    ("azimuth", "phi"),  # theta and phi
+]
 
 
 @dataclass(frozen=True)
 class StateColumns:
-    parts: list[Quantity]  # s1, s2 and s3, or the azimuth and the ellipticity
+    parts: list[Quantity]  # s1, s2 and s3, or two angles
+    convention: str = "ellipse"  # of those
 
     @property
     def indices(self) -> list[int]:
@@ -28,11 +36,7 @@ class StateColumns:
         columns = [column * part.scale for column, part in zip(columns, self.parts, strict=True)]
         if len(columns) == 3:
             return np.column_stack(columns)
-        with np.errstate(invalid="ignore"):
-            longitude, latitude = (2 * column for column in columns)
-            across = np.cos(latitude)
-            parts = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
-        return np.column_stack(parts)
+        return on_the_sphere(columns[0], columns[1], self.convention)
 
 
 def column_index(wanted: str | int, names: list[Name] | None, width: int) -> int:
@@ -50,20 +54,28 @@ def column_index(wanted: str | int, names: list[Name] | None, width: int) -> int
 
 
 def _angles(
-    indices: list[int], names: list[Name] | None, table: Table, given: str | None
+    indices: list[int],
+    names: list[Name] | None,
+    table: Table,
+    given: str | None,
+    convention: str | None,
 ) -> StateColumns:
+    convention = convention or convention_of([names[index] for index in indices] if names else None)
     azimuth, ellipticity = (
         quantity(table, index, names[index] if names else None, RADIANS, given, "--angle-unit")
         for index in indices
     )
     if ellipticity.bare is None:
         # Up to 1, an ellipticity could also be in radians, or the ratio of the ellipse's axes.
-        if abs(np.nan_to_num(table.numbers(indices[1]))).max() <= 1:
+        largest = abs(np.nan_to_num(table.numbers(indices[1]))).max()
+        if convention == "ellipse" and largest <= 1:
             raise ValueError("the ellipticity has no unit: if it is an angle, give --angle-unit")
+        if convention != "ellipse" and abs(np.nan_to_num(_sample(table, indices))).max() < 7:
+            raise ValueError("the angles have no unit, and may be radians: give --angle-unit")
         ellipticity = replace(ellipticity, bare=RADIANS["deg"])
     if azimuth.bare is None:
         azimuth = replace(azimuth, bare=ellipticity.bare)
-    return StateColumns([azimuth, ellipticity])
+    return StateColumns([azimuth, ellipticity], convention)
 
 
 def _stokes(indices: list[int], names: list[Name] | None, table: Table) -> StateColumns:
@@ -163,6 +175,7 @@ def choose_state(
     time: Sequence[int],
     wanted: Sequence[str | int] | None,
     angle_unit: str | None,
+    convention: str | None = None,
 ) -> StateColumns:
     if wanted is not None:
         indices = [column_index(one, names, table.width) for one in wanted]
@@ -171,16 +184,15 @@ def choose_state(
         return (
             _stokes(indices, names, table)
             if len(indices) == 3
-            else _angles(indices, names, table, angle_unit)
+            else _angles(indices, names, table, angle_unit, convention)
         )
     if names is None:
         return _stokes(_unnamed_stokes(table, time), names, table)
     if stokes := _finest_stokes(names, table):
         return _stokes(stokes, names, table)
     roles = [name.role for name in names]
-    if roles.count("azimuth") == roles.count("ellipticity") == 1:
-        return _angles(
-            [roles.index("azimuth"), roles.index("ellipticity")], names, table, angle_unit
-        )
+    for pair in _PAIRS:
+        if roles.count(pair[0]) == roles.count(pair[1]) == 1:
+            return _angles(list(map(roles.index, pair)), names, table, angle_unit, convention)
     listed = ", ".join(name.text for name in names)[:200]
     raise ValueError(f"no Stokes values or angles were found among its columns ({listed}): {_HELP}")

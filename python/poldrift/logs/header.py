@@ -20,6 +20,11 @@ _ROLES = {
     "ellipticity": re.compile(
         r"(ellipticity|elliptizitat|ellip|elli?|chi|χ|eta|η|epsilon|ε)(angle)?"
     ),
+    "longitude": re.compile(r"(longitude|long?|(2|two)x?(azimuth|psi|ψ|theta|θ))(angle)?"),
+    "latitude": re.compile(
+        r"(latitude|lat|elevation|elev|(2|two)x?(ellipticity|chi|χ|eta|η|epsilon|ε))(angle)?"
+    ),
+    "phi": re.compile(r"phi|φ"),
     "time": re.compile(
         r"t|ts|utc|doy|dayofyear|sec(ond)?s?(of|since).*|(excel|serial)(day|number)?|[bhmrt]?jd(utc)?"
         r"|.*(time|elapsed|date|clock|epoch|julian|daynum|zeit|datum|temps|heure|tiempo|fecha).*"

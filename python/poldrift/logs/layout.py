@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .._shared.checks import require_positive
 from .._shared.tables.table import SAMPLE_LINES, Table, find_table
 from .._shared.tables.units import RADIANS, SECONDS
+from .angles import CONVENTIONS
 from .columns import StateColumns, choose_state, column_index, find_power
 from .header import Name, find_names
 from .quantities import Quantity
@@ -26,6 +27,7 @@ class Options:
     format: str | None = None
     x: str | None = None
     y: str | None = None
+    angles: str | None = None  # the convention of two columns of angles
 
     def __post_init__(self) -> None:
         if self.interval is not None:
@@ -34,6 +36,8 @@ class Options:
             raise ValueError(
                 f"time_unit must be ns, us, ms, s, min, h or d, got {self.time_unit!r}"
             )
+        if self.angles not in (None, *CONVENTIONS):
+            raise ValueError(f"angles must be ellipse, sphere or polar, got {self.angles!r}")
         if self.angle_unit not in (None, *RADIANS):
             raise ValueError(f"angle_unit must be deg or rad, got {self.angle_unit!r}")
 
@@ -78,6 +82,6 @@ def find_layout(head: list[str], options: Options) -> Layout:
         names = None
     times = find_times(table, names, options)
     taken = times[0].indices if times else []
-    state = choose_state(table, names, taken, options.columns, options.angle_unit)
+    state = choose_state(table, names, taken, options.columns, options.angle_unit, options.angles)
     time = None if options.interval or not times or times[0].index in state.indices else times[0]
     return Layout(head, table, names, state, time, times[1:], find_power(table, names))

@@ -12,6 +12,8 @@ from .._shared.checks import Array, Progress
 from .._shared.files import PathLike
 from .._shared.tables.text import is_binary
 from ..recording import open_recording
+from ..recording.formats import file_contents
+from . import variable_files
 from .arrays import from_arrays
 from .delimited import read_delimited
 from .fields import read_fields
@@ -21,7 +23,7 @@ from .numpy_files import holds_fields, is_numpy_file, load_arrays
 
 _RAW_SAMPLE = 16  # bytes, of x and y in complex float32
 _TEXT = re.compile(r"\.(csv|tsv|txt|log|asc)", re.I)
-_RECORDING = re.compile(r"\.(sigmf.*|mat|cfile|(c[fisu]|[fs]c)(8|16|32|64))", re.I)
+_RECORDING = re.compile(r"\.(sigmf.*|cfile|(c[fisu]|[fs]c)(8|16|32|64))", re.I)
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,13 @@ class PolarimeterLog:
     notes: list[str]  # what was assumed, or mended
 
 
-def _is_recording(path: Path) -> bool:
+def _is_recording(path: Path, options: Options) -> bool:
     if not path.is_file():
         return not path.exists() and Path(f"{path}.sigmf-meta").exists()
     if is_numpy_file(path):
         return holds_fields(path)
+    if path.suffix.lower() in variable_files.SUFFIXES:
+        return not variable_files.is_log(file_contents(path, 2, None), options)
     if _RECORDING.fullmatch(path.suffix):
         return True
     size = path.stat().st_size
@@ -49,7 +53,11 @@ def _is_recording(path: Path) -> bool:
 
 def _are_fields(files: list[Path], options: Options) -> bool:
     return bool(
-        len(files) != 1 or options.format or options.x or options.y or _is_recording(files[0])
+        len(files) != 1
+        or options.format
+        or options.x
+        or options.y
+        or _is_recording(files[0], options)
     )
 
 
@@ -77,6 +85,8 @@ def read_measurement(
     try:
         if is_numpy_file(file):
             return from_arrays(load_arrays(file), options)
+        if file.suffix.lower() in variable_files.SUFFIXES:
+            return from_arrays(variable_files.load_variables(file, options), options)
         return read_delimited(file, options, progress)
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None
@@ -91,14 +101,15 @@ def read_log(
     time_unit: str | None = None,
     angle_unit: str | None = None,
     progress: Progress | None = None,
+    angles: str | None = None,
 ) -> PolarimeterLog:
-    """Reads Stokes values, or azimuth and ellipticity, from a text log, a .npy or a .npz,
+    """Reads Stokes values, or azimuth and ellipticity, from a text log, NumPy, MATLAB or HDF5,
     or makes them from a recording of x and y.
 
     The options are those of `poldrift fit`, and are needed only where a file is ambiguous:
     the ValueError then names the one that settles it. Columns count from 1.
     """
-    options = Options(interval, columns, time_column, time_unit, angle_unit)
+    options = Options(interval, columns, time_column, time_unit, angle_unit, angles=angles)
     found = read_measurement([path], options, progress)
     if found.kind != "stokes":
         raise ValueError(f"{path} holds no Stokes vectors: its values are for fit.fit_{found.kind}")

@@ -4,6 +4,7 @@
 from .decode import NoLockError, Reception, decode
 from .findings import Findings
 from .frame_file import read_frame
+from .identification import Signal, UnknownSignalError, identify
 from .pattern import Pattern, read_pattern
 from .plot import plot_reception, plot_spectrum
 from .score import Score
@@ -17,7 +18,10 @@ __all__ = [
     "Reception",
     "Score",
     "Settings",
+    "Signal",
+    "UnknownSignalError",
     "decode",
+    "identify",
     "maxwell_boltzmann",
     "plot_reception",
     "plot_spectrum",

@@ -15,9 +15,13 @@ from ..recording.stream import Trace
 
 def as_recording(samples: ArrayLike) -> Recording:
     array = np.asarray(samples)
+    if array.ndim == 1 and array.size and array.dtype.kind in "iufc":
+        (sole,) = contents_of(Path(), [in_memory("", array)]).variables
+        return Recording(((Trace(sole, 0),), ()), [Path("the array")])
     if array.ndim != 2 or 2 not in array.shape or not array.size or array.dtype.kind not in "iufc":
         raise ValueError(
-            f"a capture must be numbers of shape (n, 2) or (2, n), got {array.dtype} {array.shape}"
+            "a capture must be numbers of shape (n, 2) or (2, n), or (n,) for one polarization, "
+            f"got {array.dtype} {array.shape}"
         )
     whole = array.astype(np.result_type(array, np.complex64), copy=False)
     (variable,) = contents_of(Path(), [in_memory("", whole)]).variables

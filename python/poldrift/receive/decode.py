@@ -16,21 +16,29 @@ from .._shared.files import PathLike, atomic_files, check_outputs
 from ..link import Frame
 from ..recording import Recording, sample_rate
 from . import outputs
+from .baseband import at_baseband
 from .bit_file import write_soft_bits
 from .captures import as_recording
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .drift import JonesLog
 from .findings import Findings, Spectrum, Tally
 from .opening import mend_openings
-from .passes import Attempt, Piece, converge, extra_delay, one_pass, spread_in_taps
+from .passes import (
+    Attempt,
+    Piece,
+    converge,
+    extra_delay,
+    likely_dispersions,
+    one_pass,
+    spread_in_taps,
+)
 from .pattern import Pattern, points_of
 from .score import Score, score
 from .settings import Settings
-from .survey import Survey, find_dispersion, spread_per_ps_per_nm
+from .survey import Survey, spread_per_ps_per_nm
 
 Stage = Callable[[str], AbstractContextManager[Progress | None]]
 
-_MOST_DISPERSIONS = 8  # that are tried
 _REFINEMENTS = 2
 
 
@@ -82,12 +90,7 @@ def _locked_receiver(
     capture: Recording, given: Settings, search: bool, stage: Stage
 ) -> tuple[kernel.receiver, Settings]:
     """Converged and rewound."""
-    survey, dispersions = None, [given.ps_per_nm]
-    if search:
-        survey = Survey.of(capture, given.samp_rate, given.symbol_rate)
-        tuned = survey.tuned_to(given.freq_offset)
-        found, _ = find_dispersion(tuned, given.symbol_rate, given.rolloff, given.wavelength)
-        dispersions = [round(value, 1) + 0.0 for value in found[:_MOST_DISPERSIONS]] or dispersions
+    dispersions = likely_dispersions(capture, given) if search else [given.ps_per_nm]
     failures: list[tuple[Settings, Attempt]] = []
     for ps_per_nm in dispersions:
         settings = replace(given, ps_per_nm=ps_per_nm)
@@ -98,7 +101,7 @@ def _locked_receiver(
         failures.append((settings, attempt))
         if not attempt.offsets:  # a short pattern's other values would all have shown a clock
             break
-    survey = survey or Survey.of(capture, given.samp_rate, given.symbol_rate)
+    survey = Survey.of(capture, given.samp_rate, given.symbol_rate)
     spectrum = Spectrum(given.samp_rate)
     for frame in survey.frames:
         spectrum.add(*frame)
@@ -147,9 +150,10 @@ def decode(
 ) -> Reception:
     """Converges on the capture, and then decodes it from its first symbol to its last.
 
-    `capture` is from `recording.open_recording`, or has shape (n, 2) or (2, n). `sent` is only
-    for counting errors; the receiver sees only `training` or the `frame`. `llr_file` gets the soft
-    bits. With an `output` file, memory stays flat.
+    `capture` is from `recording.open_recording`, or has shape (n, 2) or (2, n), or (n,) for
+    one polarization. One real trace has its signal on a subcarrier at `freq_offset`.
+    `sent` is only for counting errors; the receiver sees only `training` or the `frame`.
+    `llr_file` gets the soft bits. With an `output` file, memory stays flat.
     `stage` takes a stage's name, and gives a context with a function for its progress.
     The rest is as for `kernel.receiver`. Raises NoLockError, and then writes nothing.
     """
@@ -173,6 +177,8 @@ def decode(
         freq_offset,
         frame,
     )
+    given, (capture, settings) = settings, at_baseband(capture, settings)
+    mixed_by = given.freq_offset - settings.freq_offset
     settings.receiver()  # checks the arguments before any work
 
     named = {"symbols": output, "jones": jones_file, "llrs": llr_file}
@@ -216,4 +222,7 @@ def decode(
                 tally.locks(),
                 settings.reach,
             )
+    found.spectrum.frequency += mixed_by
+    found = replace(found, freq_offset=found.freq_offset + mixed_by)
+    settings = replace(given, ps_per_nm=settings.ps_per_nm)
     return Reception(symbols.mapped(), settings, found, jones.rows(), jones.interval, scored)

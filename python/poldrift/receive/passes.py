@@ -11,12 +11,14 @@ from .. import kernel
 from .._shared.checks import Array, Progress
 from ..recording import Recording
 from .settings import Settings
+from .survey import Survey, find_dispersion
 
 _STEP_SYMBOLS = 2**14  # between looks at the receiver
 _LEARNING = 2**17  # locked symbols, by which the taps and their steps have settled
 _LONGEST_PASS, _SHORTEST_PASS = 2**16, 2**13  # in locked symbols
 _PATIENCE = 2**19  # symbols, over which a short capture is tried again with no lock
 _MOST_PASSES = 128
+_MOST_DISPERSIONS = 8  # that are tried
 _PASSING_CAUSES = ("none", "converging", "interrupted")
 
 
@@ -109,18 +111,38 @@ class Attempt:
         return range(start, stop)
 
 
-def converge(settings: Settings, capture: Recording, progress: Progress | None = None) -> Attempt:
+def likely_dispersions(capture: Recording, settings: Settings) -> list[float]:
+    """In ps/nm, and the likeliest first. A short pattern has several."""
+    survey = Survey.of(capture, settings.samp_rate, settings.symbol_rate)
+    found, _ = find_dispersion(
+        survey.tuned_to(settings.freq_offset),
+        settings.symbol_rate,
+        settings.rolloff,
+        settings.wavelength,
+    )
+    return [round(value, 1) + 0.0 for value in found[:_MOST_DISPERSIONS]] or [settings.ps_per_nm]
+
+
+def converge(
+    settings: Settings,
+    capture: Recording,
+    progress: Progress | None = None,
+    until_locked: bool = False,
+) -> Attempt:
     """Learns from the first lock, in passes that shrink, so that the last leaves the taps as a
-    drifting fibre had them at the start. If they lock later than a plain start, it drops them."""
+    drifting fibre had them at the start. If they lock later than a plain start, it drops them.
+    With `until_locked`, it only finds out whether there is a lock, and is less patient."""
     attempt, receiver = Attempt(), settings.receiver()
     seen = learnt = 0
     starts = []
     for _ in range(_MOST_PASSES):
         most = min((_LEARNING - learnt) // 2, _LONGEST_PASS)
-        lock = attempt.run_to_loss(receiver, capture, most, progress)
+        lock = attempt.run_to_loss(receiver, capture, 1 if until_locked else most, progress)
         receiver.rewind()
         seen, learnt = seen + lock.stop, learnt + len(lock)
         starts.append(lock.start if lock else math.inf)
+        if until_locked and (lock or seen >= _LEARNING):
+            break
         if most <= _SHORTEST_PASS or (not lock and seen >= _PATIENCE):
             break
     if learnt:

@@ -65,16 +65,18 @@ def _stands_out(values: Array, averaged: int) -> bool:
 
 def _tone_by_delay(frame: Array, ratio: float, rolloff: float, shifts: Array) -> Array:
     """The power of the clock tone for each clock offset, at each delay between the band's edges."""
+    from scipy.fft import fft  # which keeps single precision, and is slow to import
+
     size = 2 * frame.shape[1]  # zeros halve the bins, and so the worst error in the clock
     bins = size / ratio
     half_width = min(rolloff / 2 + MOST_OFFSET, 0.5)
     upper = np.arange(round((0.5 - half_width) * bins), round((0.5 + half_width) * bins))
-    spectra = np.fft.fft(frame, size)
+    spectra = fft(frame.astype(np.complex64), size)
     delays = 2 ** math.ceil(math.log2(len(upper)))
     above, power = spectra.take(upper, axis=1, mode="wrap"), np.zeros((len(shifts), delays))
     for row, shift in zip(power, shifts, strict=True):
         below = spectra.take(upper - round(bins) - shift, axis=1, mode="wrap").conj()
-        row += np.sum(abs(np.fft.fft(above[:, None] * below, delays)) ** 2, axis=(0, 1))
+        row += np.sum(abs(fft(above[:, None] * below, delays)) ** 2, axis=(0, 1))
     return power
 
 

@@ -31,6 +31,13 @@ class StoredArray:
     dtype: np.dtype[Any]
     # Takes the axis of time, and gives pieces of shape (PIECE, all else), but for the last.
     pieces: Callable[[int], Iterator[Array]]
+    reversed_axes: bool = False  # in the pieces, as MATLAB stores them in HDF5
+
+    def whole(self) -> Array:
+        rows = np.concatenate(list(self.pieces(0)))
+        if not self.reversed_axes:
+            return rows.reshape(self.shape)
+        return np.moveaxis(rows.reshape(-1, *self.shape[:0:-1]).T, -1, 0)
 
     def __str__(self) -> str:
         if self.dtype.kind in "SU":
@@ -49,7 +56,9 @@ def _time_axis(array: StoredArray) -> int | None:
 
 def _changed(array: StoredArray, change: Callable[[Array], Array], name: str) -> StoredArray:
     dtype = change(np.empty(0, array.dtype)).dtype
-    return StoredArray(name, array.shape, dtype, lambda axis: map(change, array.pieces(axis)))
+    return dataclasses.replace(
+        array, name=name, dtype=dtype, pieces=lambda axis: map(change, array.pieces(axis))
+    )
 
 
 def _without_fields(array: StoredArray) -> list[StoredArray]:
@@ -98,6 +107,8 @@ def _with_rate(variable: Variable, rates: dict[str, float]) -> Variable:
     parent = variable.name.rpartition(".")[0]
     near = {name: rate for name, rate in rates.items() if name.rpartition(".")[0] == parent}
     found = near or rates
+    if variable.is_complex and {"sampleRate", "sampleInterval"} == set(found):
+        found = {"sampleRate": found["sampleRate"]}  # Tektronix's interval is from an I to its Q
     if not found or not math.isclose(min(found.values()), max(found.values()), rel_tol=1e-6):
         return variable
     name = next(iter(found))
@@ -136,6 +147,7 @@ def contents_of(path: Path, stored: Iterable[StoredArray]) -> Contents:
         [variable for _, variable in found if variable],
         [path],
         unusable=[str(array) for array, variable in found if not variable and array.name],
+        arrays=arrays,
     )
 
 

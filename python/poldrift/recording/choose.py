@@ -75,12 +75,17 @@ def _choices(traces: list[Trace], wanted: int, ordered: bool) -> list[_Choice]:
     mixed = [(x, y) for x, y in mixed if x[0].variable.is_complex != y[0].variable.is_complex]
     streams += [(name, i + q) for name, (i, q) in joined]
     if wanted == 1:
+        if ordered and not streams and len(traces) == len(real) == 2:
+            return [(tuple(traces),)]
         return [(stream,) for _, stream in streams]
     lettered = [pair for _, pair in _lettered(streams, _POLARIZATIONS)] + mixed
     if ordered and not lettered and len(traces) == len(streams) == 2:
         return [((traces[0],), (traces[1],))]
     fours = [(xi + xq, yi + yq) for _, (xi, xq, yi, yq) in _numbered(real, 4)]
-    return lettered + [pair for _, pair in _numbered(streams, 2)] + fours
+    choices = lettered + [pair for _, pair in _numbered(streams, 2)] + fours
+    if ordered and not choices and len(traces) == len(real) == 4:
+        return [(tuple(traces[:2]), tuple(traces[2:]))]
+    return choices
 
 
 def _is_ramp(trace: Trace) -> bool:
@@ -162,3 +167,42 @@ def choose_streams(path: Path, contents: Contents, names: dict[str, str | None])
     if len(ramps) == 1:
         raise ValueError(f"{path} has what looks like a time axis in {ramps[0].name}: {advice}")
     return choice
+
+
+def _signal_traces(contents: Contents) -> list[Trace]:
+    """Without settings, taps or a time axis."""
+    longest = max((variable.count for variable in contents.variables), default=0)
+    long = [
+        v
+        for v in contents.variables
+        if v.count * _SHORT >= longest and (v.count > 1 or longest == 1)
+    ]
+    return [t for t in _traces(long) if contents.from_instrument or not _is_ramp(t)]
+
+
+def sole_real_trace(contents: Contents) -> Trace | None:
+    traces = _signal_traces(contents)
+    return traces[0] if len(traces) == 1 and not traces[0].variable.is_complex else None
+
+
+def one_channel(path: Path, contents: Contents) -> Trace:
+    if (trace := sole_real_trace(contents)) is None:
+        raise ValueError(
+            f"each of four files must have one real channel, but {path} has {_listing(contents)}"
+        )
+    return trace
+
+
+def sole_stream(path: Path, contents: Contents, name: str | None) -> Stream | None:
+    """The stream of that `name`, or else the only one: complex, I and Q, or one real trace."""
+    if name is not None:
+        is_real = any(
+            t.name == name and not t.variable.is_complex for t in _traces(contents.variables)
+        )
+        return _named_stream(path, contents, "--x", name + "," * is_real)
+    traces = _signal_traces(contents)
+    if len(traces) == 1:
+        return (traces[0],)
+    both_real = len(traces) == 2 and not any(trace.variable.is_complex for trace in traces)
+    choices = _choices(traces, 1, contents.ordered) if both_real else []
+    return choices[0][0] if len(choices) == 1 else None

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds each file's format, from its name, a file beside it or its first bytes, and opens it."""
 
-import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,13 @@ import numpy as np
 
 from .._shared.files import PathLike
 from . import gnuradio_meta, raw, sigmf_files, sniff
-from .choose import choose_streams
+from .choose import choose_streams, one_channel, sole_real_trace, sole_stream
 from .hdf5 import open_hdf5
+from .instruments import open_instrument, tables
+from .joining import join
 from .matlab import open_matlab
 from .npy import open_npy, open_npz
-from .stream import Contents, Recording, Stream, warn
+from .stream import Contents, Recording, Stream, Trace, warn
 
 _ARRAY_READERS = {
     ".npy": open_npy,
@@ -23,7 +26,7 @@ _ARRAY_READERS = {
     ".h5": open_hdf5,
     ".hdf5": open_hdf5,
 }
-_OTHER_FORMATS = re.compile(r"\.(csv|txt|json|wav|zip|gz|xz)", re.IGNORECASE)
+_OTHER_FORMATS = re.compile(r"\.(csv|txt|json|wav|zip|gz|xz|wfm)", re.IGNORECASE)
 
 
 def check_reads_as_float32(path: Path) -> None:
@@ -47,7 +50,9 @@ def check_reads_as_float32(path: Path) -> None:
         )
 
 
-def file_contents(path: Path, streams: int, given: np.dtype[Any] | None) -> Contents:
+def file_contents(
+    path: Path, streams: int, given: np.dtype[Any] | None, segment: int | None = None
+) -> Contents:
     if not path.exists():  # SigMF names a recording without its suffix
         whole_names = (Path(f"{path}{end}") for end in (sigmf_files.META, sigmf_files.COLLECTION))
         path = next((name for name in whole_names if name.exists()), path)
@@ -72,7 +77,13 @@ def file_contents(path: Path, streams: int, given: np.dtype[Any] | None) -> Cont
         return sigmf_files.open_dataset(path, meta, given)
     if files := gnuradio_meta.find_files(path):
         return gnuradio_meta.open_gnuradio_meta(*files, streams, given)
+    if contents := open_instrument(path, segment):
+        if given is not None:
+            warn(f"--format does not apply to {path}, which states its own types")
+        return contents
     sniff.check_signature(path)
+    if given is None and path.suffix.lower() in tables.SUFFIXES:
+        return tables.open_table(path)
     if given is None and _OTHER_FORMATS.fullmatch(path.suffix):
         raise ValueError(
             f"{path}: {path.suffix} is not supported; save the samples as .npy, MATLAB, SigMF "
@@ -81,55 +92,64 @@ def file_contents(path: Path, streams: int, given: np.dtype[Any] | None) -> Cont
     return raw.open_raw(path, streams, given)
 
 
-def _joint_metadata(x: dict[str, Any], y: dict[str, Any]) -> dict[str, Any]:
-    """x's, with the annotations of both."""
-    if x is y or not (x and y):
-        return x or y
-    notes = x["annotations"] + [note for note in y["annotations"] if note not in x["annotations"]]
-    return x | {"annotations": sorted(notes, key=lambda note: note["core:sample_start"])}
-
-
-def _join(x: Stream, y: Stream, paths: tuple[PathLike, ...], files: list[Path]) -> Recording:
-    labels = {
-        trace.variable: f"{trace.variable.name} in {path}" if trace.variable.name else str(path)
-        for stream, path in ((x, paths[0]), (y, paths[-1]))
-        for trace in stream
-    }
-    first = x[0].variable
-    rated = next((variable for variable in labels if variable.samp_rate), first)
-    for variable, label in labels.items():
-        if not variable.count:
-            raise ValueError(f"{label} has no samples")
-        if variable.count != first.count:
-            raise ValueError(
-                f"{labels[first]} has {first.count} samples, but {label} has {variable.count}"
-            )
-        if variable.samp_rate and not math.isclose(variable.samp_rate, rated.samp_rate or 0):
-            raise ValueError(
-                f"{labels[rated]} is at {rated.samp_rate:g} Hz, "
-                f"but {label} at {variable.samp_rate:g} Hz"
-            )
-    metadata = _joint_metadata(first.metadata, y[0].variable.metadata)
-    streams_first = len(labels) == 1 and first.transposed and first.count != 2
-    return Recording((x, y), files, rated.samp_rate, metadata, streams_first, rated.rate_variable)
+def _named_by_file(trace: Trace, path: Path) -> Trace:
+    """Each of an oscilloscope's files may give its channel the same name."""
+    return Trace(replace(trace.variable, name=path.name), trace.column)
 
 
 def open_recording(
-    *paths: PathLike, format: str | None = None, x: str | None = None, y: str | None = None
+    *paths: PathLike,
+    format: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    segment: int | None = None,
+    channels: Sequence[int] = (),
+    polarizations: int | None = 2,
 ) -> Recording:
-    """Checks one file with x and y, or a file for each. `pieces()` then reads the samples.
+    """Checks one file with x and y, a file for each, or four with XI, XQ, YI and YQ. `pieces()`
+    then reads the samples.
 
     `format` is the type of raw samples, such as "sc16". `x` and `y` choose among a file's
-    variables: the name of a complex one, or "I,Q" for two real ones.
+    variables: the name of a complex one, or "I,Q" for two real ones. `segment` chooses among an
+    instrument's segments, from 1. `channels` says which of the four, from 1, are XI, XQ, YI and
+    YQ, and a negative one is inverted. With `polarizations` of 1, y is zeros. With None, and for
+    an instrument's files, it is so if there is only one stream.
     """
-    if len(paths) not in (1, 2):
-        raise ValueError(f"a recording is one file or two, got {len(paths)}")
+    if len(paths) not in (1, 2, 4):
+        raise ValueError(f"a recording is one file or two, or four real ones, got {len(paths)}")
+    if polarizations not in (None, 1, 2):
+        raise ValueError(f"polarizations must be 1, 2 or None, got {polarizations}")
     given = None if format is None else raw.component_of_format(format)
-    wanted = [{"--x": x, "--y": y}] if len(paths) == 1 else [{"--x": x}, {"--y": y}]
-    streams: list[Stream] = []
-    files: list[Path] = []
-    for path, names in zip(map(Path, paths), wanted, strict=True):
-        contents = file_contents(path, len(names), given)
-        streams += choose_streams(path, contents, names)
-        files += contents.files
-    return _join(streams[0], streams[1], paths, files)
+    names = list(map(Path, paths))
+    streams = 2 if len(names) == 1 and polarizations != 1 else 1
+    opened = [file_contents(path, streams, given, segment) for path in names]
+    if segment not in (None, 1) and not any(contents.from_instrument for contents in opened):
+        raise ValueError(f"{names[0]} has no segments, but --segment is {segment}")
+    may_be_single = polarizations != 2 or all(contents.from_instrument for contents in opened)
+    sole = list(map(sole_real_trace, opened))
+
+    if len(names) == 4 or (len(names) == 2 and may_be_single and all(sole) and not (x or y)):
+        if x or y:
+            raise ValueError("--x and --y are for one file or two: order four with --channels")
+        traces = [
+            _named_by_file(one_channel(*pair), pair[0]) for pair in zip(names, opened, strict=True)
+        ]
+        chosen: list[Stream] = [tuple(traces[:2]), tuple(traces[2:])]
+        labels = {trace.variable: str(path) for trace, path in zip(traces, names, strict=True)}
+    else:
+        if len(names) == 2:
+            options = {"--x": x}, {"--y": y}
+            chosen = [choose_streams(*one)[0] for one in zip(names, opened, options, strict=True)]
+        elif may_be_single and y is None and (one := sole_stream(names[0], opened[0], x)):
+            chosen = [one, ()]
+        else:
+            chosen = list(choose_streams(names[0], opened[0], {"--x": x, "--y": y}))
+        labels = {
+            trace.variable: f"{trace.variable.name} in {path}" if trace.variable.name else str(path)
+            for stream, path in zip(chosen, (names[0], names[-1]), strict=True)
+            for trace in stream
+        }
+    if polarizations == 1 and chosen[1]:
+        raise ValueError(f"{names[0]} has two polarizations: choose one with --x")
+    files = [file for contents in opened for file in contents.files]
+    return join(chosen[0], chosen[1], labels, files, channels)

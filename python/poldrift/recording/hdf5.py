@@ -59,7 +59,7 @@ def _stored_array(h5py: Any, path: Path, name: str, dataset: Any) -> StoredArray
         except OSError as error:
             raise ValueError(f"{name} in {path} is damaged or cannot be read: {error}") from None
 
-    return StoredArray(name, shape, dataset.dtype, pieces)
+    return StoredArray(name, shape, dataset.dtype, pieces, reverse)
 
 
 def _holds_references(h5py: Any, node: Any) -> bool:

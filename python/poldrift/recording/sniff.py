@@ -35,9 +35,6 @@ _SIGNATURES = [
     (rb"\x80[\x04\x05]\x95.{4}\0{4}|\x80[\x02\x03].{0,40}cnumpy", "a Python pickle", _EXPORT),
     (rb"TDSm.{4}[\x68\x69]\x12\0\0", "a TDMS file", _EXPORT),
     (rb"BLUE(EEEI|IEEE)", "a MIDAS BLUE file", _EXPORT),
-    (rb"..:WFM#00", "a Tektronix waveform", _EXPORT),
-    (rb".{0,32}WAVEDESC", "a LeCroy waveform", _EXPORT),
-    (rb"[AR]G(01|03|10).{4}([\x01-\x08]\0{3}|\0{4})", "an oscilloscope's .bin file", _EXPORT),
     (rb"\x89PNG\r\n|\xff\xd8\xff.{3}(JFIF|Exif)|%PDF-\d", "a picture or a document", _EXPORT),
 ]
 _WINDOWS, _WINDOW = 16, 2**14  # how many places are looked at, and the bytes of each

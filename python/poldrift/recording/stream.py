@@ -2,7 +2,7 @@
 """Samples on disk, read a piece at a time so that memory stays flat."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ class Variable:
     rate_variable: str | None = None  # if the rate comes from a variable, and not from a header
     metadata: dict[str, Any] = field(default_factory=dict)  # SigMF's
     transposed: bool = False  # an array of shape (width, count)
+    start_time: float | None = None  # seconds from an instrument's trigger
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Contents:
     ordered: bool = False  # whether the variables' order says which is x
     unusable: list[str] = field(default_factory=list)  # descriptions of what else is there
     complaint: str | None = None  # in the format's own words, should x and y not be found
+    from_instrument: bool = False  # whose file may have one channel, or one polarization
+    arrays: list[Any] = field(default_factory=list)  # each `StoredArray`, of any shape
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,12 @@ class Trace:
         return self.variable.name + (f"[{self.column}]" if self.variable.width > 1 else "")
 
 
-Stream = tuple[Trace, ...]  # one trace, or the real traces of I and Q
+Stream = tuple[Trace, ...]  # one trace, the real traces of I and Q, or none if it is dark
 
 
 def _to_complex(stream: Stream, tables: dict[Variable, Array]) -> Array:
+    if not stream:
+        return np.zeros(len(next(iter(tables.values()))), np.complex64)
     real, *imaginary = (tables[trace.variable][:, trace.column] for trace in stream)
     with np.errstate(over="ignore", invalid="ignore"):  # counted as not finite
         samples = real.astype(np.complex64)
@@ -85,19 +90,40 @@ class Recording:
     metadata: dict[str, Any] = field(default_factory=dict)  # SigMF's, for x and y together
     streams_first: bool = False  # one array of shape (2, n)
     rate_variable: str | None = None  # if the rate comes from a variable, and not from a header
+    # Which of the four channels, from 1, are XI, XQ, YI and YQ. A negative one is inverted.
+    channels: tuple[int, ...] = ()
 
     @property
     def count(self) -> int:
         return self.streams[0][0].variable.count
 
     @property
+    def is_one_real_trace(self) -> bool:
+        x, y = self.streams
+        return not y and len(x) == 1 and not x[0].variable.is_complex
+
+    @property
     def variables(self) -> dict[str, str]:
         """What was read as x and as y, spelled as for `open_recording`, where it has a name."""
-        return {
-            name: ",".join(trace.name for trace in stream)
-            for name, stream in zip("xy", self.streams, strict=True)
-            if stream[0].variable.name
-        }
+        lit = [stream for stream in self.streams if stream]
+        if not self.channels:
+            named = zip("xy", lit, strict=False)
+            return {n: ",".join(t.name for t in one) for n, one in named if one[0].variable.name}
+        parts = [
+            stream[part].name if len(stream) == 2 else f"{'IQ'[part]} of {stream[0].name}"
+            for stream in lit
+            for part in range(2)
+        ]
+        taken = ["-" * (channel < 0) + parts[abs(channel) - 1] for channel in self.channels]
+        return {"xy"[k // 2]: ",".join(taken[k : k + 2]) for k in range(0, len(taken), 2)}
+
+    def _rewired(self, x: Array, y: Array) -> tuple[Array, Array]:
+        parts = x.real, x.imag, y.real, y.imag
+        rewired = np.zeros((2, len(x), 2), np.float32)
+        for place, channel in enumerate(self.channels):
+            rewired[place // 2, :, place % 2] = np.sign(channel) * parts[abs(channel) - 1]
+        new_x, new_y = rewired.view(np.complex64)[..., 0]
+        return new_x, new_y
 
     def pieces(self) -> Iterator[tuple[Array, Array]]:
         """x and y as complex64. Each call starts again; checksums are checked at the end."""
@@ -108,9 +134,23 @@ class Recording:
             x, y = (_to_complex(stream, by_variable) for stream in self.streams)
             if not all(np.isfinite(samples.view(np.float32)).all() for samples in (x, y)):
                 not_finite += np.count_nonzero(~(np.isfinite(x) & np.isfinite(y)))
-            yield x, y
+            yield self._rewired(x, y) if self.channels else (x, y)
         if not_finite:
             warn(
                 f"{not_finite} of the {self.count} samples in "
                 f"{', '.join(map(str, dict.fromkeys(self.files)))} are NaN or infinite"
             )
+
+
+def in_pieces(parts: Iterable[Array]) -> Iterator[Array]:
+    """Parts of any lengths, as `Variable.pieces` must give them."""
+    held: list[Array] = []
+    for part in parts:
+        held.append(part)
+        if sum(map(len, held)) >= PIECE:
+            rows = np.concatenate(held)
+            whole = len(rows) // PIECE * PIECE
+            yield from np.split(rows[:whole], whole // PIECE)
+            held = [rows[whole:]]
+    if sum(map(len, held)):
+        yield np.concatenate(held)

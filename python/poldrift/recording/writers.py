@@ -156,7 +156,7 @@ def array_writer(
 
 def sample_writer(path: Path, name: str, source: Recording, settings: dict[str, Any]) -> Writer:
     """`name` is x, y or both."""
-    x, y = (stream[0].variable.metadata for stream in source.streams)
+    x, y = (stream[0].variable.metadata if stream else {} for stream in source.streams)
     streams = 2 if name == "both" else 1
     if path.suffix in (META, DATA, ARCHIVE):
         if name == "both" and x and y and _captures(x) != _captures(y):

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a capture's spectrum shows when nothing is known: its band, roll-off and symbol rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage, optimize, special
+
+from .._shared.checks import Array
+from ..link import root_raised_cosine
+from .survey import Survey
+
+_BINS = 2048
+_FLOOR = 3e-4  # of the band's level: below it, leakage and rounding rule
+_LEAST_CONTRAST = 1.4  # of the band over the floor, which is an SNR of -4 dB
+_MOST_SYMBOLS = 2**14  # of each frame, in the search for the clock
+_FALSE_CLOCK = 1e-6  # the chance of finding one in noise
+# Half the width of each edge that is looked at, in symbol rates, and the most dispersion in
+# symbols. Narrow edges are quick, and wide ones allow for a band that is tilted or rounded.
+_CLOCK_SEARCHES = (0.06, 200), (0.25, 12), (0.16, 100)
+
+
+@dataclass(frozen=True)
+class Band:
+    """Frequencies are in sample rates, here and below."""
+
+    centre: float
+    width: float  # between the points of half power, which is about the symbol rate
+    power: Array  # at each of `np.fft.fftfreq`'s frequencies
+
+
+def _wrapped(frequency: Array | float) -> Array:
+    return np.asarray((frequency + 0.5) % 1 - 0.5)
+
+
+def _spectrum(survey: Survey) -> Array:
+    """Welch's estimate, with no spurs or pilot tones."""
+    size = min(_BINS, 2 ** int(np.log2(survey.frames[0].shape[1] // 32)))
+    power = np.zeros(size)
+    for frame in survey.frames:
+        parts = np.lib.stride_tricks.sliding_window_view(frame, size, axis=1)[:, :: size // 2]
+        power += np.sum(abs(fft.fft(parts * np.hanning(size).astype("f4"))) ** 2, axis=(0, 1))
+    usual = ndimage.median_filter(power, 9, mode="wrap")
+    return np.where((power > 2 * usual) | (np.arange(size) == 0), usual, power)
+
+
+def find_band(survey: Survey, real: bool) -> Band | None:
+    """The stretch with the most power. In a `real` trace, that is the one above 0 Hz."""
+    if not survey.frames or survey.frames[0].shape[1] < 2048:
+        return None
+    power = _spectrum(survey)
+    size = len(power)
+    smooth = ndimage.uniform_filter1d(power, max(size // 128, 3), mode="wrap")
+    floor, top = np.quantile(smooth, 0.03), smooth.max()
+    if not top > _LEAST_CONTRAST * floor:
+        return None
+    top = np.median(smooth[smooth > (floor + top) / 2])
+    lowest = int(np.argmin(smooth))
+    inside = np.roll(smooth > (floor + top) / 2, -lowest)
+    # A ripple or a notch may dip below half power within the band.
+    inside = ndimage.binary_closing(inside, np.ones(max(inside.sum() // 8, 1), bool))
+    runs = [one for (one,) in ndimage.find_objects(ndimage.label(inside)[0])]
+    if not runs:
+        return None
+    run = max(runs, key=lambda one: np.roll(power, -lowest)[one].sum())
+    centre = float(_wrapped((lowest + (run.start + run.stop - 1) / 2) / size))
+    width = (run.stop - run.start) / size
+    if real:
+        centre = abs(centre) if abs(centre) > width / 4 else 0.0
+    return Band(centre, width, power / top)
+
+
+def fit_pulse(band: Band, rate: float, real: bool) -> tuple[float, float]:
+    """The centre and the roll-off of a raised cosine over flat noise, under a smooth gain."""
+    frequency = np.fft.fftfreq(len(band.power))
+    near = abs(_wrapped(frequency - band.centre)) < 1.15 * rate
+    if real and band.centre:
+        near &= frequency > 0
+    level = np.log(band.power[near] + _FLOOR)
+
+    def misfit(guess: Array) -> Array:
+        shift, rolloff, log_noise, gain, tilt, bow = guess
+        offset = _wrapped(frequency[near] - band.centre) / rate - shift
+        pulse = sum(root_raised_cosine(offset + k / rate, rolloff) ** 2 for k in (-1, 0, 1))
+        shaped = np.exp(gain + tilt * offset + bow * offset**2) * pulse
+        # A bowed gain can stand in for a wide roll-off, so it must earn its place.
+        return np.r_[np.log(shaped + np.exp(log_noise) + _FLOOR) - level, 0.3 * tilt, 0.3 * bow]
+
+    bounds = [-0.3, 0.01, -20, -3, -3, -6], [0.3, 1, 1, 3, 3, 3]
+    noise = np.clip(level.min(), -19, 0)
+    fits = (
+        optimize.least_squares(misfit, [0, start, noise, 0, 0, 0], bounds=bounds, loss="soft_l1")
+        for start in (0.1, 0.6)
+    )
+    shift, rolloff, *_ = min(fits, key=lambda fit: fit.cost).x
+    return float(_wrapped(band.centre + shift * rate)), float(rolloff)
+
+
+def _clock_tone(survey: Survey, band: Band, half_width: float, spreads: Array) -> Array:
+    """The power of the product of the band's two edges, by their delay and then by frequency.
+    The last axis runs over a width of 2 `half_width`, about the band's own width."""
+    length = min(survey.frames[0].shape[1], int(_MOST_SYMBOLS / band.width))
+    bins = fft.next_fast_len(int(2 * half_width * band.width * length))
+    tone = np.zeros((len(spreads), 4 * bins), np.float32)
+    index = np.arange(bins) - bins // 2
+    turns = np.exp(2j * np.pi * np.outer(spreads / band.width, index / length)).astype("c8")
+    for frame in survey.frames:
+        lit = frame[abs(frame).any(axis=1), :length]
+        spectra, middle = fft.fft(lit), round((band.centre - band.width / 2) * length)
+        lower = fft.ifft(spectra.take(middle + index, axis=1, mode="wrap"), 2 * bins).conj()
+        upper = spectra.take(middle + round(band.width * length) + index, axis=1, mode="wrap")
+        for row, turn in zip(tone, turns, strict=True):
+            products = fft.ifft(upper * turn, 2 * bins)[:, None] * lower
+            row += np.sum(abs(fft.fft(products, 4 * bins)) ** 2, axis=(0, 1))
+    return np.asarray(fft.fftshift(tone, axes=1)[:, bins : 3 * bins + 1])
+
+
+def find_symbol_rate(survey: Survey, band: Band, spread_per_rate: float | None) -> float | None:
+    """The band's two edges carry the same data, one symbol rate apart, and dispersion delays one
+    against the other. If that is known, it is `spread_per_rate` times the rate squared."""
+    length = min(survey.frames[0].shape[1], int(_MOST_SYMBOLS / band.width))
+    for half_width, most_spread in _CLOCK_SEARCHES:
+        reach = most_spread if spread_per_rate is None else 8
+        spreads = np.arange(-reach, reach + 1, 0.35 / half_width)
+        spreads += (spread_per_rate or 0) * band.width**2 - spreads.mean()
+        tone = _clock_tone(survey, band, half_width, spreads)
+        floor = ndimage.uniform_filter1d(tone.mean(axis=0), 129, mode="nearest")
+        contrast = tone / np.maximum(floor, 1e-3 * floor.max())
+        # It is a mean of exponentials, whose number shows in its spread.
+        middle, upper = np.quantile(contrast, [0.5, 0.84])
+        terms = max((middle / (upper - middle)) ** 2, 1)
+        row, column = np.unravel_index(np.argmax(contrast[:, 1:-1]), contrast[:, 1:-1].shape)
+        low, top, high = np.log(contrast[row, column : column + 3])
+        if np.exp(top) > 1.2 * special.gammainccinv(terms, _FALSE_CLOCK / tone.size) / terms:
+            place = column + 1 + (high - low) / (2 * (2 * top - low - high)) - tone.shape[1] // 2
+            return float(round(band.width * length) + place / 2) / length
+    return None

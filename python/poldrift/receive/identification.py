@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds what signal a capture holds, told only its sample rate."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from .._native import gray_points
+from .._shared.checks import require_positive
+from ..recording import Recording, sample_rate
+from .baseband import at_baseband
+from .captures import as_recording, excerpts
+from .passes import converge, likely_dispersions
+from .settings import Settings
+from .survey import MOST_SAMPLES, Survey, spread_per_ps_per_nm
+
+MODULATIONS = ("bpsk", "qpsk", "8psk", "16qam", "64qam")
+_TRIAL_SYMBOLS = 2**17
+_USUAL_ROLLOFF = 0.2
+_LEAST_ROLLOFF = 0.1  # the equalizer can narrow a band, but cannot bring back what was cut off
+_NEAR_ZERO = 0.07  # symbol rates: the receiver finds such a carrier by itself
+
+
+class UnknownSignalError(ValueError):
+    """The search was not sure. `candidates` are the modulations that it could be."""
+
+    def __init__(self, reason: str, candidates: tuple[str, ...] = ()) -> None:
+        super().__init__(reason)
+        self.candidates = candidates
+
+
+@dataclass(frozen=True)
+class Signal:
+    """What `decode` must be told of a capture."""
+
+    symbol_rate: float
+    modulation: str
+    rolloff: float
+    freq_offset: float  # to a fiftieth of the symbol rate, and 0 if the receiver needs no hint
+    ps_per_nm: float  # to within a few symbols of spread, which `decode` refines with "auto"
+    found: tuple[str, ...]  # the names of those that were not given
+
+
+def _from_spectrum(
+    capture: Recording,
+    samp_rate: float,
+    symbol_rate: float | None,
+    spread_per_rate: float | None,
+) -> tuple[float, float, float]:
+    """The symbol rate, the roll-off and the carrier."""
+    from .band import find_band, find_symbol_rate, fit_pulse  # here, since SciPy is slow to import
+
+    survey, real = Survey.of(capture, samp_rate, samp_rate / 4), capture.is_one_real_trace
+    band = find_band(survey, real)
+    if symbol_rate is None:
+        if band is None:
+            raise UnknownSignalError(
+                "found no signal: the capture is too short, silent, or has a flat spectrum. "
+                "If it has one, give --symbol-rate and --modulation"
+            )
+        if (rate := find_symbol_rate(survey, band, spread_per_rate)) is None:
+            raise UnknownSignalError(
+                f"found a band {band.width * samp_rate:.3g} Hz wide at "
+                f"{band.centre * samp_rate:.3g} Hz, but no symbol clock in it: give --symbol-rate, "
+                "and --ps-per-nm if the dispersion is large"
+            )
+        symbol_rate = float(f"{rate * samp_rate:.7g}")
+    elif band is None or not 0.6 < band.width * samp_rate / symbol_rate < 1.25:
+        return symbol_rate, _USUAL_ROLLOFF, 0.0  # the receiver will say what is wrong
+    centre, rolloff = fit_pulse(band, symbol_rate / samp_rate, real)
+    offset = centre * samp_rate if abs(centre * samp_rate) > _NEAR_ZERO * symbol_rate else 0.0
+    return symbol_rate, max(round(20 * rolloff) / 20, _LEAST_ROLLOFF), offset
+
+
+def _by_trial(
+    capture: Recording, settings: Settings, modulation: str | None, search: bool
+) -> tuple[str, float]:
+    """The modulation and the dispersion. A receiver locks only on its own constellation."""
+    capture, settings = at_baseband(capture, settings)
+    settings.receiver()  # checks the arguments
+    length = min(int(_TRIAL_SYMBOLS * settings.ratio), capture.count)
+    start = min((capture.count - length) // 2, MOST_SAMPLES)
+    excerpt = as_recording(next(excerpts(capture, [(start, start + length)])))
+    narrow = replace(settings, rolloff=min(settings.rolloff, _USUAL_ROLLOFF))  # which is quicker
+    dispersions = likely_dispersions(excerpt, narrow) if search else [settings.ps_per_nm]
+    if modulation is not None:
+        return modulation, dispersions[0]
+    for ps_per_nm in dispersions:
+        trials = {
+            name: converge(
+                replace(settings, constellation=gray_points(name), ps_per_nm=ps_per_nm),
+                excerpt,
+                until_locked=True,
+            )
+            for name in MODULATIONS
+        }
+        locked = tuple(name for name, attempt in trials.items() if attempt.receiver)
+        if len(locked) == 1:
+            return locked[0], ps_per_nm
+        if locked or not any(attempt.offsets for attempt in trials.values()):
+            break
+    if locked:
+        raise UnknownSignalError(
+            f"the signal fits {' and '.join(locked)} alike: choose with --modulation", locked
+        )
+    noisy = tuple(name for name, attempt in trials.items() if attempt.cause == "low_snr")
+    raise UnknownSignalError(
+        f"found no lock at {settings.symbol_rate:.6g} Bd as any of {', '.join(MODULATIONS)}"
+        + (f"; the SNR is too low to rule out {', '.join(noisy)}" if noisy else "")
+        + ": give --modulation, with --entropy or --frame if it is shaped",
+        noisy or MODULATIONS,
+    )
+
+
+def identify(
+    capture: Recording | ArrayLike,
+    samp_rate: float | None = None,
+    *,
+    symbol_rate: float | None = None,
+    modulation: str | None = None,
+    rolloff: float | None = None,
+    freq_offset: float | None = None,
+    ps_per_nm: float | Literal["auto"] = "auto",
+    wavelength: float = 1550e-9,
+) -> Signal:
+    """Finds those of a signal's settings that are not given. A given one always wins.
+
+    `capture` is as for `decode`. It looks at a few stretches, so its time and memory hardly grow
+    with the capture. Raises UnknownSignalError where it is not sure.
+    """
+    if not isinstance(capture, Recording):
+        if samp_rate is None:
+            raise ValueError("an array does not state its sample rate: give samp_rate")
+        capture = as_recording(capture)
+    samp_rate = sample_rate(capture, samp_rate)
+    require_positive("samp_rate", samp_rate)
+    require_positive("symbol_rate", samp_rate if symbol_rate is None else symbol_rate)
+    given = {"symbol_rate": symbol_rate, "rolloff": rolloff, "freq_offset": freq_offset}
+    dispersion = None if isinstance(ps_per_nm, str) else ps_per_nm
+    if symbol_rate is None or rolloff is None or freq_offset is None:
+        unit = spread_per_ps_per_nm(samp_rate, wavelength)
+        spread = None if dispersion is None else dispersion * unit
+        symbol_rate, fitted, carrier = _from_spectrum(capture, samp_rate, symbol_rate, spread)
+        rolloff = fitted if rolloff is None else rolloff
+        freq_offset = carrier if freq_offset is None else freq_offset
+    unknown = given | {"modulation": modulation, "ps_per_nm": dispersion}
+    if modulation is None or dispersion is None:
+        settings = Settings(
+            gray_points(modulation or "qpsk"),
+            samp_rate,
+            symbol_rate,
+            rolloff,
+            dispersion or 0.0,
+            num_taps=None,
+            wavelength=wavelength,
+            probabilities=None,
+            training=None,
+            freq_offset=freq_offset,
+        )
+        modulation, dispersion = _by_trial(capture, settings, modulation, dispersion is None)
+    found = tuple(name for name, value in unknown.items() if value is None)
+    return Signal(symbol_rate, modulation, rolloff, freq_offset, dispersion, found)

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The files of oscilloscopes and signal analysers, told apart by their content.
+
+Each is a header and an array. Libraries for them load the whole array and trust the sizes in a
+damaged header, so the headers are read here, and the samples a piece at a time.
+"""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from ..sniff import first_bytes
+from ..stream import MOST_COLUMNS, Contents
+from . import keysight, lecroy, rohde_schwarz, tektronix
+from .channel import Channel
+
+_READERS: list[tuple[bytes, Callable[[Path], list[Channel]]]] = [
+    (rb"[AR]G(01|03|10)", keysight.read_bin),
+    (rb"(\x0f\x0f|\xf0\xf0):?WFM#00", tektronix.read_wfm),
+    (rb"(?i):?(WFMP(RE)?|WFMO(UTPRE)?):", tektronix.read_isf),
+    (rb".{0,32}WAVEDESC", lecroy.read_trc),
+    (rb".{0,99}<Database [^>]*SaveItemType", rohde_schwarz.read_bin),
+]
+
+
+def _channels(path: Path) -> list[Channel] | None:
+    path = rohde_schwarz.header_beside(path) or path
+    start = first_bytes(path)
+    for signature, reader in _READERS:
+        if re.match(signature, start, re.DOTALL):
+            return reader(path)
+    if path.suffix.lower() == ".tar" or re.match(rb".{257}ustar", start, re.DOTALL):
+        return rohde_schwarz.read_iq_tar(path)
+    if path.suffix.lower() == ".wfm":
+        raise ValueError(
+            f"{path} is no Tektronix waveform. Keysight's and Rigol's .wfm cannot be read: load it "
+            "on the oscilloscope, and save it as .bin, .csv or .h5"
+        )
+    return None
+
+
+def open_instrument(path: Path, segment: int | None) -> Contents | None:
+    """None if it is no instrument's file. Segments count from 1."""
+    if (channels := _channels(path)) is None:
+        return None
+    if not 1 <= len(channels) <= MOST_COLUMNS:
+        raise ValueError(
+            f"{path} must have 1 to {MOST_COLUMNS} analogue channels, got {len(channels)}"
+        )
+    segments = min(len(channel.offsets) for channel in channels)
+    if segment is None and any(len(channel.offsets) > 1 for channel in channels):
+        raise ValueError(
+            f"{path} has {segments} segments of {channels[0].count} samples, with gaps between "
+            f"them: choose one with --segment, from 1 to {segments}"
+        )
+    if not 1 <= (segment := 1 if segment is None else segment) <= segments:
+        raise ValueError(f"--segment must be from 1 to {segments} for {path}, got {segment}")
+    header = rohde_schwarz.header_beside(path) or path
+    files = list(dict.fromkeys([path, header, *(channel.path for channel in channels)]))
+    variables = [channel.variable(segment - 1) for channel in channels]
+    return Contents(variables, files, ordered=True, from_instrument=True)

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rohde & Schwarz: an oscilloscope's .bin with its .Wfm.bin, and an analyser's .iq.tar."""
+
+import contextlib
+import itertools
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ..._shared.files import is_file
+from ..sniff import first_bytes
+from ..stream import MOST_COLUMNS
+from .channel import Channel, bytes_at, damaged, fields_at
+
+LARGEST_XML = 2**24  # bytes
+_MOST_MEMBERS = 64
+_SAMPLES = ".Wfm.bin"
+# By the code that opens the samples' file: their type, and the bytes of a time before each row.
+_FORMATS = {0: ("i1", 0), 1: ("<i2", 0), 4: ("<f4", 0), 6: ("<f4", 8)}
+_IQ_TYPES = {"int8": "i1", "int16": "<i2", "int32": "<i4", "float32": "<f4", "float64": "<f8"}
+
+
+def _xml(path: Path, offset: int, size: int) -> ElementTree.Element:
+    if size > LARGEST_XML:
+        raise ValueError(f"{path} has {size} bytes of XML, and the limit is {LARGEST_XML}")
+    if b"<!ENTITY" in (text := bytes_at(path, offset, size)):  # which could expand without end
+        raise damaged(path, "its XML declares entities")
+    try:
+        return ElementTree.fromstring(text)
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise damaged(path, f"its XML cannot be read: {error}") from None
+
+
+@contextlib.contextmanager
+def _reading_settings(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, ValueError, ArithmeticError) as error:
+        raise damaged(path, f"a setting is missing or wrong: {error}") from None
+
+
+def header_beside(path: Path) -> Path | None:
+    """The settings' file, if `path` is that of the samples."""
+    if not path.name.lower().endswith(_SAMPLES.lower()):
+        return None
+    header = path.with_name(path.name[: -len(_SAMPLES)] + ".bin")
+    if not (is_file(header) and b"<Database" in first_bytes(header)):
+        raise ValueError(f"{path} has samples alone: bring {header.name} too, with their scale")
+    return header
+
+
+def read_bin(path: Path) -> list[Channel]:
+    settings = {
+        node.get("Name"): node.attrib for node in _xml(path, 0, path.stat().st_size).iter("Prop")
+    }
+    if not is_file(samples := path.with_name(path.stem + _SAMPLES)):
+        raise ValueError(f"{path} has settings alone: bring {samples.name} too, with the samples")
+    code, _ = fields_at(samples, 0, "<II")
+    if code not in _FORMATS:
+        raise damaged(samples, f"it begins with the unknown format {code}")
+    (dtype, time_size), width = _FORMATS[code], np.dtype(_FORMATS[code][0]).itemsize
+
+    def value(name: str, default: str | None = None) -> str:
+        return settings[name]["Value"] if name in settings or default is None else default
+
+    def own(name: str, slot: str | None) -> str:
+        return settings[f"MultiChannel{name}"][slot] if slot else value(name)
+
+    with _reading_settings(path):
+        slots: list[str | None] = [None]
+        if value("MultiChannelExport", "").endswith("_ON"):
+            states = settings["MultiChannelExportState"].items()
+            slots = [slot for slot, state in states if state.endswith("_ON")]
+        if int(value("InterleavedTraceCount", "1")) > 1:
+            raise ValueError("it holds peaks or an envelope, and no samples")
+        count, rows = int(value("RecordLength")), int(value("SignalHardwareRecordLength"))
+        stride, leading = time_size + len(slots) * width, int(value("LeadingSettlingSamples", "0"))
+        if not 0 <= leading <= rows - count:
+            raise ValueError(f"{leading} and {count} samples do not fit into {rows}")
+        interval, first_time = float(value("Resolution")), float(value("XStart"))
+        segments, channels = int(value("NumberOfAcquisitions", "1")), []
+        for index, slot in enumerate(slots):
+            gain, zero = 1.0, 0.0
+            if code < 4:
+                scale = float(own("VerticalScale", slot))
+                divisions = float(value("VerticalDivisionCount", "10"))
+                gain = scale * divisions / float(value("NofQuantisationLevels"))
+                zero = float(own("VerticalOffset", slot))
+                zero -= scale * float(own("VerticalPosition", slot))
+            name = own("Source", slot).removeprefix("eRS_SIGNAL_SOURCE_").removesuffix("_TR1")
+            first = 8 + leading * stride + time_size + index * width
+            offsets = range(first, first + segments * rows * stride, rows * stride)
+            channels.append(
+                Channel(
+                    samples, name, offsets, count, dtype, interval, first_time, gain, zero, stride
+                )
+            )
+    if (size := samples.stat().st_size) != (due := 8 + segments * rows * stride):
+        raise damaged(samples, f"it has {size} bytes, and {path.name} describes {due}")
+    return channels
+
+
+def read_iq_tar(path: Path) -> list[Channel] | None:
+    """None for an archive of anything else."""
+    try:
+        with tarfile.open(path, "r:") as archive:
+            members = [one for one in itertools.islice(archive, _MOST_MEMBERS) if one.isfile()]
+    except tarfile.TarError as error:
+        raise damaged(path, str(error)) from None
+    names = {PurePosixPath(member.name).name: member for member in members}
+    described = [one for name, one in names.items() if name.endswith(".xml") and name[:2] != "._"]
+    if not described and path.name.lower().endswith(".iq.tar"):
+        raise damaged(path, "it has no XML that describes its samples")
+    root = _xml(path, described[0].offset_data, described[0].size) if described else None
+    if root is None or not root.tag.endswith("RS_IQ_TAR_FileFormat"):
+        return None
+    settings = {node.tag.rpartition("}")[2]: (node.text or "").strip() for node in root}
+    with _reading_settings(path):
+        data, dtype = names[settings["DataFilename"]], _IQ_TYPES[settings["DataType"]]
+        form, count = settings["Format"], int(settings["Samples"])
+        size = np.dtype(dtype).itemsize * {"real": 1, "complex": 2, "polar": 2}[form]
+        channels, gain = int(settings.get("NumberOfChannels", 1)), settings.get("ScalingFactor", 1)
+        if not 1 <= channels <= MOST_COLUMNS or count * channels * size > data.size:
+            raise ValueError(f"{data.size} bytes cannot hold {channels} × {count} samples")
+        return [
+            Channel(
+                path,
+                f"CH{index + 1}",
+                [data.offset_data + index * size],
+                count,
+                dtype,
+                1 / float(settings["Clock"]),
+                gain=float(gain),
+                stride=channels * size,
+                form=form,
+            )
+            for index in range(channels)
+        ]

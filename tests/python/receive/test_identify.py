@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decoding a capture of which only the sample rate is known."""
+
+import numpy as np
+import pytest
+import scipy.io
+
+import poldrift
+from poldrift import receive
+from support import assert_refused, cli, cli_json, instruments, random_field
+from support.recordings import in_tmp_path  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
+
+BAUD = 32e9
+MOST_LOSS_DB = 0.8
+
+
+def signal(modulation, sps, rolloff, count=24_000, **link):
+    sent = poldrift.random_symbols(poldrift.gray_points(modulation), count, seed=1)
+    channel = poldrift.Link(sps * BAUD, laser_linewidth=1e5, sps=sps, seed=2, **link)
+    return sent, np.asarray(channel(poldrift.pulse_shape(sent, sps, rolloff)))
+
+
+@pytest.mark.parametrize(
+    ("modulation", "snr_db", "sps", "rolloff", "ps_per_nm", "carrier"),
+    [
+        ("bpsk", 8, 1.8, 0.5, 2000, 0),
+        ("qpsk", 11, 20, 1.0, 0, -6.3),
+        ("8psk", 17, 3.3, 0.05, 0, 1.0),
+        ("16qam", 18, 2.5, 0.1, 10_000, 0.4),
+        ("64qam", 25, 4, 0.3, 500, -1.2),
+    ],
+)
+def test_all_is_found(modulation, snr_db, sps, rolloff, ps_per_nm, carrier):
+    link = {"snr_db": snr_db, "ps_per_nm": ps_per_nm, "freq_offset": carrier * BAUD}
+    np.save("rx.npy", signal(modulation, sps, rolloff, **link)[1])
+    facts = cli_json("receive", "rx.npy", "--samp-rate", sps * BAUD)
+    assert facts["modulation"] == modulation
+    assert facts["symbol_rate"] == pytest.approx(BAUD, rel=1e-4)
+    assert facts["freq_offset_hz"] == pytest.approx(carrier * BAUD, abs=1e-3 * BAUD)
+    assert facts["snr_db"] == pytest.approx(snr_db, abs=MOST_LOSS_DB)
+
+
+def test_four_files_from_an_oscilloscope_need_no_option():
+    _, (x, y) = signal("16qam", instruments.RATE / BAUD, 0.2, snr_db=18)
+    traces = np.round(1000 * np.array([x.real, x.imag, y.real, y.imag]))
+    files = [instruments.lecroy(f"C{k + 1}.trc", trace) for k, trace in enumerate(traces)]
+    status, out, _ = cli("receive", *files)
+    assert status == 0
+    assert "x from C1.trc,C2.trc, y from C3.trc,C4.trc" in out
+    assert "16qam, found" in out
+    status, out, _ = cli("receive", *files, "--modulation", "16qam", "--rolloff", 0.25)
+    assert "16qam, given" in out
+    assert "0.25, given" in out
+
+
+@pytest.mark.parametrize("name", ["rx.npy", "rx.cf32"])
+def test_one_polarization_is_scored_against_one_stream(name):
+    sent, (x, _) = signal("16qam", 2, 0.2, snr_db=17, random_start=False)
+    x.tofile("rx.cf32")
+    np.save("rx.npy", x)
+    np.save("sent.npy", sent[0])
+    single = ["--single"] if name == "rx.cf32" else []
+    facts = cli_json("receive", name, *single, "--samp-rate", 2 * BAUD, "--sent", "sent.npy")
+    assert facts["streams"] == 1
+    assert facts["counted_symbols"] > 0.99 * len(sent[0])
+    assert facts["ber"] < poldrift.theory.bit_error_rate(poldrift.gray_points("16qam"), 16.5)
+
+
+@pytest.mark.parametrize(("sps", "carrier"), [(20, 2.5), (4, 0.75), (5, 1.8)])
+def test_one_real_trace_with_a_subcarrier(sps, carrier):
+    _, (x, _) = signal("qpsk", sps, 0.2, freq_offset=carrier * BAUD, random_start=False)
+    noise = np.random.default_rng(0).normal(size=len(x)) * np.sqrt(sps / 4 / 10**1.5)
+    scipy.io.savemat("rx.mat", {"trace": 100 + x.real + noise})
+    facts = cli_json("receive", "rx.mat", "--samp-rate", sps * BAUD)
+    assert facts["modulation"] == "qpsk"
+    assert facts["freq_offset_hz"] == pytest.approx(carrier * BAUD, rel=1e-3)
+    assert facts["snr_db"] == pytest.approx(15, abs=MOST_LOSS_DB)
+
+
+def test_a_given_value_wins_even_if_it_is_wrong():
+    _, samples = signal("qpsk", 2, 0.2, snr_db=15)
+    found = receive.identify(samples, 2 * BAUD, modulation="16qam", rolloff=0.7, ps_per_nm=0)
+    assert (found.modulation, found.rolloff) == ("16qam", 0.7)
+    assert found.found == ("symbol_rate", "freq_offset")
+
+
+def test_it_refuses_where_it_is_unsure():
+    with pytest.raises(receive.UnknownSignalError, match="--modulation") as refusal:
+        receive.identify(signal("64qam", 2, 0.2, snr_db=11)[1], 2 * BAUD)
+    assert "64qam" in refusal.value.candidates
+    noise = random_field(60_000)
+    np.save("noise.npy", noise)
+    assert_refused("found no signal", "receive", "noise.npy", "--samp-rate", "64G")
+    np.save("band.npy", poldrift.matched_filter(noise))
+    assert_refused("no symbol clock", "receive", "band.npy", "--samp-rate", "64G")
