@@ -84,7 +84,8 @@ def fit_pulse(band: Band, rate: float, real: bool) -> tuple[float, float]:
         pulse = sum(root_raised_cosine(offset + k / rate, rolloff) ** 2 for k in (-1, 0, 1))
         shaped = np.exp(gain + tilt * offset + bow * offset**2) * pulse
         # A bowed gain can stand in for a wide roll-off, so it must earn its place.
-        return np.r_[np.log(shaped + np.exp(log_noise) + _FLOOR) - level, 0.3 * tilt, 0.3 * bow]
+        errors = np.log(shaped + np.exp(log_noise) + _FLOOR) - level
+        return np.append(errors, [0.3 * tilt, 0.3 * bow])
 
     bounds = [-0.3, 0.01, -20, -3, -3, -6], [0.3, 1, 1, 3, 3, 3]
     noise = np.clip(level.min(), -19, 0)

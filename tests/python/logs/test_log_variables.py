@@ -51,7 +51,7 @@ def test_the_command_fits_them_as_it_fits_numpy():
     np.save("log.npy", STOKES)
     expected = cli_json("fit", "log.npy", "--interval", 0.01)
     found = cli_json("fit", "log.mat", "--columns", "a,b,c", "--interval", 0.01)
-    assert found["linewidth_hz"] == pytest.approx(expected["linewidth_hz"])
+    assert found["pol_linewidth_hz"] == pytest.approx(expected["pol_linewidth_hz"])
 
 
 def angle_log(heading, first, second):

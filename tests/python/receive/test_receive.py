@@ -220,7 +220,7 @@ def noise():
         (lambda: replace(LINK, ps_per_nm=5000)(plain()[0]), (), r"like (49|50)\d\d ps/nm"),
         (
             lambda: replace(LINK, freq_offset=9e9)(plain()[0]),
-            (),
+            ("--freq-offset", 0),
             r"about (9|8\.[89]|9\.[01])\d*e\+09 Hz: give that as --freq-offset",
         ),
         (lambda: replace(LINK, snr_db=8)(plain(40_000)[0]), (), "SNR is too low"),
