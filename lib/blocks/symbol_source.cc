@@ -77,7 +77,7 @@ symbol_source::sptr symbol_source::make(const std::vector<gr_complex>& table,
     if (table.empty()) {
         throw std::invalid_argument("table must have at least 1 point, got 0");
     }
-    return gnuradio::make_block_sptr<symbol_source_impl>(table, seed, stream_seeds);
+    return std::make_shared<symbol_source_impl>(table, seed, stream_seeds);
 }
 
 } // namespace gr::poldrift

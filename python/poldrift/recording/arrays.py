@@ -147,6 +147,7 @@ def contents_of(path: Path, stored: Iterable[StoredArray]) -> Contents:
         [variable for _, variable in found if variable],
         [path],
         unusable=[str(array) for array, variable in found if not variable and array.name],
+        from_instrument=any(array.name == "recordLength" for array in arrays),  # Tektronix's
         arrays=arrays,
     )
 

@@ -177,7 +177,7 @@ def _signal_traces(contents: Contents) -> list[Trace]:
         for v in contents.variables
         if v.count * _SHORT >= longest and (v.count > 1 or longest == 1)
     ]
-    return [t for t in _traces(long) if contents.from_instrument or not _is_ramp(t)]
+    return [t for t in _traces(long) if not (contents.arrays and _is_ramp(t))]
 
 
 def sole_real_trace(contents: Contents) -> Trace | None:

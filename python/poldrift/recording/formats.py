@@ -81,6 +81,8 @@ def file_contents(
         if given is not None:
             warn(f"--format does not apply to {path}, which states its own types")
         return contents
+    if segment not in (None, 1):
+        raise ValueError(f"{path} has no segments, but --segment is {segment}")
     sniff.check_signature(path)
     if given is None and path.suffix.lower() in tables.SUFFIXES:
         return tables.open_table(path)
@@ -123,8 +125,6 @@ def open_recording(
     names = list(map(Path, paths))
     streams = 2 if len(names) == 1 and polarizations != 1 else 1
     opened = [file_contents(path, streams, given, segment) for path in names]
-    if segment not in (None, 1) and not any(contents.from_instrument for contents in opened):
-        raise ValueError(f"{names[0]} has no segments, but --segment is {segment}")
     may_be_single = polarizations != 2 or all(contents.from_instrument for contents in opened)
     sole = list(map(sole_real_trace, opened))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 
 from poldrift import recording
 from support import cli, instruments
@@ -62,6 +63,28 @@ def test_text(heading, delimiter):
     assert assert_reads(FIELD, name).samp_rate == RATE
 
 
+def test_text_with_blank_lines_and_its_time_last():
+    rows = [f"{a},{b},{k / RATE}" for k, (a, b) in enumerate(volts(COUNTS[:2].T))]
+    Path("a.csv").write_text("\n\n".join(["I,Q,Time (s)", *rows]))
+    assert assert_reads([FIELD[0], 0 * FIELD[0]], "a.csv").samp_rate == RATE
+
+
+def test_text_that_counts_its_rows_as_rigol_does():
+    rows = "".join(f"{k},{value},\n" for k, value in enumerate(volts(COUNTS[0])))
+    Path("a.csv").write_text("X,CH1,Start,Increment,\nSequence,Volt,-1e-9,1.25e-11,\n" + rows)
+    assert assert_reads([volts(COUNTS[0]), 0 * COUNTS[0]], "a.csv").samp_rate == RATE
+
+
+def test_matlab_files_from_tektronix():
+    for index, counts in enumerate(COUNTS):
+        settings = {"sampleInterval": 1 / RATE, "recordLength": 700}
+        times = np.arange(700) / RATE
+        scipy.io.savemat(f"{index}.mat", {"data": volts(counts), "time": times, **settings})
+    source = assert_reads(FIELD, *(f"{index}.mat" for index in range(4)))
+    assert source.samp_rate == pytest.approx(RATE)
+    assert recording.open_recording("0.mat").is_one_real_trace
+
+
 def test_text_with_settings_to_the_left_of_the_samples():
     left = ["Record Length,700,Points", "Sample Interval,1.25e-11,s", *[",,"] * 698]
     rows = (f"{left[k]},{k / RATE:.9e},{volts(COUNTS[0, k])}\n" for k in range(700))
@@ -73,6 +96,8 @@ def test_text_with_settings_to_the_left_of_the_samples():
     ("change", "message"),
     [
         (lambda rows: rows + rows, "its time goes from"),
+        (lambda rows: [rows[0], rows[1] + "x", *rows[2:]], "row 2 .* not numbers"),
+        (lambda rows: [rows[0] + "x", *rows[1:]], "row 1 .* not numbers"),
         (lambda rows: rows[:300] + rows[310:], "after row 300"),
         (lambda rows: [*rows[:500], rows[500][:20], *rows[501:]], "row 501 .* not numbers"),
     ],

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -18,12 +19,19 @@ from .channel import rate_from
 SUFFIXES = (".csv", ".tsv", ".txt")
 _HEAD = 256  # lines, which hold the settings and the first rows
 _NUMBER = re.compile(r'\s*"?[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf)"?\s*', re.IGNORECASE)
-_INTERVAL = re.compile(r'(?im)^"?(?:sample interval|xinc|x increment)\W*?([-+.\d][-+.\de]*)')
+_INTERVAL = re.compile(
+    r"(?im)(?:\b(?:sample interval|[xt]inc|x increment)\W*?|,increment,?\s+sequence,.*,(?=[\d.]))"
+    r"([-+.\d][-+.\de]*)"
+)
 _SEGMENTS = re.compile(r'(?im)^"?(?:segments|fastframe count|frame count)\W+(\d+)')
 _DATA = re.compile(r'(?i)"?data:')
 _TIME = re.compile(r"(?i)time.*|x-axis|seconds?|t")
 _UNIT = re.compile(r"(?i)s|v|volts?|seconds?")
 _TIME_DIGITS = 2e-6  # the rounding of a time, as a share of the largest
+
+
+def _filled_lines(file: TextIO) -> Iterator[str]:
+    return (line for line in read_lines(file) if line.strip(" \t\r\n,;\x1a"))
 
 
 @dataclass(frozen=True)
@@ -39,8 +47,7 @@ class _Table:
     def lines(self) -> Iterator[tuple[int, list[str]]]:
         """Pieces of rows, each with the number of those before it."""
         with open_text(self.path) as file:
-            rows = itertools.islice(read_lines(file), self.first_line, None)
-            filled = (row for row in rows if row.strip(" \t\r\n,;\x1a"))
+            filled = itertools.islice(_filled_lines(file), self.first_line, None)
             for done in itertools.count(0, PIECE):
                 if not (piece := list(itertools.islice(filled, PIECE))):
                     return
@@ -65,9 +72,9 @@ def _numbers(line: str, delimiter: str | None) -> list[int]:
 
 
 def _find_table(path: Path, head: list[str]) -> _Table:
-    filled = [line for line in head if line.strip(" \t\r\n,;\x1a")]
-    last = filled[-max(len(filled) // 2, 1) :]
-    delimiter = next((mark for mark in ";\t," if all(mark in line for line in last)), None)
+    last = head[len(head) // 2 :]
+    marks = (mark for mark in ";\t," if 2 * sum(mark in line for line in last) > len(last))
+    delimiter = next(marks, None)
     usual = Counter(tuple(_numbers(line, delimiter)) for line in last).most_common(1)
     if not usual or not (columns := list(usual[0][0])):
         raise ValueError(f"{path} has no table of numbers in its first {len(head)} lines")
@@ -78,9 +85,13 @@ def _find_table(path: Path, head: list[str]) -> _Table:
     table = _Table(path, delimiter, 0, columns)
     settings = max((at + 1 for at, line in enumerate(head) if _DATA.match(line)), default=0)
     fits = [at >= settings and table.fits(line) for at, line in enumerate(head)]
-    runs = (at for at in range(len(head)) if all(fits[at : at + 2]))
-    if (first := next(runs, None)) is None:
-        raise ValueError(f"{path} has no two rows of numbers in its first {len(head)} lines")
+    # A line of numbers above a line of words is the channels' names, above their units.
+    words = [not _numbers(line, delimiter) for line in head[1:]] + [False]
+    rows = (at for at in range(len(head)) if fits[at] and not words[at])
+    if (first := next(rows, None)) is None:
+        raise ValueError(f"{path} has no rows of numbers in its first {len(head)} lines")
+    while first > settings and columns[1:] and columns[0] in _numbers(head[first - 1], delimiter):
+        first -= 1  # a damaged row, which is to be refused and not taken for a heading
     return replace(table, first_line=first)
 
 
@@ -94,10 +105,10 @@ def _headings(table: _Table, head: list[str]) -> list[str]:
     return []
 
 
-def _even_times(table: _Table) -> tuple[int, float, float]:
+def _even_times(table: _Table, column: int) -> tuple[int, float, float]:
     """The number of rows, the first time and the interval."""
     count, first, last, step = 0, 0.0, 0.0, 0.0
-    for piece in table.pieces(table.columns[:1]):
+    for piece in table.pieces([column]):
         times = np.r_[last, piece[:, 0]] if count else piece[:, 0]
         if not count:
             first, step = times[0], (times[-1] - times[0]) / max(len(times) - 1, 1)
@@ -112,24 +123,28 @@ def _even_times(table: _Table) -> tuple[int, float, float]:
     return count, float(first), float(last - first) / max(count - 1, 1)
 
 
-def _begins_with_time(table: _Table, names: list[str]) -> bool:
-    if names and _TIME.fullmatch(names[0]):
-        return True
+def _time_column(table: _Table, names: list[str]) -> int | None:
+    """The one that is named so, or else a first one that rises."""
+    if len(table.columns) == 1:
+        return None
+    for column, name in zip(table.columns, names, strict=False):
+        if _TIME.fullmatch(name):
+            return column
     steps = np.diff(next(table.pieces(table.columns[:1]))[:, 0])
-    return bool(len(steps) > 1 and np.mean(steps >= 0) > 0.98 and steps.max() > 0)
+    rises = len(steps) > 1 and np.mean(steps >= 0) > 0.98 and steps.max() > 0
+    return table.columns[0] if rises else None
 
 
 def open_table(path: Path) -> Contents:
     with open_text(path) as file:
-        head = list(itertools.islice(read_lines(file), _HEAD))
+        head = list(itertools.islice(_filled_lines(file), _HEAD))
     table = _find_table(path, head)
     names, settings = _headings(table, head), "\n".join(head[: table.first_line + 16])
     if (segments := _SEGMENTS.search(settings)) and int(segments[1]) > 1:
         raise ValueError(f"{path} has {segments[1]} segments: save one alone, or save in binary")
-    timed = len(table.columns) > 1 and _begins_with_time(table, names)
     rate, start_time = None, 0.0
-    if timed:
-        count, start_time, interval = _even_times(table)
+    if (time := _time_column(table, names)) is not None:
+        count, start_time, interval = _even_times(table, time)
         if interval > 0 and interval != 1:  # which would be a count of rows
             span = max(abs(start_time), abs(start_time + count * interval)) / (count * interval)
             rate = rate_from(interval, _TIME_DIGITS * span)
@@ -143,6 +158,7 @@ def open_table(path: Path) -> Contents:
             name, count, 1, False, lambda: table.pieces([column]), rate, start_time=start_time
         )
 
-    columns = table.columns[timed:]
-    names = names[timed:] or [f"CH{index + 1}" for index in range(len(columns))]
+    columns = [column for column in table.columns if column != time]
+    names = [name for name, at in zip(names, table.columns, strict=False) if at != time]
+    names = names or [f"CH{index + 1}" for index in range(len(columns))]
     return Contents(list(map(variable, names, columns)), [path], True, from_instrument=True)
