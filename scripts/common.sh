@@ -109,7 +109,7 @@ use_build() {
 prepare_tests() {
     cd "$root"
     install_for_development python3-pytest python3-pytest-timeout python3-pytest-xdist \
-        python3-hypothesis xvfb xauth xdotool fonts-dejavu-core python3-venv git python3-h5py "$@"
+        python3-hypothesis xvfb xauth xdotool fonts-dejavu-core python3-venv git "$@"
     make_venv "$build_dir/test-venv" tests/requirements.txt --system-site-packages
     build -DPOLDRIFT_DEVELOPER=ON
     use_build
