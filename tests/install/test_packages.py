@@ -41,10 +41,12 @@ except ImportError as error:
     print(error)
 print(*{{line.split()[-1] for line in open("/proc/self/maps")}}, sep="\\n")
 """
-# These two write their samples with GNU Radio.
+# The two that are left out write their samples with GNU Radio.
 ARRAY_TESTS = f"""
-python -m pytest -q -p no:cacheprovider -m 'not slow' {shlex.quote(str(ROOT))}/tests/python \\
-    --ignore-glob '*test_recording_raw.py' --ignore-glob '*test_recording_sigmf.py'
+tests={shlex.quote(str(ROOT))}/tests/python
+python -m pytest -q -p no:cacheprovider -m 'not slow' "$tests" \\
+    --ignore "$tests/recording/test_recording_raw.py" \\
+    --ignore "$tests/recording/test_recording_sigmf.py"
 """
 
 
