@@ -273,3 +273,12 @@ def test_one_stream_with_no_noise_of_its_own_beside_it(share_in_y, noise_in_y):
     assert np.isfinite(receiver.process(x, y)).all()
     assert receiver.state() == "locked"
     assert receiver.snr_db() > 18
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dark_polarization_is_not_taken_for_a_weak_one_at_the_least_rolloff(seed):
+    sent = draw(QPSK, 25_000, seed) * [[1], [0]]
+    samples = poldrift.pulse_shape(sent, 2, 0.05) + 0.15 * random_field(50_000, seed)
+    receiver = kernel.receiver(QPSK, 2 * RATE, RATE, 0.05)
+    receiver.process(*samples)
+    assert receiver.locked()

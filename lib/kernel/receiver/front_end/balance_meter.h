@@ -30,7 +30,10 @@ public:
             const field_pair field{ bins[0][k], bins[1][k] };
             add_outer_product(d_covariance, field, field);
         }
-        d_tone_balance += std::abs(determinant(tone)) / squared_norm(tone);
+        // Without the clock's phase, a signal's terms add up, and those of noise cancel.
+        d_tone_balance +=
+            determinant(tone) *
+            std::polar(1 / squared_norm(tone), -2 * std::arg(tone[0] + tone[3]));
         ++d_blocks;
     }
 
@@ -43,10 +46,9 @@ public:
     //! needed.
     std::optional<jones_matrix> whitening() const
     {
-        // The ratio is near 1 for a signal. With none it is 0.33 +- 0.07 at the least
-        // roll-off.
+        // The ratio is near 1 for a signal, and near 0 with none.
         if (!is_uneven() || is_dark() ||
-            d_tone_balance / enough_blocks < 0.6 * balance()) {
+            std::abs(d_tone_balance) / enough_blocks < 0.6 * balance()) {
             return std::nullopt;
         }
         const double root = std::sqrt(std::abs(determinant(d_covariance)));
@@ -67,11 +69,11 @@ private:
     }
     //! By more than 5 dB.
     bool is_uneven() const { return balance() < 0.29; }
-    //! By more than 20 dB, where the noise or the rounding is all that could be raised.
-    bool is_dark() const { return balance() < 0.01; }
+    //! By more than 25 dB, where noise or rounding is all that could be raised.
+    bool is_dark() const { return balance() < 3e-3; }
 
     jones_matrix d_covariance{};
-    double d_tone_balance = 0;
+    std::complex<double> d_tone_balance;
     int d_blocks = 0;
 };
 
