@@ -89,7 +89,10 @@ def reference_pages() -> dict[str, str]:
         "blocks": heading("Blocks") + ".. toctree::\n   :maxdepth: 1\n   :glob:\n\n   blocks/*\n"
     }
     pages |= {f"blocks/{name}": block_page(name) for name in blocks}
-    pages["poldrift"] = module_page("poldrift", poldrift, others)
+    in_library = [name for name in others if name in poldrift.__all__]
+    pages["poldrift"] = module_page("poldrift", poldrift, in_library)
+    for name in sorted({*others} - {*in_library}):
+        pages["blocks"] += f"\n.. autofunction:: gnuradio.poldrift.{name}\n"
     for _, name, _ in pkgutil.iter_modules(poldrift.__path__):
         if not name.startswith("_") and name not in NOT_LISTED:
             module = importlib.import_module(f"{poldrift.__name__}.{name}")
