@@ -90,7 +90,8 @@ SIGNALS = {
 # These can mislead the front end's search for the carrier.
 SHORT_PATTERNS = {
     "64 symbols of qpsk": Signal(QPSK, 14, period=64),
-    "127 symbols of 16qam": Signal(QAM16, 20, period=127),
+    # The manual allows a short pattern 100,000 symbols to start, and this one needs several tries.
+    "127 symbols of 16qam": Signal(QAM16, 20, period=127, count=7 * 2**14),
     "256 symbols of 16qam": Signal(QAM16, 20, period=256),
 }
 SEEDS = range(3)
