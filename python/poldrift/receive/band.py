@@ -97,10 +97,11 @@ def fit_pulse(band: Band, rate: float, real: bool) -> tuple[float, float]:
     return float(_wrapped(band.centre + shift * rate)), float(rolloff)
 
 
-def _clock_tone(survey: Survey, band: Band, half_width: float, spreads: Array) -> Array:
+def _clock_tone(
+    survey: Survey, band: Band, length: int, half_width: float, spreads: Array
+) -> Array:
     """The power of the product of the band's two edges, by their delay and then by frequency.
     The last axis runs over a width of 2 `half_width`, about the band's own width."""
-    length = min(survey.frames[0].shape[1], int(_MOST_SYMBOLS / band.width))
     bins = fft.next_fast_len(int(2 * half_width * band.width * length))
     tone = np.zeros((len(spreads), 4 * bins), np.float32)
     index = np.arange(bins) - bins // 2
@@ -124,7 +125,7 @@ def find_symbol_rate(survey: Survey, band: Band, spread_per_rate: float | None) 
         reach = most_spread if spread_per_rate is None else 8
         spreads = np.arange(-reach, reach + 1, 0.35 / half_width)
         spreads += (spread_per_rate or 0) * band.width**2 - spreads.mean()
-        tone = _clock_tone(survey, band, half_width, spreads)
+        tone = _clock_tone(survey, band, length, half_width, spreads)
         floor = ndimage.uniform_filter1d(tone.mean(axis=0), 129, mode="nearest")
         contrast = tone / np.maximum(floor, 1e-3 * floor.max())
         # It is a mean of exponentials, whose number shows in its spread.

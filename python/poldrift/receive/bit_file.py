@@ -8,10 +8,9 @@ from typing import BinaryIO
 import numpy as np
 
 from .. import kernel
+from ..recording.stream import PIECE
 from ..recording.writers import NpyWriter
 from .outputs import SymbolFile, SymbolsInMemory
-
-_PIECE = 2**16  # rows
 
 
 def write_soft_bits(
@@ -26,8 +25,8 @@ def write_soft_bits(
     decoder nothing."""
     if name.suffix.lower() == ".npy":
         NpyWriter(name, (count, 2, demapper.bits()), np.float32, False).begin([file])
-    for start in range(0, count, _PIECE):
-        rows = symbols.read(start, min(start + _PIECE, count))
+    for start in range(0, count, PIECE):
+        rows = symbols.read(start, min(start + PIECE, count))
         soft = np.full_like(rows, np.nan)
         for span in decoded:
             kept = slice(max(span.start - start, 0), max(span.stop - start, 0))

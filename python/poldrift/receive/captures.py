@@ -28,6 +28,14 @@ def as_recording(samples: ArrayLike) -> Recording:
     return Recording(((Trace(variable, 0),), (Trace(variable, 1),)), [Path("the array")])
 
 
+def opened_capture(capture: Recording | ArrayLike, samp_rate: float | None) -> Recording:
+    if not isinstance(capture, Recording):
+        if samp_rate is None:
+            raise ValueError("an array does not state its sample rate: give samp_rate")
+        capture = as_recording(capture)
+    return capture
+
+
 def excerpts(capture: Recording, spans: Iterable[tuple[int, int]]) -> Iterator[Array]:
     """Of shape (2, n), from each start to its stop, in one reading. The starts rise."""
     pieces, end = iter(capture.pieces()), 0

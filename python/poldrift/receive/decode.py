@@ -18,7 +18,7 @@ from ..recording import Recording, sample_rate
 from . import outputs
 from .baseband import at_baseband
 from .bit_file import write_soft_bits
-from .captures import as_recording
+from .captures import opened_capture
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .drift import JonesLog
 from .findings import Findings, Spectrum, Tally
@@ -159,10 +159,7 @@ def decode(
     """
     if isinstance(ps_per_nm, str) and ps_per_nm != "auto":
         raise ValueError(f'ps_per_nm must be a number or "auto", got {ps_per_nm!r}')
-    if not isinstance(capture, Recording):
-        if samp_rate is None:
-            raise ValueError("an array does not state its sample rate: give samp_rate")
-        capture = as_recording(capture)
+    capture = opened_capture(capture, samp_rate)
     pattern = _as_pattern(sent, constellation)
     settings = Settings(
         constellation,

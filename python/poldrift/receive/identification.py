@@ -10,7 +10,7 @@ from .._native import gray_points
 from .._shared.checks import require_positive
 from ..recording import Recording, sample_rate
 from .baseband import at_baseband
-from .captures import as_recording, excerpts
+from .captures import as_recording, excerpts, opened_capture
 from .passes import converge, likely_dispersions
 from .settings import Settings
 from .survey import MOST_SAMPLES, Survey, spread_per_ps_per_nm
@@ -129,10 +129,7 @@ def identify(
     `capture` is as for `decode`. It looks at a few stretches, so its time and memory hardly grow
     with the capture. Raises UnknownSignalError where it is not sure.
     """
-    if not isinstance(capture, Recording):
-        if samp_rate is None:
-            raise ValueError("an array does not state its sample rate: give samp_rate")
-        capture = as_recording(capture)
+    capture = opened_capture(capture, samp_rate)
     samp_rate = sample_rate(capture, samp_rate)
     require_positive("samp_rate", samp_rate)
     require_positive("symbol_rate", samp_rate if symbol_rate is None else symbol_rate)

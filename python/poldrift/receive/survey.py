@@ -33,9 +33,11 @@ class Survey:
         return cls([tidy for frame in frames if (tidy := _tidied(frame)) is not None], samp_rate)
 
     def tuned_to(self, freq_offset: float) -> "Survey":
+        if not freq_offset:
+            return self
         turn = -2j * np.pi * freq_offset / self.samp_rate
         frames = [frame * np.exp(turn * np.arange(frame.shape[1])) for frame in self.frames]
-        return Survey(frames, self.samp_rate) if freq_offset else self
+        return Survey(frames, self.samp_rate)
 
     def band_centre(self) -> float:
         """In Hz, from the mean turn between samples, to which white noise adds nothing."""

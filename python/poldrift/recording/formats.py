@@ -126,9 +126,9 @@ def open_recording(
     streams = 2 if len(names) == 1 and polarizations != 1 else 1
     opened = [file_contents(path, streams, given, segment) for path in names]
     may_be_single = polarizations != 2 or all(contents.from_instrument for contents in opened)
-    sole = list(map(sole_real_trace, opened))
+    may_be_i_and_q = len(names) == 2 and may_be_single and not (x or y)
 
-    if len(names) == 4 or (len(names) == 2 and may_be_single and all(sole) and not (x or y)):
+    if len(names) == 4 or (may_be_i_and_q and all(map(sole_real_trace, opened))):
         if x or y:
             raise ValueError("--x and --y are for one file or two: order four with --channels")
         traces = [
