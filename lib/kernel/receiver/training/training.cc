@@ -2,6 +2,7 @@
 #include "training.h"
 
 #include "kernel/core/checks.h"
+#include "kernel/receiver/matrices.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -28,11 +29,6 @@ sample to_point(const char* name, size_t index, sample symbol, const alphabet& p
 double share(const training_screen& screen)
 {
     return 0.5 + static_cast<double>(head_length - screen.head) / 80;
-}
-
-double length_squared(const std::array<std::complex<double>, 2>& row)
-{
-    return std::norm(row[0]) + std::norm(row[1]);
 }
 
 } // namespace
@@ -118,13 +114,12 @@ training::examine(const head& known, size_t k, gradient_steps steps)
     }
     // The best unitary fit reaches the sum of the singular values.
     const double energy = known.energy[0] + known.energy[1];
-    const double fit_squared = length_squared({ sum[0], sum[1] }) +
-                               length_squared({ sum[2], sum[3] }) +
-                               2 * std::abs(sum[0] * sum[3] - sum[1] * sum[2]);
+    const double fit_squared = power({ sum[0], sum[1] }) + power({ sum[2], sum[3] }) +
+                               2 * std::abs(determinant(sum));
     // With x and y a symbol apart, one stream's head and the other's chance likeness can
     // pass for both. That likeness reaches this share for one sequence in 5,000.
-    const double x = length_squared({ sum[0], sum[1] }) * known.energy[1];
-    const double y = length_squared({ sum[2], sum[3] }) * known.energy[0];
+    const double x = power({ sum[0], sum[1] }) * known.energy[1];
+    const double y = power({ sum[2], sum[3] }) * known.energy[0];
     if (!(fit_squared > share(screen) * screen.energy[k] * energy) ||
         std::min(x, y) < 0.35 * std::max(x, y)) {
         return known.first == 0 && most_lag > 0 ? examine_apart(known, sum, k)
@@ -155,8 +150,7 @@ training::examine_apart(const head& known, const jones_matrix& sum, size_t k)
     const int64_t index = d_first + static_cast<int64_t>(k);
     for (size_t stream = 0; stream < 2; ++stream) {
         const sighting now{ { sum[2 * stream], sum[2 * stream + 1] }, index };
-        if (length_squared(now.row) >
-            known.screen.threshold[stream] * known.screen.energy[k]) {
+        if (power(now.row) > known.screen.threshold[stream] * known.screen.energy[k]) {
             d_sightings[stream] = now;
         }
     }
@@ -166,15 +160,14 @@ training::examine_apart(const head& known, const jones_matrix& sum, size_t k)
         return std::nullopt;
     }
     const auto overlap = x.row[0] * std::conj(y.row[0]) + x.row[1] * std::conj(y.row[1]);
-    if (std::norm(overlap) > 0.25 * length_squared(x.row) * length_squared(y.row)) {
+    if (std::norm(overlap) > 0.25 * power(x.row) * power(y.row)) {
         return std::nullopt; // both were seen in one stream
     }
     // The rest of the sequence passes before the lag is mended.
     d_next_match = index + most_lag;
     d_lag = static_cast<int>(y.index - x.index);
     ++d_matches;
-    const double fit =
-        std::sqrt(length_squared(x.row)) + std::sqrt(length_squared(y.row));
+    const double fit = std::sqrt(power(x.row)) + std::sqrt(power(y.row));
     return match{ unitary(jones_matrix{ x.row[0], x.row[1], y.row[0], y.row[1] }),
                   static_cast<float>((known.energy[0] + known.energy[1]) / fit),
                   both_lit };
