@@ -162,6 +162,15 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     }
 
     const bool starts = d_supervisor.advance(seen, steps);
+    obey_supervisor(before, starts, steps);
+    search_for_frame(seen, around, starts);
+    feedback.tracker.allow_dark(equalizer.has_dark_output());
+    equalizer.next_block();
+    return starts;
+}
+
+void supervised_loop::obey_supervisor(state before, bool starts, const schedule& steps)
+{
     if (starts) {
         equalizer.start(d_supervisor.step(steps));
         forget_taps();
@@ -174,10 +183,6 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     } else if (d_supervisor.state() == state::locked) {
         d_refusals = 0;
     }
-    search_for_frame(seen, around, starts);
-    feedback.tracker.allow_dark(equalizer.has_dark_output());
-    equalizer.next_block();
-    return starts;
 }
 
 //! A search also runs beside taps that have lost their lock, since samples may have been

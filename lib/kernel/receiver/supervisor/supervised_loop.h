@@ -58,6 +58,7 @@ private:
     review(const output_statistics& window, bool following, sightings::input& signal);
     void check_symbols();
     sightings::symbols judge_decisions(bool is_data);
+    void obey_supervisor(receiver_state before, bool starts, const schedule& steps);
     void search_for_frame(const sightings& seen, const surroundings& around, bool starts);
     void forget_taps();
     void doubt_symbols();
