@@ -17,6 +17,7 @@ import links
 import locks
 import motion
 import receiver
+import spans
 import whole_receiver
 from gnuradio import gr, poldrift
 from measure import OPTICOMMPY_VENV
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "fibre": fibre.fibre_speed,
     "fibre-error": fibre.update_error,
     "dispersion": fibre.dispersion_speed,
+    "spans": spans.speed,
     "motion": motion.speed,
     "receiver": receiver.speed,
     "whole-receiver": whole_receiver.speed,

@@ -32,13 +32,13 @@ def rates_from(*command: str | Path) -> Rates:
     return {name: float(rate) for name, rate in (row.split("\t") for row in output.splitlines())}
 
 
-def opticommpy_rates(task: str) -> Rates:
+def opticommpy_rates(task: str, *arguments: str) -> Rates:
     """Empty unless OptiCommPy is installed."""
     python = OPTICOMMPY_VENV / "bin/python"
     if not python.exists():
         print(f"(OptiCommPy's {task} is left out: see --install-opticommpy)\n")
         return {}
-    return rates_from(python, "-E", Path(__file__).with_name("opticommpy.py"), task)
+    return rates_from(python, "-E", Path(__file__).with_name("opticommpy.py"), task, *arguments)
 
 
 def print_table(title: str, rates: Rates, baseline: str, unit: str = "MS/s") -> None:

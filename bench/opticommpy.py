@@ -2,6 +2,7 @@
 """Times OptiCommPy, in its own environment. Prints a name, a tab and a rate on each line."""
 
 import itertools
+import logging
 import sys
 import warnings
 from collections.abc import Callable
@@ -116,8 +117,38 @@ def chain() -> Rates:
     return {"OptiCommPy's chain": 1 / sum(1 / rate for rate in rates.values())} | rates
 
 
+def spans(folder: str) -> Rates:
+    """Takes in.npy through the line of spans.py to out.npy, at its best settings for -44 dB."""
+    from optic.models.channels import manakovSSF
+
+    field = np.load(f"{folder}/in.npy")
+    volts = np.sqrt(1e-3 * 10**0.4 / 2)
+    fibre = {"Ltotal": 400, "Lspan": 80, "alpha": 0.2, "D": 17, "gamma": 1.3, "amp": "ideal"}
+    line = settings(
+        **fibre,
+        Fc=299_792_458 / 1550e-9,
+        Fs=128e9,
+        prec=np.complex64,
+        maxNlinPhaseRot=0.04,
+        maxIter=2,
+        prgsBar=False,
+        saveSpanN=[],
+    )
+    # Its fields are the conjugates of ours.
+    light = (volts * field.conj().T).astype(np.complex64)
+    logging.disable(logging.WARNING)  # of each step that takes both iterations
+    np.save(f"{folder}/out.npy", manakovSSF(light, line).conj().T / volts)
+    # It is fastest on a record that fits the cache.
+    rates = [
+        fastest({"": partial(manakovSSF, light[:count], line)}, count)[""]
+        for count in (2**12, 2**14, 2**16)
+    ]
+    return {"OptiCommPy manakovSSF": max(rates)}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # about its own arrays, and a clock that does not drift
-    tasks = {"channel": channel, "tracker": tracker, "equalizer": equalizer, "chain": chain}
-    for name, rate in tasks[sys.argv[1]]().items():
+    tasks: list[Callable[..., Rates]] = [channel, tracker, equalizer, chain, spans]
+    (task,) = (one for one in tasks if one.__name__ == sys.argv[1])
+    for name, rate in task(*sys.argv[2:]).items():
         print(name, rate, sep="\t")

@@ -29,6 +29,16 @@ parameters:
     label: Seed
     dtype: int
     default: '0'
+-   id: max_dgd
+    label: Max DGD (s)
+    dtype: real
+    default: '0.0'
+    hide: part
+-   id: max_pdl_db
+    label: Max PDL (dB)
+    dtype: real
+    default: '0.0'
+    hide: part
 
 inputs:
 -   label: x
@@ -54,6 +64,8 @@ asserts:
 - ${ 0 <= mean_dgd * samp_rate <= 256.0000000001 }
 - ${ 0 <= pol_linewidth <= 1000 * samp_rate }
 - ${ 0 <= mean_pdl_db <= 30 }
+- ${ 0 <= max_dgd * samp_rate <= 256.0000000001 }
+- ${ 0 <= max_pdl_db <= 30 }
 - ${ 1 <= sections <= 1024 }
 - ${ 0 <= seed < 2**64 }
 
@@ -66,9 +78,13 @@ templates:
             pol_linewidth=${pol_linewidth},
             mean_pdl_db=${mean_pdl_db},
             sections=${sections},
-            seed=${seed})
+            seed=${seed},
+            max_dgd=max(${max_dgd}, ${mean_dgd}),
+            max_pdl_db=max(${max_pdl_db}, ${mean_pdl_db}))
     callbacks:
     - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
+    - poldrift.set_or_log(self.${id}).set_mean_dgd(${mean_dgd})
+    - poldrift.set_or_log(self.${id}).set_mean_pdl_db(${mean_pdl_db})
     - poldrift.set_or_log(self.${id}).reset(${seed})
 
 cpp_templates:
@@ -81,9 +97,13 @@ cpp_templates:
             ${pol_linewidth},
             ${mean_pdl_db},
             ${sections},
-            ${seed});
+            ${seed},
+            std::max<double>(${max_dgd}, ${mean_dgd}),
+            std::max<double>(${max_pdl_db}, ${mean_pdl_db}));
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_mean_dgd(${mean_dgd}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_mean_pdl_db(${mean_pdl_db}); })
     - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
@@ -95,7 +115,7 @@ documentation: |-
 
     Input:
         x, y: the two polarizations.
-        cmd: a dict or pair with pol_linewidth. Add "offset" to the dict to make the change at that sample.
+        cmd: a dict or pair with pol_linewidth, mean_dgd or mean_pdl_db. Add "offset" to the dict to make the change at that sample.
 
     Output:
         x, y: the fibre's far end, delay() samples late: 13 for a mean DGD of one sample. Tags move with them.
@@ -107,5 +127,6 @@ documentation: |-
         Mean PDL: the mean ratio of the highest gain to the lowest, up to 30 dB. The mean power gain stays 1.
         Sections: with 1, the delay and the loss are exactly those above. With 16 or more, they are close to Maxwellian.
         Seed: the same seed gives the same fibre, 0 included. Changing it starts the walk again.
+        Max DGD, Max PDL: the most that a slider may raise the two means to. Left at 0, they are the means at the start.
 
 file_format: 1

@@ -44,6 +44,26 @@ parameters:
     dtype: raw
     default: None
     hide: ${ 'part' if frame is None else 'none' }
+-   id: tx_linewidth
+    label: Laser Linewidth (Hz)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if tx_linewidth else 'part' }
+-   id: neighbours
+    label: Neighbours per Side
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if neighbours else 'part' }
+-   id: channel_spacing
+    label: Channel Spacing (Hz)
+    dtype: real
+    default: 50e9
+    hide: ${ 'none' if neighbours else 'all' }
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: '0.0'
+    hide: ${ 'none' if tx_linewidth or neighbours else 'all' }
 
 outputs:
 -   label: x
@@ -66,6 +86,9 @@ asserts:
 - ${ 1 <= sps <= 64 }
 - ${ 0.01 <= rolloff <= 1 }
 - ${ 0 <= seed < 2**64 }
+- ${ tx_linewidth >= 0 }
+- ${ 0 <= neighbours <= 16 }
+- ${ samp_rate > 0 or not (tx_linewidth or neighbours) }
 - ${ len(probabilities) == 0 or (min(probabilities) >= 0 and 0.99 <= sum(probabilities) <= 1.01) }
 
 templates:
@@ -77,7 +100,11 @@ templates:
             rolloff=${rolloff},
             seed=${seed},
             probabilities=(${probabilities}),
-            frame=${frame})
+            frame=${frame},
+            tx_linewidth=${tx_linewidth},
+            samp_rate=${samp_rate},
+            neighbours=${neighbours},
+            channel_spacing=${channel_spacing})
 
 documentation: |-
     Sends independent random symbols on two polarizations, in root-raised-cosine pulses.
@@ -96,5 +123,9 @@ documentation: |-
         Seed: the same seed gives the same symbols, 0 included.
         Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty for equal ones.
         Frame: a poldrift.Frame, whose known symbols go among the random ones, or None.
+        Laser Linewidth: phase noise before the fibre, which dispersion then acts on. The channel's linewidth is that of the lasers behind it.
+        Neighbours per Side: other WDM channels, each with its own symbols, laser and polarization. Each adds a power of 1, so a launch power is that of one channel.
+        Channel Spacing: between two of those channels. All of them must fit in the sampled band.
+        Sample Rate: that of x and y, which the linewidth and the neighbours need.
 
 file_format: 1

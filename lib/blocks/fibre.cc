@@ -12,9 +12,12 @@ struct fibre_impl final : fixed_rate_block<fibre> {
         : gr::sync_block("fibre", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
-        accept_commands({ { "pol_linewidth",
-                            &kernel_type::parameters::pol_linewidth,
-                            kernel::require_non_negative } });
+        using parameters = kernel_type::parameters;
+        accept_commands({
+            { "pol_linewidth", &parameters::pol_linewidth, kernel::require_non_negative },
+            { "mean_dgd", &parameters::mean_dgd, kernel::require_non_negative },
+            { "mean_pdl_db", &parameters::mean_pdl_db, kernel::require_non_negative },
+        });
     }
 
     size_t process(const ports& at, size_t count) override

@@ -176,6 +176,11 @@ def test_a_whole_link_runs_to_its_end_and_counts_its_errors(ps_per_nm, max_delay
         ({"sps": 2.5}, TypeError, "sps must be a whole number, got 2.5"),
         ({"rolloff": 0}, ValueError, "rolloff .* got 0"),
         ({"rolloff": np.nan}, ValueError, "rolloff .* got nan"),
+        ({"tx_linewidth": 1e5}, ValueError, "need a samp_rate"),
+        ({"tx_linewidth": -1, "samp_rate": 1}, ValueError, "tx_linewidth .* got -1"),
+        ({"neighbours": 17, "samp_rate": 1e15}, ValueError, "neighbours .* 16, got 17"),
+        ({"neighbours": 1, "samp_rate": 64e9}, ValueError, r"channel_spacing .* got 5e\+10"),
+        ({"neighbours": 1, "samp_rate": 160e9}, ValueError, r"channels fill 1.96e\+11 Hz"),
         ({"seed": -1}, ValueError, "seed .* got -1"),
         ({"constellation": [1]}, ValueError, "at least 2 points, got 1"),
         ({"constellation": [0, 0]}, ValueError, "RMS .* got 0"),
@@ -191,6 +196,30 @@ def test_a_whole_link_runs_to_its_end_and_counts_its_errors(ps_per_nm, max_delay
 def test_refusals(options, error, message):
     with pytest.raises(error, match=message):
         poldrift.transmitter(**{"constellation": QPSK, **options})
+
+
+def test_the_laser_walks_at_its_linewidth_and_apart_from_a_channel_of_its_seed():
+    signal, sent, _ = transmitted(50_000, sps=1, tx_linewidth=100, samp_rate=1e6, seed=3)
+    steps = np.diff(np.unwrap(np.angle(signal / sent)))
+    np.testing.assert_allclose(steps[0], steps[1], atol=1e-5)
+    assert_mean(steps[0] ** 2, 2 * np.pi * 1e-4)
+    phase = poldrift.kernel.channel(1e6, 100, seed=3).process_with_state(*sent)[3]
+    assert_mean(steps[0] * np.diff(np.unwrap(phase)), 0)
+
+
+def test_neighbours_lie_on_the_grid_at_unit_power_and_leave_the_signal_alone():
+    grid = {"neighbours": 2, "channel_spacing": 1.5, "samp_rate": 8}
+    signal, sent, source = transmitted(8192, sps=8, **grid)
+    assert_same_bits(sent, transmitted(8192, sps=8)[1])
+    channels = []
+    for place in range(-2, 3):
+        mixed = signal * np.exp(-2j * np.pi * place * 1.5 / 8 * np.arange(signal.shape[1]))
+        symbols = filtered(mixed, lambda f: root_raised_cosine(f, 0.2), 8)[:, ::8]
+        channels.append(np.roll(symbols, -source.delay(), axis=1)[:, 200:-200])
+    np.testing.assert_allclose(channels[2], sent[:, 200:-200], atol=0.01)
+    streams = np.concatenate(channels)
+    likeness = streams @ streams.conj().T / streams.shape[1]
+    assert abs(likeness - np.eye(10)).max() < Z_LIMIT / np.sqrt(streams.shape[1])
 
 
 def test_a_seed_keeps_the_symbols_of_gnu_radios_own_source():

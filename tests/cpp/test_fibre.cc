@@ -83,11 +83,11 @@ TEST_CASE("a drifting fibre's output follows its response on every target")
     });
 }
 
-TEST_CASE("only a fibre's linewidth can change")
+TEST_CASE("a fibre's settings change together, and only within its maxima")
 {
     kernel::fibre fibre(1.0, 2.0);
     fibre.set_params({ 1.0, 2.0, 1e-7, 0.0, 16 });
     CHECK_THROWS_WITH(fibre.set_params({ 1.0, 3.0, 0.0, 0.0, 16 }),
-                      "mean_dgd must be 2, as at construction, got 3");
+                      "mean_dgd must be at most max_dgd (2), got 3");
     CHECK(fibre.pol_linewidth() == 1e-7);
 }

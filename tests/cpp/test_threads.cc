@@ -3,6 +3,7 @@
 #include "allocations.h"
 #include "targets.h"
 
+#include <gnuradio/poldrift/kernel/amplified_fibre.h>
 #include <gnuradio/poldrift/kernel/channel.h>
 
 #include <mutex>
@@ -83,4 +84,27 @@ TEST_CASE("callers may take turns on a channel that has threads" *
     other.join();
     passed(alone, count * calls * 2);
     CHECK(shared.jones() == alone.jones());
+}
+
+TEST_CASE("threads that share amplified spans give the bits of one" *
+          doctest::test_suite("threads"))
+{
+    const auto output_of = [](int threads) {
+        std::vector<sample> x(20'000);
+        for (size_t i = 0; i < x.size(); ++i) {
+            x[i] = std::sin(0.3F * static_cast<float>(i));
+        }
+        std::vector<sample> y(x.rbegin(), x.rend());
+        kernel::amplified_fibre line(
+            128e9, 3, 20.0, 3.0, 5.0, 0.2, 17.0, 1.3, 5e-12, 1e3);
+        line.set_nthreads(threads);
+        CHECK(allocations_in([&] {
+                  line.process(x.data(), y.data(), x.data(), y.data(), x.size());
+              }) == 0);
+        return std::pair(x, y);
+    };
+    const auto alone = output_of(1);
+    CHECK(std::abs(alone.first.back()) > 0.0F);
+    const bool same = output_of(2) == alone && output_of(5) == alone;
+    CHECK(same);
 }

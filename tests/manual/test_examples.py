@@ -63,6 +63,20 @@ def check_coherent_link(example):
     assert example.error_rate() < 1e-4
 
 
+def check_launch_power(example):
+    top = example.top
+
+    def snr_db_at(launch_dbm):
+        top.set_launch_dbm(launch_dbm)
+        example.let_pass(top.receiver, 400_000)
+        assert top.receiver.locked()
+        return top.receiver.snr_db()
+
+    low, best, high = map(snr_db_at, (-5, 2, 6))
+    assert low + 2 < best > high + 2
+    example.wait(lambda: top._osnr_label_label.text() == "33.0 dB")
+
+
 def check_lightning(example):
     top, widget = example.top, example.top.sphere.qwidget()
     example.wait(lambda: top.sphere.speed() == 0)

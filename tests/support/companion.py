@@ -54,6 +54,7 @@ _CHANGES = {
     "framer": {
         "frame": "poldrift.Frame(40, [9, 0, 1, 2, 3], [[1, 1j, 1, -1, 1], [1, 1, -1j, 1, -1]])"
     },
+    "transceiver": {"iq_skew": "1e-5, -2e-5", "dc_offset": "0.1j", "clock_offset": "1e-4"},
     "receiver": {"frame": "poldrift.Frame.zr400()"},
     "tracker": {
         "constellation": "[1, 1j, -1, -1j]",

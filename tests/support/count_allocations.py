@@ -19,7 +19,8 @@ if takes_commands:
     keys = "pol_linewidth", "status_interval", "samp_rate"
     key = next(key for key in keys if hasattr(block, f"set_{key}"))
     value = 1.5 * getattr(block, key)() + 1e-9
-    post(block, {"offset": 10 + count // 2, key: value})
+    means = {"mean_dgd": block.mean_dgd() / 2} if hasattr(block, "set_mean_dgd") else {}
+    post(block, {"offset": 10 + count // 2, key: value, **means})
 harness = Harness(block, [stream[:10] for stream in example.streams], outputs)
 harness.run()
 

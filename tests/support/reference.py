@@ -147,3 +147,23 @@ class ReferenceLink:
         if self.response is not None:
             spectrum *= self.response(f)
         return np.fft.ifft(spectrum)
+
+
+def manakov(
+    field, rate, spans, launch_dbm, steps=200, span_km=80, loss=0.2, dispersion=17, gamma=1.3
+):
+    """Periodic and noiseless, by equal split steps in the textbooks' own convention, whose
+    fields are the conjugates of ours. It works in watts and kilometres."""
+    beta2 = -1e-3 * dispersion * 1550e-9**2 / (2 * np.pi * LIGHT_SPEED)
+    omega = 2 * np.pi * np.fft.fftfreq(field.shape[1], 1 / rate)
+    step, alpha = span_km / steps, loss * np.log(10) / 10
+    half = np.exp((0.5j * beta2 * omega**2 - alpha / 2) * step / 2)
+    volts = np.sqrt(1e-3 * 10 ** (launch_dbm / 10) / 2)
+    spectrum = np.fft.fft(volts * np.conj(field).astype(complex))
+    for _ in range(spans):
+        for _ in range(steps):
+            light = np.fft.ifft(spectrum * half)
+            light *= np.exp(8j / 9 * gamma * step * np.sum(abs(light) ** 2, axis=0))
+            spectrum = np.fft.fft(light) * half
+        spectrum *= np.exp(alpha * span_km / 2)
+    return np.conj(np.fft.ifft(spectrum)) / volts

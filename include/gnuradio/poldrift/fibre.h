@@ -9,8 +9,8 @@ namespace gr::poldrift {
 
 //! Inputs and outputs 0 and 1 are x and y. Tags move by delay().
 //!
-//! The "cmd" port takes a dict or a pair of pol_linewidth, with an optional "offset": the
-//! first item to get the new value.
+//! The "cmd" port takes a dict or a pair of pol_linewidth, mean_dgd and mean_pdl_db, with
+//! an optional "offset": the first item to get the new value.
 class POLDRIFT_API fibre : virtual public gr::sync_block,
                            public kernel_owner<kernel::fibre>
 {
@@ -23,13 +23,23 @@ public:
                      double pol_linewidth = 0.0,
                      double mean_pdl_db = 0.0,
                      int sections = 16,
-                     uint64_t seed = 0)
+                     uint64_t seed = 0,
+                     std::optional<double> max_dgd = std::nullopt,
+                     std::optional<double> max_pdl_db = std::nullopt)
     {
-        return from_kernel(
-            kernel_type(samp_rate, mean_dgd, pol_linewidth, mean_pdl_db, sections, seed));
+        return from_kernel(kernel_type(samp_rate,
+                                       mean_dgd,
+                                       pol_linewidth,
+                                       mean_pdl_db,
+                                       sections,
+                                       seed,
+                                       max_dgd,
+                                       max_pdl_db));
     }
 
     void set_pol_linewidth(double hz) { lock_kernel()->set_pol_linewidth(hz); }
+    void set_mean_dgd(double seconds) { lock_kernel()->set_mean_dgd(seconds); }
+    void set_mean_pdl_db(double db) { lock_kernel()->set_mean_pdl_db(db); }
     void reset(uint64_t seed) { lock_kernel()->reset(seed); }
 
     double samp_rate() const { return lock_kernel()->samp_rate(); }
@@ -38,6 +48,8 @@ public:
     double mean_pdl_db() const { return lock_kernel()->mean_pdl_db(); }
     int sections() const { return lock_kernel()->sections(); }
     uint64_t seed() const { return lock_kernel()->seed(); }
+    double max_dgd() const { return lock_kernel()->max_dgd(); }
+    double max_pdl_db() const { return lock_kernel()->max_pdl_db(); }
     size_t delay() const { return lock_kernel()->delay(); }
     size_t update_interval() const { return lock_kernel()->update_interval(); }
     uint64_t sample_index() const { return lock_kernel()->sample_index(); }

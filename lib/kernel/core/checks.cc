@@ -48,6 +48,13 @@ void require_between(std::string_view name, double value, double low, double hig
     }
 }
 
+void require_at_most(std::string_view name, double value, double limit)
+{
+    if (!(value <= limit)) {
+        reject(name, "at most " + to_text(limit), value);
+    }
+}
+
 void require_count(std::string_view name, size_t count, size_t wanted)
 {
     if (count != wanted) {

@@ -8,7 +8,6 @@
 namespace gr::poldrift::kernel {
 namespace {
 
-constexpr double speed_of_light = 299'792'458.0;
 constexpr double seconds_per_metre = 1e-12 / 1e-9; // in 1 ps/nm
 
 // From ultraviolet to far infrared. A value outside was not given in metres.
@@ -21,16 +20,20 @@ constexpr size_t least_taper = 72;
 
 } // namespace
 
-double dispersion_spread(double samp_rate, double ps_per_nm, double wavelength)
+double spread_per_ps_per_nm(double samp_rate, double wavelength)
 {
     require_positive("samp_rate", samp_rate);
-    require_finite("ps_per_nm", ps_per_nm);
     require_between("wavelength (in metres)", wavelength, min_wavelength, max_wavelength);
+    return seconds_per_metre * std::pow(wavelength * samp_rate, 2) / speed_of_light;
+}
+
+double dispersion_spread(double samp_rate, double ps_per_nm, double wavelength)
+{
+    const double per_ps_per_nm = spread_per_ps_per_nm(samp_rate, wavelength);
+    require_finite("ps_per_nm", ps_per_nm);
     if (ps_per_nm == 0.0) {
         return 0.0;
     }
-    const double per_ps_per_nm =
-        seconds_per_metre * std::pow(wavelength * samp_rate, 2) / speed_of_light;
     const double spread = ps_per_nm * per_ps_per_nm;
     if (std::abs(spread) > max_dispersion_spread) {
         reject("ps_per_nm",

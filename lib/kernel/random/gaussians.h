@@ -21,6 +21,9 @@ enum class purpose : uint8_t {
     motion_walk = 6,
     motion_speed = 7,
     motion_sway = 8,
+    span_start = 9,
+    span_walk = 10,
+    amplifier = 11,
 };
 
 //! Four rows of N values: Gaussians, or the components of N quaternions.

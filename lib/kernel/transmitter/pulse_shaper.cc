@@ -3,58 +3,17 @@
 
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
-#include "kernel/core/dispatch.h"
 #include "kernel/core/flush_denormals.h"
+#include "kernel/core/real_fir.h"
 
 #include <algorithm>
 #include <cmath>
 
-// Highway compiles this file once for each vector target.
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/transmitter/pulse_shaper.cc"
-#include <hwy/foreach_target.h>
-
-#include "kernel/core/vector-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace gr::poldrift::kernel::HWY_NAMESPACE {
-namespace {
-
-//! Real taps on complex symbols, for \p count floats and up to 128 more.
-void filter_symbols(
-    const float* line, const float* taps, size_t span, size_t count, float* out)
-{
-    constexpr size_t ways = 8; // enough sums to hide a multiplication's latency
-    for (size_t first = 0; first < count; first += ways * width) {
-        vector_array<floats, ways> sums;
-        for (size_t i = 0; i < ways; ++i) {
-            sums[i] = hn::Zero(as_floats);
-        }
-        for (size_t k = 0; k < span; ++k) {
-            const floats tap = splat(taps[k]);
-            for (size_t i = 0; i < ways; ++i) {
-                sums[i] = hn::MulAdd(
-                    tap, hn::LoadU(as_floats, line + first + 2 * k + i * width), sums[i]);
-            }
-        }
-        for (size_t i = 0; i < ways; ++i) {
-            hn::StoreU(sums[i], as_floats, out + first + i * width);
-        }
-    }
-}
-
-} // namespace
-} // namespace gr::poldrift::kernel::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace gr::poldrift::kernel {
 namespace {
 
-HWY_EXPORT(filter_symbols);
-
 constexpr size_t piece_symbols = 1024;
-constexpr size_t overrun_symbols = 64;
+constexpr size_t overrun_symbols = real_fir_overrun / 2;
 
 std::vector<double> pulse_taps(int sps, double rolloff, double gain)
 {
@@ -94,7 +53,7 @@ pulse_shaper::pulse_shaper(int sps, double rolloff, double gain)
       d_span((d_taps.size() - 1) / d_sps + 1),
       d_phases(d_span * d_sps),
       d_filtered(piece_symbols + overrun_symbols),
-      d_filter(entry_for_target(HWY_DISPATCH_TABLE(filter_symbols)))
+      d_filter(choose_real_fir())
 {
     for (size_t n = 0; n < d_taps.size(); ++n) {
         d_phases[(n % d_sps + 1) * d_span - 1 - n / d_sps] =
@@ -115,6 +74,7 @@ size_t pulse_shaper::process(
             sample* const out = (stream == 0 ? x_out : y_out) + done * d_sps;
             for (size_t phase = 0; phase < d_sps; ++phase) {
                 d_filter(reinterpret_cast<const float*>(line),
+                         2,
                          &d_phases[phase * d_span],
                          d_span,
                          2 * part,
@@ -130,4 +90,3 @@ size_t pulse_shaper::process(
 }
 
 } // namespace gr::poldrift::kernel
-#endif

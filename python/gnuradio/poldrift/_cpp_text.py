@@ -55,9 +55,9 @@ def _is_arithmetic_on_names(node: ast.expr) -> bool:
     )
 
 
-def array(parameter: Parameter) -> str:
-    """For a std::array of doubles."""
-    return "{" + ", ".join(_items(parameter, "double")) + "}"
+def array(parameter: Parameter, kind: str = "double") -> str:
+    """For a std::array, or a value for each stream."""
+    return "{" + ", ".join(_items(parameter, kind)) + "}"
 
 
 def vector(parameter: Parameter, kind: str = "gr_complex") -> str:

@@ -5,16 +5,17 @@ import math
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 from numpy.typing import ArrayLike
 
 from poldrift import Frame
-from poldrift._shared.checks import Array, whole_number
+from poldrift._shared.checks import Array, require_positive, whole_number
+from poldrift.link.carriers import carriers
 from poldrift.link.pulses import check_rolloff
 from poldrift.link.symbols import checked_points, copies_in_table
 from poldrift.model.draws import key_from_seed
 
-from ._native import framer, pulse_shaper, symbol_source
+from ._native import channel, framer, pulse_shaper, symbol_source
 
 _WAITING_SYMBOLS = 1 << 18  # as the source keeps, for a counter at the end of a slow link
 
@@ -39,6 +40,11 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         seed: From 0 to 2**64 - 1. The same seed gives the same symbols, 0 included.
         probabilities: For a shaped signal: one for each point, with a sum of 1.
         frame: Puts the random symbols into frames. Outputs 2 and 3 then have the known ones too.
+        tx_linewidth: Of the laser, in Hz. Its phase noise comes before any dispersion.
+        samp_rate: Samples per second, which `tx_linewidth` and `neighbours` need.
+        neighbours: How many other WDM channels lie on each side, up to 16. Each has its own
+            symbols, laser and polarization, and adds a power of 1 to x and to y.
+        channel_spacing: Between two of those channels, in Hz.
     """
 
     def __init__(
@@ -49,6 +55,10 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         seed: int = 0,
         probabilities: ArrayLike | None = None,
         frame: Frame | None = None,
+        tx_linewidth: float = 0.0,
+        samp_rate: float | None = None,
+        neighbours: int = 0,
+        channel_spacing: float = 50e9,
     ) -> None:
         self._sps = whole_number("sps", sps, 1, 64)
         check_rolloff(rolloff)
@@ -59,6 +69,18 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         if not 1e-6 <= rms <= 1e6:
             raise ValueError(f"the RMS of the points must be between 1e-6 and 1e6, got {rms}")
         self._pulses = pulse_shaper(self._sps, rolloff, 1 / rms)
+        lasers = {}
+        if tx_linewidth or neighbours:
+            if samp_rate is None:
+                raise ValueError("tx_linewidth and neighbours need a samp_rate, got None")
+            require_positive("samp_rate", samp_rate)
+            lasers = carriers(samp_rate, tx_linewidth, neighbours, channel_spacing, seed)
+            band = (1 + rolloff) * samp_rate / self._sps + 2 * neighbours * channel_spacing
+            if neighbours and band > samp_rate:
+                raise ValueError(
+                    f"the channels fill {band:g} Hz, which is more than samp_rate "
+                    f"({samp_rate:g}): raise it, and sps ({sps}) with it"
+                )
 
         item = gr.sizeof_gr_complex
         super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
@@ -70,8 +92,32 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
             if frame is not None:
                 sent.set_min_output_buffer(port, _WAITING_SYMBOLS + 1)
                 self.connect((self._symbols, port), (sent, port))
-            self.connect((sent, port), (self._pulses, port), (self, port))
+            self.connect((sent, port), (self._pulses, port))
             self.connect((sent, port), (self, 2 + port))
+
+        sources = []
+        for place, laser in lasers.items():
+            pulses = self._pulses
+            if place:
+                symbols = symbol_source(table, laser["seed"], _stream_seeds(laser["seed"]))
+                pulses = self._join(symbols, pulse_shaper(self._sps, rolloff, 1 / rms))
+            sources.append(self._join(pulses, channel(**laser)))
+        self._send(sources or [self._pulses])
+
+    def _join(self, first: Any, second: Any) -> Any:
+        for port in 0, 1:
+            self.connect((first, port), (second, port))
+        return second
+
+    def _send(self, sources: list[Any]) -> None:
+        if len(sources) == 1:
+            self._join(sources[0], self)
+            return
+        for port in 0, 1:
+            total = blocks.add_cc()
+            for index, source in enumerate(sources):
+                self.connect((source, port), (total, index))
+            self.connect(total, (self, port))
 
     def set_block_alias(self, alias: str) -> None:
         """Names it in logs."""

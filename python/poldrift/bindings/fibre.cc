@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/kernel_binding.h"
+#include "fibre_readings.h"
 
 #include <gnuradio/poldrift/kernel/fibre.h>
 
@@ -9,8 +9,8 @@ namespace {
 // docs/fibre.md lists these keys.
 py::dict save_fibre(const kernel::fibre& saved)
 {
-    const auto [params, walk, x_history, y_history] = saved.save();
-    return py::dict("samp_rate"_a = params.samp_rate,
+    const auto [params, walk, x_history, y_history, max_dgd, max_pdl_db] = saved.save();
+    py::dict fields("samp_rate"_a = params.samp_rate,
                     "mean_dgd"_a = params.mean_dgd,
                     "pol_linewidth"_a = params.pol_linewidth,
                     "mean_pdl_db"_a = params.mean_pdl_db,
@@ -23,10 +23,21 @@ py::dict save_fibre(const kernel::fibre& saved)
                     "hinges"_a = walk.hinges,
                     "x_history"_a = x_history,
                     "y_history"_a = y_history);
+    // Format 2 adds the maxima. Where they are the means, every release can read it.
+    if (max_dgd == params.mean_dgd && max_pdl_db == params.mean_pdl_db) {
+        fields["format"] = 1;
+    } else {
+        fields["max_dgd"] = max_dgd;
+        fields["max_pdl_db"] = max_pdl_db;
+    }
+    return fields;
 }
 
 kernel::fibre load_fibre(const saved_state& saved)
 {
+    const auto maximum = [&](const char* key) {
+        return saved.format() >= 2 ? std::optional(saved.get<double>(key)) : std::nullopt;
+    };
     return kernel::fibre({ { saved.get<double>("samp_rate"),
                              saved.get<double>("mean_dgd"),
                              saved.get<double>("pol_linewidth"),
@@ -39,29 +50,9 @@ kernel::fibre load_fibre(const saved_state& saved)
                              saved.get<uint64_t>("anchor_index"),
                              saved.get<std::vector<std::array<double, 4>>>("hinges") },
                            saved.get<std::vector<sample>>("x_history"),
-                           saved.get<std::vector<sample>>("y_history") });
-}
-
-using grid = shaped<double>;
-
-shaped<std::complex<double>> response(const kernel::fibre& self, const grid& frequencies)
-{
-    shaped<std::complex<double>> matrices{ {}, frequencies.shape };
-    matrices.shape.insert(matrices.shape.end(), { 2, 2 });
-    for (const jones_matrix& matrix : self.response(frequencies.values)) {
-        matrices.values.insert(matrices.values.end(), matrix.begin(), matrix.end());
-    }
-    return matrices;
-}
-
-grid dgd(const kernel::fibre& self, const grid& frequencies)
-{
-    return { self.dgd(frequencies.values), frequencies.shape };
-}
-
-grid pdl_db(const kernel::fibre& self, const grid& frequencies)
-{
-    return { self.pdl_db(frequencies.values), frequencies.shape };
+                           saved.get<std::vector<sample>>("y_history"),
+                           maximum("max_dgd"),
+                           maximum("max_pdl_db") });
 }
 
 } // namespace
@@ -69,29 +60,34 @@ grid pdl_db(const kernel::fibre& self, const grid& frequencies)
 void bind_fibre(py::module_& into)
 {
     using k = kernel::fibre;
-    kernel_binding<k>(into, "fibre")
-        .init<double, double, double, double, int, any_seed>("samp_rate"_a,
-                                                             "mean_dgd"_a = 0.0,
-                                                             "pol_linewidth"_a = 0.0,
-                                                             "mean_pdl_db"_a = 0.0,
-                                                             "sections"_a = 16,
-                                                             "seed"_a = 0)
+    using maximum = std::optional<double>;
+    kernel_binding<k> binding(into, "fibre");
+    binding
+        .init<double, double, double, double, int, any_seed, maximum, maximum>(
+            "samp_rate"_a,
+            "mean_dgd"_a = 0.0,
+            "pol_linewidth"_a = 0.0,
+            "mean_pdl_db"_a = 0.0,
+            "sections"_a = 16,
+            "seed"_a = 0,
+            "max_dgd"_a = py::none(),
+            "max_pdl_db"_a = py::none())
         .method("samp_rate", &k::samp_rate)
-        .method("mean_dgd", &k::mean_dgd)
+        .parameter("mean_dgd", &k::mean_dgd, &k::set_mean_dgd)
         .parameter("pol_linewidth", &k::pol_linewidth, &k::set_pol_linewidth)
-        .method("mean_pdl_db", &k::mean_pdl_db)
+        .parameter("mean_pdl_db", &k::mean_pdl_db, &k::set_mean_pdl_db)
         .method("sections", &k::sections)
         .method("seed", &k::seed)
+        .method("max_dgd", &k::max_dgd)
+        .method("max_pdl_db", &k::max_pdl_db)
         .method("delay", &k::delay)
         .method("update_interval", &k::update_interval)
         .method("sample_index", &k::sample_index)
-        .method("response", response, "frequencies"_a)
-        .method("dgd", dgd, "frequencies"_a)
-        .method("pdl_db", pdl_db, "frequencies"_a)
         .method(
             "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
         .process()
-        .pickle(1, save_fibre, load_fibre);
+        .pickle(2, save_fibre, load_fibre);
+    bind_fibre_readings(binding);
 }
 
 } // namespace gr::poldrift::bindings

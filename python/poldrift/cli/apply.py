@@ -2,6 +2,8 @@
 """Run a recording through the channel."""
 
 import argparse
+import math
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ from ..link import Link, noise_voltage_from_osnr, noise_voltage_from_snr
 from ..logs import Options, files_read, read_states
 from .common import Outcome, engineering, number, progress_bar, whole
 from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
-from .link_options import LINK_OPTIONS, flag
+from .link_options import LINK_OPTIONS, check_all_are_used, flag, link_options, link_value
 from .log_options import add_log_options, log_options
 
 EPILOG = f"""\
@@ -22,6 +24,7 @@ examples:
   poldrift apply tx.sigmf-meta -o rx.sigmf-meta --laser-linewidth 200k --osnr-db 18
   poldrift apply tx.npy -o rx.npy --samp-rate 32G --pol-linewidth 1k --jones jones.npy
   poldrift apply tx.npy -o rx.npy --samp-rate 120G --mean-dgd 10p --ps-per-nm 1360
+  poldrift apply tx.npy -o rx.npy --samp-rate 128G --spans 10 --launch-dbm 2 --rx-enob 5
   poldrift apply tx.npy -o rx.npy --samp-rate 32G --replay log.csv --speedup 1G
   poldrift apply x.dat y.dat --format sc16 -o rx.npy --samp-rate 25M --snr-db 15
   poldrift apply scope.mat --x ch1,ch2 --y ch3,ch4 -o rx.npy --samp-rate 80G"""
@@ -37,11 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", nargs="+", required=True, metavar="FILE", help="one for x and y, or two")
     add("--samp-rate", type=number, metavar="HZ", help="needed unless the input states it")
-    add("--laser-linewidth", type=number, default=0.0, metavar="HZ", help="of both lasers together")
-    add("--pol-linewidth", type=number, default=0.0, metavar="HZ", help="the speed of the drift")
-    for name, (metavar, text) in LINK_OPTIONS.items():
-        kind = whole if name == "sections" else number
-        add(flag(name), type=kind, default=getattr(Link, name), metavar=metavar, help=text)
+    for name, add_to_group, help_text in link_options(parser):
+        add_to_group(flag(name), type=link_value, default=getattr(Link, name), **help_text)
     add("--motion", type=Path, metavar="JSON", help="imitate a fibre, from poldrift fit --json")
     add("--replay", type=Path, metavar="LOG", help="play a polarimeter's log")
     add("--speedup", type=number, metavar="FACTOR", help="of the motion or the replay (default 1)")
@@ -56,22 +56,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--identity-start", action="store_true", help="start from phase 0 and J = I")
     add("--jones", metavar="FILE", help="write each sample's Jones matrix, raw or .npy")
     add("--phase", metavar="FILE", help="write each sample's phase, raw or .npy")
-    add("--threads", type=whole, metavar="N", help="of the channel (default: by the cores)")
+    add(
+        "--threads",
+        type=whole,
+        metavar="N",
+        help="of the spans and the channel (default: by the cores)",
+    )
     add("--force", action="store_true", help="replace existing outputs, though never an input")
     add_log_options(parser)
 
 
-def _noise_voltage(arguments: argparse.Namespace, source: recording.Recording) -> float:
-    if arguments.snr_db is None and arguments.osnr_db is None:
-        return float(arguments.noise_voltage)
+def _power_and_noise(
+    arguments: argparse.Namespace, source: recording.Recording, given: Collection[str]
+) -> dict[str, float]:
+    """The arguments of `apply_channel` that depend on the signal's power."""
+    found = {"noise_voltage": float(arguments.noise_voltage)}
+    has_levels = any(name.endswith(("spans", "dc_offset", "clipping", "enob")) for name in given)
+    if arguments.snr_db is None and arguments.osnr_db is None and not has_levels:
+        return found
     samp_rate = recording.sample_rate(source, arguments.samp_rate)
     power = arguments.signal_power
     if power is None:
         with progress_bar("Measuring the power") as progress:
             power = recording.mean_power(source, progress)
     if arguments.snr_db is not None:
-        return noise_voltage_from_snr(arguments.snr_db, power, arguments.sps)
-    return noise_voltage_from_osnr(arguments.osnr_db, samp_rate, power)
+        found["noise_voltage"] = noise_voltage_from_snr(arguments.snr_db, power, arguments.sps)
+    elif arguments.osnr_db is not None:
+        found["noise_voltage"] = noise_voltage_from_osnr(arguments.osnr_db, samp_rate, power)
+    return found | ({"signal_power": power} if has_levels else {})
 
 
 def _measured_fibre(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -109,26 +121,29 @@ def _time_covered(applied: recording.Applied) -> str:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    given = {
+        name: getattr(arguments, name)
+        for name in LINK_OPTIONS
+        if getattr(arguments, name) != getattr(Link, name)
+    }
+    check_all_are_used(given)
     source = open_input(arguments)
     measured_fibre = _measured_fibre(arguments)
-    noise_voltage = _noise_voltage(arguments, source)
+    given |= _power_and_noise(arguments, source, given)
     with progress_bar("Applying") as progress:
         applied = recording.apply_channel(
             source,
             arguments.output,
             arguments.samp_rate,
-            arguments.laser_linewidth,
-            arguments.pol_linewidth,
-            noise_voltage,
-            arguments.seed,
-            not arguments.identity_start,
+            seed=arguments.seed,
+            random_start=not arguments.identity_start,
             jones_file=arguments.jones,
             phase_file=arguments.phase,
             overwrite=arguments.force,
             progress=progress,
             nthreads=arguments.threads,
             **measured_fibre,
-            **{name: getattr(arguments, name) for name in LINK_OPTIONS},
+            **given,
         )
     files = list(map(str, applied.files))
     # What was inferred from a file's names is shown, so that a wrong guess is seen.
@@ -137,10 +152,18 @@ def run(arguments: argparse.Namespace) -> Outcome:
         rate = engineering(applied.settings["samp_rate"], "S/s")
         read.append(f"{rate} from {source.rate_variable}")
     facts = {"samples": applied.samples, **applied.settings, "files": files}
+    line = ""
+    if arguments.spans:
+        link = Link(applied.settings["samp_rate"], **given)
+        osnr_db = link.osnr_db if math.isfinite(link.osnr_db) else None
+        facts |= {"osnr_db": osnr_db, "total_ps_per_nm": link.total_ps_per_nm}
+        line = f"\nThe OSNR is {link.osnr_db:.1f} dB, "
+        line += f"and the dispersion is {link.total_ps_per_nm:g} ps/nm"
     return (
         facts | ({"variables": source.variables} if source.variables else {}),
         (f"Read {', '.join(read)}\n" if read else "")
         + f"Wrote {applied.samples} samples to {', '.join(files)} "
-        f"(seed {applied.settings['seed']}, noise voltage {noise_voltage:.6g})"
+        f"(seed {applied.settings['seed']}, noise voltage {given['noise_voltage']:.6g})"
+        + line
         + _time_covered(applied),
     )

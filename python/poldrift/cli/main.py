@@ -47,11 +47,11 @@ def _one_line(error: Exception) -> str:
 
 @contextlib.contextmanager
 def _plain_warnings(command: str) -> Iterator[None]:
-    """Each warning about a recording takes one line, however often the recording is read."""
+    """Each warning about a recording or from a kernel takes one line, however often it comes."""
     shown, show_other = set(), warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
-        if not issubclass(category, RecordingWarning):
+        if category not in (RecordingWarning, UserWarning):
             show_other(message, category, *where, **more)
         elif str(message) not in shown:
             shown.add(str(message))

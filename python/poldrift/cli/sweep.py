@@ -15,7 +15,7 @@ from ..sweep.penalty import check_target, varied_axes
 from ..sweep.plan import CONDITIONS, MOST_POINTS
 from ..sweep.receivers import portable
 from .common import Outcome, number, progress_bar, whole
-from .link_options import LINK_OPTIONS, flag
+from .link_options import flag, link_options
 
 EPILOG = """\
 A grid's axis is a list (8 9 10, or 8,9,10) or a range with its end (8:10:0.5).
@@ -33,12 +33,7 @@ examples:
   poldrift sweep -o big.csv --snr-db 8:14:0.5 --symbols 1G --scheduler tcp://127.0.0.1:8786"""
 
 _MOST_LISTED = 40  # points
-_AXES = {
-    "laser_linewidth": ("HZ", "of both lasers together (default 0)"),
-    "pol_linewidth": ("HZ", "the speed of the drift (default 0)"),
-    **LINK_OPTIONS,
-    "rotation_rate": ("RAD_PER_S", "a steady turn of the sphere, about a random axis (default 0)"),
-}
+_AXES = ("laser_linewidth", "pol_linewidth", *CONDITIONS)
 
 
 def _axis(text: str) -> list[float]:
@@ -68,9 +63,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="bpsk, qpsk (default), 8psk, 16qam, 64qam or 256qam",
     )
-    for name, (metavar, text) in _AXES.items():
-        default = [list(getattr(defaults, name))]
-        add(flag(name), type=_axis, nargs="+", default=default, metavar=metavar, help=text)
+    for name, add_to_group, help_text in link_options(parser):
+        if name in _AXES:
+            default = [list(getattr(defaults, name))]
+            add_to_group(flag(name), type=_axis, nargs="+", default=default, **help_text)
     add(
         "--symbol-rate",
         type=number,

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a recording, through the channel, to files."""
 
+import dataclasses
 import itertools
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +17,17 @@ from .._shared.files import PathLike, atomic_files, check_outputs
 from ..link import Link
 from .overlap import read_ahead, write_behind
 from .stream import Recording, warn
-from .writers import array_writer, sample_writer
+from .writers import FIRST_KEYS, SECOND_KEYS, array_writer, sample_writer
 
+# The fields of Link that have no argument of their own here, with their defaults.
 _LINK_DEFAULTS = {
-    name: getattr(Link, name)
-    for name in ("mean_dgd", "mean_pdl_db", "sections", "ps_per_nm", "wavelength", "freq_offset")
+    field.name: field.default
+    for field in dataclasses.fields(Link)
+    if field.name not in (*FIRST_KEYS, "snr_db", "sps")
 }
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Applied:
     """What `apply_channel` did."""
 
@@ -70,6 +72,19 @@ def _default_threads() -> int:
     return min(max(len(os.sched_getaffinity(0)) - 1, 1), 4)
 
 
+def _link_settings(link: Link) -> dict[str, Any]:
+    """Those that are not at their defaults, for JSON. The keys of 1.1.0 come all or none."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return str(value).strip("()") if np.iscomplexobj(value) else np.asarray(value).item()
+
+    given = {name for name, default in _LINK_DEFAULTS.items() if getattr(link, name) != default}
+    given |= SECOND_KEYS if given & SECOND_KEYS else set()
+    return {name: plain(getattr(link, name)) for name in _LINK_DEFAULTS if name in given}
+
+
 def apply_channel(
     source: Recording,
     outputs: Sequence[PathLike],
@@ -97,9 +112,9 @@ def apply_channel(
     `motion` is keyword arguments of `sop_motion`, and `replay` the times and states of
     `sop_replay`; `speedup` hastens both. A replay is its own start, whatever `random_start` says.
     `other_inputs`, such as their files, are never overwritten.
-    `link_settings` are any of mean_dgd, mean_pdl_db and sections, as for `fibre`; ps_per_nm and
-    wavelength, as for `dispersion`; and freq_offset. The output is aligned with the input.
-    `nthreads` is for the channel, and changes no bit.
+    `link_settings` are further fields of `Link`: those of the fibre, the dispersion, the spans,
+    the lasers and the transceivers, and signal_power. The output is aligned with the input.
+    `nthreads` is for the spans and the channel, and changes no bit.
     The files appear under their names only when all are complete.
     """
     if isinstance(outputs, str) or len(outputs) not in (1, 2):
@@ -116,8 +131,7 @@ def apply_channel(
     link = Link(**rates, seed=seed, random_start=random_start, **link_settings)
     # As text: JSON's readers round integers above 2^53.
     settings = rates | {"seed": str(link.seed), "random_start": random_start}
-    if _LINK_DEFAULTS | link_settings != _LINK_DEFAULTS:
-        settings |= _LINK_DEFAULTS | link_settings
+    settings |= _link_settings(link)
     motions: list[kernel.sop_motion | kernel.sop_replay] = []
     if motion is not None:
         require_positive("speedup", speedup)
@@ -131,15 +145,16 @@ def apply_channel(
             "speedup": speedup,
         }
 
+    count = link.output_count(source.count)
     names = ["both"] if len(outputs) == 1 else ["x", "y"]
     writers = {
-        name: sample_writer(Path(path), name, source, settings)
+        name: sample_writer(Path(path), name, source, settings, count)
         for name, path in zip(names, outputs, strict=True)
     }
     if jones_file is not None:
-        writers["jones"] = array_writer(Path(jones_file), (source.count, 2, 2), np.complex64)
+        writers["jones"] = array_writer(Path(jones_file), (count, 2, 2), np.complex64)
     if phase_file is not None:
-        writers["phase"] = array_writer(Path(phase_file), (source.count,), np.float32)
+        writers["phase"] = array_writer(Path(phase_file), (count,), np.float32)
     paths = [path for writer in writers.values() for path in writer.paths]
     check_outputs(paths, [*source.files, *map(Path, other_inputs)], overwrite)
 
@@ -153,7 +168,7 @@ def apply_channel(
             writer.write(results[name])
         written += len(results["x"])
         if progress:
-            progress(written / source.count)
+            progress(written / count)
 
     with atomic_files(paths) as files:
         unused = iter(files)
@@ -164,4 +179,4 @@ def apply_channel(
             write_behind(write, link.stream(pieces, motions, len(writers) > len(outputs), threads))
         for writer in writers.values():
             writer.finish()
-    return Applied(source.count, settings, paths)
+    return Applied(count, settings, paths)

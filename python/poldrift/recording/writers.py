@@ -16,13 +16,18 @@ from .sigmf_files import ARCHIVE, DATA, META, sigmf_module
 from .stream import Recording, warn
 
 EXTENSION = {"name": "poldrift", "version": "1.0.0", "optional": True}
-_FIRST_KEYS = {
+# The keys of each version of the extension. Any other is of 1.2.0.
+FIRST_KEYS = {
     "samp_rate",
     "laser_linewidth",
     "pol_linewidth",
     "noise_voltage",
     "seed",
     "random_start",
+}
+SECOND_KEYS = {
+    *("mean_dgd", "mean_pdl_db", "sections", "ps_per_nm", "wavelength", "freq_offset"),
+    *("motion", "replay", "speedup"),
 }
 _format: Any = npy_format  # which has no annotations
 
@@ -89,12 +94,13 @@ def _describe_output(
     metadata["captures"] = _captures(metadata)
     others = [one for one in info.get("core:extensions", []) if one["name"] != EXTENSION["name"]]
     history = [*info.get("poldrift:channels", []), settings]
-    later = any(isinstance(run, dict) and run.keys() - _FIRST_KEYS for run in history)
+    later = {key for run in history if isinstance(run, dict) for key in run} - FIRST_KEYS
+    version = "1.2.0" if later - SECOND_KEYS else "1.1.0" if later else EXTENSION["version"]
     info |= {
         "core:datatype": "cf32_le",
         "core:num_channels": streams,
         "core:sample_rate": settings["samp_rate"],
-        "core:extensions": [*others, EXTENSION | ({"version": "1.1.0"} if later else {})],
+        "core:extensions": [*others, EXTENSION | {"version": version}],
         "poldrift:channels": history,
     }
     return metadata
@@ -154,8 +160,10 @@ def array_writer(
     return Writer(path)
 
 
-def sample_writer(path: Path, name: str, source: Recording, settings: dict[str, Any]) -> Writer:
-    """`name` is x, y or both."""
+def sample_writer(
+    path: Path, name: str, source: Recording, settings: dict[str, Any], count: int
+) -> Writer:
+    """`name` is x, y or both, and `count` the samples to come on each."""
     x, y = (stream[0].variable.metadata if stream else {} for stream in source.streams)
     streams = 2 if name == "both" else 1
     if path.suffix in (META, DATA, ARCHIVE):
@@ -163,6 +171,6 @@ def sample_writer(path: Path, name: str, source: Recording, settings: dict[str, 
             warn(f"{path} keeps x's captures, and y's differ: give two outputs to keep both")
         own = {"x": x, "y": y, "both": source.metadata}[name]
         metadata = _describe_output(own, streams, settings)
-        return SigmfWriter(path, metadata, 8 * streams * source.count)
-    shape = (source.count, 2) if streams == 2 else (source.count,)
+        return SigmfWriter(path, metadata, 8 * streams * count)
+    shape = (count, 2) if streams == 2 else (count,)
     return array_writer(path, shape, np.complex64, source.streams_first)

@@ -200,6 +200,41 @@ def test_a_command_acts_at_its_offset_and_a_bad_one_changes_nothing():
     assert_same_bits([block.response(BAND)], [fibre.response(BAND)])
 
 
+MEANS = st.lists(st.tuples(st.floats(0, 9), st.floats(0, 6)), min_size=2, max_size=4)
+
+
+@settings(max_examples=20)
+@given(MEANS, st.sampled_from([1, 3, 16]))
+def test_new_means_keep_the_delay_and_the_hinges(means, sections):
+    fibre = kernel.fibre(1, means[0][0], 0, means[0][1], sections, 7, max_dgd=9, max_pdl_db=6)
+    for mean_dgd, mean_pdl_db in means:
+        fibre.set_mean_dgd(mean_dgd)
+        fibre.set_mean_pdl_db(mean_pdl_db)
+        assert fibre.delay() == kernel.fibre(1, 9, 0, 6, sections).delay()
+        frequencies, found = measured_response(fibre)
+        expected = kernel.fibre(1, mean_dgd, 0, mean_pdl_db, sections, 7).response(frequencies)
+        assert error_db(found, expected) < -60
+
+
+def test_means_change_by_command_and_survive_a_pickle_up_to_their_maxima():
+    field, arguments = random_field(3000), (1, 0, 1e-7, 0, 4, 1, 5, 3)
+    fibre, block = kernel.fibre(*arguments), poldrift.fibre(*arguments)
+    post(block, {"offset": 1001, "mean_dgd": 4.0, "mean_pdl_db": 2.0})
+    first = np.array(fibre.process(*field[:, :1001]))
+    fibre.set_mean_dgd(4)
+    fibre.set_mean_pdl_db(2)
+    fibre = pickle.loads(pickle.dumps(fibre))
+    with pytest.raises(ValueError, match=r"mean_dgd must be at most max_dgd \(5\), got 6"):
+        fibre.set_mean_dgd(6)
+    with pytest.raises(ValueError, match=r"mean_pdl_db must be at most max_pdl_db \(0\), got 1"):
+        kernel.fibre(1).set_mean_pdl_db(1)
+    with pytest.raises(ValueError, match="max_dgd must be at most 256 samples"):
+        kernel.fibre(1, max_dgd=300)
+    expected = np.c_[first, np.array(fibre.process(*field[:, 1001:]))]
+    assert_same_bits(Harness(block, field).run(), expected)
+    assert (fibre.__getstate__()["format"], kernel.fibre(1, 1).__getstate__()["format"]) == (2, 1)
+
+
 def test_a_nan_spoils_only_the_samples_whose_taps_reach_it(target):
     fibre, field = kernel.fibre(1, 1, 1e-7), random_field(2000)
     clean = np.array(copy.copy(fibre).process(*field))

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import poldrift
 from poldrift import Link, kernel, matched_filter, model, pulse_shape, random_symbols
 from support import assert_mean, assert_plausible, assert_same_bits
-from support.reference import ReferenceLink
+from support.fibres import error_db
+from support.reference import IQ, ReferenceLink, manakov
 
 POINTS = poldrift.gray_points("16qam")
 SENT = random_symbols(POINTS, 3000, seed=1)
@@ -30,6 +31,19 @@ WHOLE = Link(
     snr_db=20,
     sps=2,
     seed=5,
+)
+REAL = dataclasses.replace(
+    WHOLE,
+    spans=2,
+    span_km=20,
+    launch_dbm=-10,
+    tx_linewidth=1e5,
+    neighbours=1,
+    channel_spacing=3e9,
+    tx_iq_skew=1e-12,
+    tx_clock_offset=-3e-3,
+    rx_enob=(6, 7),
+    rx_clock_offset=1e-4,
 )
 
 
@@ -87,12 +101,71 @@ def test_the_rotation_has_its_rate_on_the_sphere():
     )
 
 
-@given(st.lists(st.integers(0, FIELD.shape[1]), max_size=6).map(sorted))
-def test_a_stream_in_any_pieces_is_the_call(cuts):
-    results = list(WHOLE.stream(np.split(FIELD, cuts, axis=1)))
-    assert_same_bits(
-        [np.concatenate([one[name] for one in results]) for name in "xy"], WHOLE(FIELD)
-    )
+@pytest.mark.parametrize("link", [WHOLE, REAL])
+@given(cuts=st.lists(st.integers(0, FIELD.shape[1]), max_size=6).map(sorted))
+def test_a_stream_in_any_pieces_is_the_call(link, cuts):
+    results = list(link.stream(np.split(FIELD, cuts, axis=1)))
+    assert_same_bits([np.concatenate([one[name] for one in results]) for name in "xy"], link(FIELD))
+    assert link(FIELD).shape[1] == link.output_count(FIELD.shape[1])
+
+
+@pytest.mark.parametrize("power", [1, 1e4])
+def test_spans_and_transceivers_stand_in_their_order_at_any_power(power):
+    field = pulse_shape(SENT[:, :1000], 4)
+    faults = {"tx_iq_skew": 3e-12, "rx_iq_gain_db": [1, -1], "rx_dc_offset": 0.1j}
+    line = {"spans": 2, "launch_dbm": 6, "noise_figure_db": None}
+    link = Link(128e9, **faults, **line, signal_power=power, random_start=False)
+    expected = IQ(gain_db=[1, -1], dc=0.1j)(manakov(IQ(3e-12)(field, 128e9), 128e9, 2, 6), 128e9)
+    assert error_db(link(power**0.5 * field, periodic=True), power**0.5 * expected) < -40
+    assert (link.total_ps_per_nm, link.osnr_db, link.rx_iq_gain_db) == (2720, np.inf, (1, -1))
+
+
+def test_the_osnr_is_that_of_the_noise_that_arrives():
+    link = Link(64e9, spans=3, launch_dbm=-5, snr_db=22, sps=2)
+    noise = link(np.zeros((2, 20_000)), periodic=True)
+    assert_mean(abs(noise.ravel()) ** 2 * 12.5e9 / 64e9, 10 ** (-link.osnr_db / 10))
+
+
+def test_a_clock_offset_gives_the_references_samples():
+    found = Link(64e9, rx_clock_offset=2e-3, random_start=False)(FIELD)
+    expected = ReferenceLink(64e9, 32e9, clock_offset=2e-3, mix=False)(SENT)
+    assert found.shape[1] == 5989
+    assert error_db(found[:, 50:5900], expected[:, 50:5900]) < -60
+
+
+def test_dispersion_undone_leaves_the_transmitters_phase_noise_and_enhances_the_receivers():
+    def jitter(**laser):
+        link = Link(64e9, ps_per_nm=30_000, random_start=False, **laser)
+        undone = dataclasses.replace(link, ps_per_nm=-30_000, tx_linewidth=0, laser_linewidth=0)
+        ones = undone(link(np.ones((2, 20_000)), periodic=True), periodic=True)
+        return np.std(abs(ones[:, 2000:-2000]))
+
+    assert jitter(tx_linewidth=1e6) < 0.1 * jitter(laser_linewidth=1e6)
+
+
+def test_neighbours_are_unlike_the_signal_and_add_to_the_kerr_effects_noise():
+    sent = random_symbols(POINTS, 2048)
+    field, grid = pulse_shape(sent, 8, 0.1), {"neighbours": 2, "channel_spacing": 48e9}
+    both = Link(256e9, **grid, random_start=False)(field, periodic=True)
+    assert np.mean(abs(both) ** 2) == pytest.approx(5 * np.mean(abs(field) ** 2), rel=1e-2)
+    assert error_db(matched_filter(both, 8, 0.1)[:, ::8], sent) < -60
+
+    def noise_db(**more):
+        line = {"spans": 2, "launch_dbm": 0, "noise_figure_db": None, "accuracy_db": -35}
+        link = Link(256e9, **line, ps_per_nm=-2720, random_start=False, **more)
+        symbols = matched_filter(link(field, periodic=True), 8, 0.1)[:, ::8]
+        return error_db(symbols * np.vdot(sent, sent) / np.vdot(sent, symbols), sent)
+
+    assert 1 < noise_db(**grid) - noise_db() < 8
+
+
+def test_the_true_state_has_both_lasers_and_waits_for_the_receivers_filter():
+    link = Link(1e6, tx_linewidth=50, laser_linewidth=50, pol_linewidth=9, rx_xy_skew=1e-12)
+    results = list(link.stream(np.split(FIELD, [5, 900], axis=1), with_state=True))
+    undone = [kernel.inverse_channel().process(**result) for result in results]
+    assert error_db(np.hstack(undone), FIELD) < -60
+    with pytest.raises(ValueError, match="spans is 2, so no one Jones matrix"):
+        REAL.stream([FIELD], with_state=True)
 
 
 def test_it_is_a_value():
@@ -112,6 +185,9 @@ def test_it_is_a_value():
         (lambda: Link(1, mean_dgd=-1), "mean_dgd.*got -1"),
         (lambda: Link(1, wavelength=1550), "wavelength.*got 1550"),
         (lambda: Link(1, rotation_rate=np.nan), "rotation_rate.*got nan"),
+        (lambda: Link(1, spans=-1), "spans.*got -1"),
+        (lambda: Link(1, rx_enob=(5, 99)), "rx_enob.*got 99"),
+        (lambda: Link(64e9, neighbours=1), "channel_spacing.*3 channels"),
         (lambda: Link(1, sps=0), "sps.*got 0"),
         (lambda: Link(1, snr_db=3, noise_voltage=0.1), "both 3 and 0.1"),
         (lambda: WHOLE(FIELD.T), r"\(2, n\).*got \(6000, 2\)"),

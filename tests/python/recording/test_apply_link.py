@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import poldrift
 from poldrift import kernel, model
 from support import assert_refused, assert_same_bits, cli, cli_json, random_field
 
@@ -199,3 +200,34 @@ def test_threads_change_no_bit():
     expected = kernel.channel(RATE, 0, 1e6, 0.1).process(*field)
     for threads in 1, 3:
         assert_same_bits(applied(field, *options, "--threads", threads), expected)
+
+
+def test_spans_and_transceivers_take_a_recording_at_any_scale(tmp_path):
+    field = 300 * poldrift.pulse_shape(poldrift.random_symbols([1, 1j, -1, -1j], 2000), 4)
+    np.save(tmp_path / "tx.npy", field)
+    files = tmp_path / "tx.npy", "-o", tmp_path / "rx.sigmf-meta", "--samp-rate", "128G"
+    line = "--spans", 3, "--launch-dbm", -2, "--tx-linewidth", "1M", "--rx-clock-offset", "1m"
+    facts = cli_json("apply", *files, *line, "--rx-enob", "5/6", "--tx-dc-offset", "0.1-0.2j")
+    link = poldrift.Link(
+        128e9,
+        spans=3,
+        launch_dbm=-2,
+        tx_linewidth=1e6,
+        rx_clock_offset=1e-3,
+        rx_enob=(5, 6),
+        tx_dc_offset=0.1 - 0.2j,
+        signal_power=facts["signal_power"],
+    )
+    assert facts["signal_power"] == pytest.approx(300**2, rel=1e-3)
+    assert (facts["samples"], facts["osnr_db"]) == (7993, link.osnr_db)
+    written = np.fromfile(tmp_path / "rx.sigmf-data", np.complex64).reshape(-1, 2).T
+    np.testing.assert_array_equal(written, link(field))
+    described = json.loads((tmp_path / "rx.sigmf-meta").read_text())["global"]
+    assert described["core:extensions"][0]["version"] == "1.2.0"
+    assert described["poldrift:channels"][0]["tx_dc_offset"] == "0.1-0.2j"
+
+    assert_refused("--launch-dbm does nothing without --spans", "apply", *files, "--launch-dbm", 3)
+    assert_refused("spans must be between 1 and 1000", "apply", *files, "--spans", "1M")
+    status, _, err = cli("apply", *files, "--force", "--spans", 1, "--launch-dbm", 20)
+    assert (status, err.count("\n")) == (0, 1)
+    assert err.startswith("poldrift apply: warning: the sample rate")

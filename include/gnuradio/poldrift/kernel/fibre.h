@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace gr::poldrift::kernel {
@@ -44,6 +45,8 @@ public:
         walk_state walk;
         std::vector<sample> x_history; //!< the last 2 delay() inputs, oldest first
         std::vector<sample> y_history;
+        std::optional<double> max_dgd = std::nullopt;
+        std::optional<double> max_pdl_db = std::nullopt;
     };
 
     //! \param samp_rate      Samples per second.
@@ -56,12 +59,18 @@ public:
     //! \param sections       From 1, which has exactly the mean values, to 1024.
     //! \param seed           Every value is reproducible, 0 too. In Python, None draws
     //!                       one.
+    //! \param max_dgd        The most that mean_dgd may be set to later, which fixes
+    //!                       delay(). With None, it is mean_dgd.
+    //! \param max_pdl_db     The most that mean_pdl_db may be set to later. With None, it
+    //!                       is mean_pdl_db.
     explicit fibre(double samp_rate,
                    double mean_dgd = 0.0,
                    double pol_linewidth = 0.0,
                    double mean_pdl_db = 0.0,
                    int sections = 16,
-                   uint64_t seed = 0);
+                   uint64_t seed = 0,
+                   std::optional<double> max_dgd = std::nullopt,
+                   std::optional<double> max_pdl_db = std::nullopt);
     explicit fibre(const snapshot& saved);
     fibre(const fibre& other);
     fibre(fibre&& other) noexcept;
@@ -76,10 +85,14 @@ public:
                  sample* y_out,
                  size_t count);
 
-    //! Only the linewidth may differ from params(): the rest shapes the filter.
+    //! The sample rate and the sections must be those of params().
     void set_params(const parameters& params);
     //! Changes the speed of the drift, with no jump in the state.
     void set_pol_linewidth(double pol_linewidth);
+    //! Scales each section's delay, up to max_dgd. The hinges and delay() stay.
+    void set_mean_dgd(double mean_dgd);
+    //! Scales each section's loss, up to max_pdl_db. The hinges and delay() stay.
+    void set_mean_pdl_db(double mean_pdl_db);
 
     const parameters& params() const { return d_params; }
     double samp_rate() const { return d_params.samp_rate; }
@@ -88,6 +101,8 @@ public:
     double mean_pdl_db() const { return d_params.mean_pdl_db; }
     int sections() const { return d_params.sections; }
     uint64_t seed() const;
+    double max_dgd() const;
+    double max_pdl_db() const;
 
     //! The whole samples by which the output is late. It never changes.
     size_t delay() const;

@@ -35,7 +35,8 @@ public:
     int delay() const { return static_cast<int>(d_taps.size() / 2); }
 
 private:
-    using filter_loop = void (*)(const float*, const float*, size_t, size_t, float*);
+    using filter_loop =
+        void (*)(const float*, size_t, const float*, size_t, size_t, float*);
 
     size_t d_sps;
     std::vector<double> d_taps;

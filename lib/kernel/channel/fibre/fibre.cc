@@ -9,46 +9,37 @@
 namespace gr::poldrift::kernel {
 namespace {
 
-// A nanosecond at 256 GS/s. The cost of a sample grows with it.
-constexpr double max_dgd_samples = 256;
-// One polarization is then all but dark.
-constexpr double max_pdl_db = 30;
-constexpr int max_sections = 1024;
-
-fibre::parameters checked(const fibre::parameters& params)
+const fibre::parameters& checked(const fibre::parameters& params)
 {
     require_positive("samp_rate", params.samp_rate);
-    require_non_negative("mean_dgd", params.mean_dgd);
-    // The limit as a user would work it out, whichever way that rounds.
-    if (params.mean_dgd * params.samp_rate > max_dgd_samples * (1 + 1e-12)) {
-        reject("mean_dgd",
-               "at most " + to_text(max_dgd_samples) + " samples, which is " +
-                   to_text(max_dgd_samples / params.samp_rate) + " seconds",
-               params.mean_dgd);
-    }
+    check_sections(
+        params.sections, params.mean_dgd, params.mean_pdl_db, params.samp_rate);
     check_linewidth("pol_linewidth", params.pol_linewidth, params.samp_rate);
-    require_between("mean_pdl_db", params.mean_pdl_db, 0.0, max_pdl_db);
-    require_between("sections", params.sections, 1, max_sections);
     return params;
 }
 
-template <typename Value>
-std::vector<Value> at_each(const frozen_fibre& present,
-                           Value (frozen_fibre::*measure)(double) const,
-                           const std::vector<double>& frequencies,
-                           double samp_rate)
+void check_within(const fibre::parameters& params, double max_dgd, double max_pdl_db)
 {
-    std::vector<Value> values;
-    values.reserve(frequencies.size());
-    for (const double frequency : frequencies) {
-        // Far beyond any use, but no phase overflows.
-        if (!(std::abs(frequency) / samp_rate <= 1e12)) {
-            reject(
-                "every frequency", "finite and within 1e12 times samp_rate", frequency);
-        }
-        values.push_back((present.*measure)(frequency / samp_rate));
+    if (params.mean_dgd > max_dgd) {
+        reject("mean_dgd", "at most max_dgd (" + to_text(max_dgd) + ")", params.mean_dgd);
     }
-    return values;
+    if (params.mean_pdl_db > max_pdl_db) {
+        reject("mean_pdl_db",
+               "at most max_pdl_db (" + to_text(max_pdl_db) + ")",
+               params.mean_pdl_db);
+    }
+}
+
+//! Those that the filter must have room for.
+std::vector<section>
+largest_sections(const fibre::parameters& params, double max_dgd, double max_pdl_db)
+{
+    check_sections(
+        params.sections, max_dgd, max_pdl_db, params.samp_rate, "max_dgd", "max_pdl_db");
+    check_within(params, max_dgd, max_pdl_db);
+    std::vector<section> sections(params.sections);
+    design_sections(sections, max_dgd * params.samp_rate, max_pdl_db);
+    return sections;
 }
 
 } // namespace
@@ -56,18 +47,32 @@ std::vector<Value> at_each(const frozen_fibre& present,
 struct fibre::parts {
     //! \p start is a seed or a walk_state.
     template <typename Start>
-    parts(const parameters& params, const Start& start)
-        : sections(design_sections(
-              params.sections, params.mean_dgd * params.samp_rate, params.mean_pdl_db)),
+    parts(const parameters& params,
+          const Start& start,
+          std::optional<double> most_dgd,
+          std::optional<double> most_pdl_db)
+        : max_dgd(most_dgd.value_or(params.mean_dgd)),
+          max_pdl_db(most_pdl_db.value_or(params.mean_pdl_db)),
+          sections(largest_sections(params, max_dgd, max_pdl_db)),
           walk(sections.size() + 1,
                step_variance(params.pol_linewidth, params.samp_rate),
                start),
           filter(sections)
     {
+        if (params.mean_dgd != max_dgd || params.mean_pdl_db != max_pdl_db) {
+            set_means(params);
+        }
+    }
+
+    void set_means(const parameters& params)
+    {
+        design_sections(sections, params.mean_dgd * params.samp_rate, params.mean_pdl_db);
+        filter.set_sections(sections);
     }
 
     frozen_fibre present() const { return { sections, walk.hinges() }; }
 
+    double max_dgd, max_pdl_db;
     std::vector<section> sections;
     hinge_walk walk;
     gliding_filter filter;
@@ -78,15 +83,18 @@ fibre::fibre(double samp_rate,
              double pol_linewidth,
              double mean_pdl_db,
              int sections,
-             uint64_t seed)
+             uint64_t seed,
+             std::optional<double> max_dgd,
+             std::optional<double> max_pdl_db)
     : d_params(checked({ samp_rate, mean_dgd, pol_linewidth, mean_pdl_db, sections })),
-      d_parts(std::make_unique<parts>(d_params, seed))
+      d_parts(std::make_unique<parts>(d_params, seed, max_dgd, max_pdl_db))
 {
 }
 
 fibre::fibre(const snapshot& saved)
     : d_params(checked(saved.params)),
-      d_parts(std::make_unique<parts>(d_params, saved.walk))
+      d_parts(
+          std::make_unique<parts>(d_params, saved.walk, saved.max_dgd, saved.max_pdl_db))
 {
     d_parts->filter.set_history(saved.x_history, saved.y_history);
 }
@@ -118,23 +126,36 @@ void fibre::set_params(const parameters& params)
         }
     };
     require_same("samp_rate", params.samp_rate, samp_rate());
-    require_same("mean_dgd", params.mean_dgd, mean_dgd());
-    require_same("mean_pdl_db", params.mean_pdl_db, mean_pdl_db());
     require_same("sections", params.sections, sections());
-    set_pol_linewidth(params.pol_linewidth);
+    check_within(checked(params), max_dgd(), max_pdl_db());
+    if (params.mean_dgd != mean_dgd() || params.mean_pdl_db != mean_pdl_db()) {
+        d_parts->set_means(params);
+    }
+    // A new anchor rounds the walk differently, so only new steps may bring one.
+    if (params.pol_linewidth != pol_linewidth()) {
+        d_parts->walk.set_variance(step_variance(params.pol_linewidth, samp_rate()));
+        d_parts->filter.forget_taps();
+    }
+    d_params = params;
 }
 
 void fibre::set_pol_linewidth(double pol_linewidth)
 {
-    check_linewidth("pol_linewidth", pol_linewidth, samp_rate());
-    // A new anchor rounds the walk differently, so only new steps may bring one.
-    if (pol_linewidth != d_params.pol_linewidth) {
-        d_parts->walk.set_variance(step_variance(pol_linewidth, samp_rate()));
-        d_parts->filter.forget_taps();
-        d_params.pol_linewidth = pol_linewidth;
-    }
+    set_params(with(d_params, &parameters::pol_linewidth, pol_linewidth));
 }
 
+void fibre::set_mean_dgd(double mean_dgd)
+{
+    set_params(with(d_params, &parameters::mean_dgd, mean_dgd));
+}
+
+void fibre::set_mean_pdl_db(double mean_pdl_db)
+{
+    set_params(with(d_params, &parameters::mean_pdl_db, mean_pdl_db));
+}
+
+double fibre::max_dgd() const { return d_parts->max_dgd; }
+double fibre::max_pdl_db() const { return d_parts->max_pdl_db; }
 uint64_t fibre::seed() const { return d_parts->walk.now().seed; }
 size_t fibre::delay() const { return d_parts->filter.delay(); }
 size_t fibre::update_interval() const { return d_parts->walk.longest_interval(); }
@@ -149,28 +170,24 @@ void fibre::reset(uint64_t seed)
 
 std::vector<jones_matrix> fibre::response(const std::vector<double>& frequencies) const
 {
-    return at_each(d_parts->present(), &frozen_fibre::response, frequencies, samp_rate());
+    return d_parts->present().responses(frequencies, samp_rate());
 }
 
 std::vector<double> fibre::dgd(const std::vector<double>& frequencies) const
 {
-    auto delays =
-        at_each(d_parts->present(), &frozen_fibre::dgd, frequencies, samp_rate());
-    for (double& delay : delays) {
-        delay /= samp_rate();
-    }
-    return delays;
+    return d_parts->present().dgds(frequencies, samp_rate());
 }
 
 std::vector<double> fibre::pdl_db(const std::vector<double>& frequencies) const
 {
-    return at_each(d_parts->present(), &frozen_fibre::pdl_db, frequencies, samp_rate());
+    return d_parts->present().pdls_db(frequencies, samp_rate());
 }
 
 fibre::snapshot fibre::save() const
 {
     const gliding_filter& filter = d_parts->filter;
-    return { d_params, d_parts->walk.now(), filter.history(0), filter.history(1) };
+    return { d_params,          d_parts->walk.now(), filter.history(0),
+             filter.history(1), max_dgd(),           max_pdl_db() };
 }
 
 } // namespace gr::poldrift::kernel

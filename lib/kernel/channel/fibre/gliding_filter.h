@@ -19,6 +19,13 @@ public:
     //! Filters \p count samples, and moves \p walk on by them.
     void process(hinge_walk& walk, stream_pair streams, size_t count);
 
+    //! As tap_design's.
+    void set_sections(const std::vector<section>& sections)
+    {
+        d_design.set_sections(sections);
+        forget_taps();
+    }
+
     //! To be called when anything else has moved the walk.
     void forget_taps() { d_has_start = d_has_change = false; }
 

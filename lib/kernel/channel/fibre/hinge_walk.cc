@@ -74,8 +74,9 @@ void check(const hinge_walk::state& saved, size_t hinges, size_t longest_interva
 
 } // namespace
 
-hinge_walk::hinge_walk(size_t hinges, double variance, uint64_t seed)
+hinge_walk::hinge_walk(size_t hinges, double variance, uint64_t seed, hinge_draws draws)
     : d_now{},
+      d_draws(draws),
       d_rates(hinges),
       d_end(hinges)
 {
@@ -101,10 +102,11 @@ void hinge_walk::reset(uint64_t seed)
     d_now.interval = d_longest_interval;
     d_hinge_draw.first = d_bridge_draw.first = std::nullopt;
     four_rows<draw_length> gaussians;
-    for (size_t hinge = 0; hinge < d_now.hinges.size(); ++hinge) {
+    std::fill(d_now.hinges.begin(), d_now.hinges.end(), no_rotation);
+    for (size_t hinge = 0; hinge < d_now.hinges.size() && d_draws.start; ++hinge) {
         const size_t i = hinge % draw_length;
         if (i == 0) {
-            d_draw(seed, purpose::fibre_start, 0, hinge, gaussians);
+            d_draw(seed, *d_draws.start, d_draws.member, hinge, gaussians);
         }
         const auto& g = gaussians.row;
         d_now.hinges[hinge] = normalized({ g[0][i], g[1][i], g[2][i], g[3][i] });
@@ -207,7 +209,8 @@ bool hinge_walk::fetch(kept_draw& kept, uint32_t substream, uint64_t index)
     if (kept.first == first) {
         return false;
     }
-    d_draw(d_now.seed, purpose::fibre_walk, substream, first, kept.gaussians);
+    d_draw(
+        d_now.seed, d_draws.walk, 2 * d_draws.member + substream, first, kept.gaussians);
     kept.first = first;
     return true;
 }

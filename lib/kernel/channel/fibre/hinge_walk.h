@@ -11,6 +11,13 @@
 
 namespace gr::poldrift::kernel {
 
+//! Which random numbers a walk takes.
+struct hinge_draws {
+    std::optional<purpose> start = purpose::fibre_start; //!< with none, the identity
+    purpose walk = purpose::fibre_walk;
+    uint32_t member = 0; //!< tells the walks of one seed and purpose apart
+};
+
 /*!
  * The hinges' walk, in intervals. Over one, each hinge turns steadily by one Gaussian
  * step. What that smooths away is a Brownian bridge, and the last hinge takes the bridge
@@ -25,7 +32,7 @@ public:
     using state = fibre::walk_state;
 
     //! \p variance is 2 pi linewidth T, of all hinges together.
-    hinge_walk(size_t hinges, double variance, uint64_t seed);
+    hinge_walk(size_t hinges, double variance, uint64_t seed, hinge_draws draws = {});
     //! Throws std::invalid_argument unless \p saved is a state of so many hinges.
     hinge_walk(size_t hinges, double variance, state saved);
 
@@ -68,6 +75,7 @@ private:
     quaternion bridge(uint64_t index) const;
 
     state d_now;
+    hinge_draws d_draws;
     double d_deviation = 0.0;
     size_t d_longest_interval = 0;
 

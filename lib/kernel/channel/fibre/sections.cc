@@ -2,6 +2,7 @@
 #include "sections.h"
 
 #include "kernel/core/angles.h"
+#include "kernel/core/checks.h"
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -9,6 +10,12 @@ namespace {
 using complex = std::complex<double>;
 
 constexpr double db_per_neper = 8.685889638065037; // 20 / ln 10
+
+// A nanosecond at 256 GS/s. The cost of a sample grows with it.
+constexpr double max_dgd_samples = 256;
+// One polarization is then all but dark.
+constexpr double max_pdl_db = 30;
+constexpr int max_sections = 1024;
 
 // Equal delays would repeat the response over frequency. These are spread evenly over
 // +-40%, which leaves 1% of the first repeat at 16 sections, and are incommensurate.
@@ -86,12 +93,48 @@ jones_matrix product(const jones_matrix& a, const jones_matrix& b)
              a[2] * b[1] + a[3] * b[3] };
 }
 
+//! \p measure takes cycles per sample.
+template <typename Measure>
+auto at_each(const std::vector<double>& hz, double samp_rate, const Measure& measure)
+{
+    std::vector<decltype(measure(0.0))> values;
+    values.reserve(hz.size());
+    for (const double frequency : hz) {
+        // Far beyond any use, but no phase overflows.
+        if (!(std::abs(frequency) / samp_rate <= 1e12)) {
+            reject(
+                "every frequency", "finite and within 1e12 times samp_rate", frequency);
+        }
+        values.push_back(measure(frequency / samp_rate));
+    }
+    return values;
+}
+
 } // namespace
 
-std::vector<section> design_sections(size_t count, double mean_dgd, double mean_pdl_db)
+void check_sections(int count,
+                    double mean_dgd,
+                    double mean_pdl_db,
+                    double samp_rate,
+                    std::string_view dgd_name,
+                    std::string_view pdl_name)
 {
+    require_non_negative(dgd_name, mean_dgd);
+    // The limit as a user would work it out, whichever way that rounds.
+    if (mean_dgd * samp_rate > max_dgd_samples * (1 + 1e-12)) {
+        reject(dgd_name,
+               "at most " + to_text(max_dgd_samples) + " samples, which is " +
+                   to_text(max_dgd_samples / samp_rate) + " seconds",
+               mean_dgd);
+    }
+    require_between(pdl_name, mean_pdl_db, 0.0, max_pdl_db);
+    require_between("sections", count, 1, max_sections);
+}
+
+void design_sections(std::vector<section>& sections, double mean_dgd, double mean_pdl_db)
+{
+    const size_t count = sections.size();
     const double loss = section_loss(count, mean_pdl_db / db_per_neper);
-    std::vector<section> sections(count);
     for (size_t i = 0; i < count; ++i) {
         // With one sign throughout, the PDL vector would be a copy of the PMD vector.
         sections[i] = { relative_delay(i), i % 2 == 0 ? loss : -loss };
@@ -100,7 +143,6 @@ std::vector<section> design_sections(size_t count, double mean_dgd, double mean_
     for (section& one : sections) {
         one.delay *= scale;
     }
-    return sections;
 }
 
 frozen_fibre::frozen_fibre(const std::vector<section>& sections,
@@ -136,30 +178,39 @@ frozen_fibre::transfer frozen_fibre::transfer_at(double frequency) const
     return total;
 }
 
-jones_matrix frozen_fibre::response(double frequency) const
+std::vector<jones_matrix> frozen_fibre::responses(const std::vector<double>& hz,
+                                                  double samp_rate) const
 {
-    jones_matrix matrix = transfer_at(frequency).matrix;
-    for (complex& entry : matrix) {
-        entry *= d_gain;
-    }
-    return matrix;
+    return at_each(hz, samp_rate, [&](double frequency) {
+        jones_matrix matrix = transfer_at(frequency).matrix;
+        for (complex& entry : matrix) {
+            entry *= d_gain;
+        }
+        return matrix;
+    });
 }
 
-double frozen_fibre::dgd(double frequency) const
+std::vector<double> frozen_fibre::dgds(const std::vector<double>& hz,
+                                       double samp_rate) const
 {
-    // Jones-matrix eigenanalysis: the eigenvalues of H' / H are +-i sqrt(det H').
-    const auto [xx, xy, yx, yy] = transfer_at(frequency).slope;
-    return 2 * std::sqrt(xx * yy - xy * yx).real();
+    return at_each(hz, samp_rate, [&](double frequency) {
+        // Jones-matrix eigenanalysis: the eigenvalues of H' / H are +-i sqrt(det H').
+        const auto [xx, xy, yx, yy] = transfer_at(frequency).slope;
+        return 2 * std::sqrt(xx * yy - xy * yx).real() / samp_rate;
+    });
 }
 
-double frozen_fibre::pdl_db(double frequency) const
+std::vector<double> frozen_fibre::pdls_db(const std::vector<double>& hz,
+                                          double samp_rate) const
 {
-    // The eigenvalues of H^H H are exp(+-loss), and this is half their difference.
-    const auto [xx, xy, yx, yy] = transfer_at(frequency).matrix;
-    const double imbalance =
-        (std::norm(xx) + std::norm(yx)) - (std::norm(xy) + std::norm(yy));
-    const complex overlap = std::conj(xx) * xy + std::conj(yx) * yy;
-    return db_per_neper * std::asinh(std::hypot(imbalance / 2, std::abs(overlap)));
+    return at_each(hz, samp_rate, [&](double frequency) {
+        // The eigenvalues of H^H H are exp(+-loss), and this is half their difference.
+        const auto [xx, xy, yx, yy] = transfer_at(frequency).matrix;
+        const double imbalance =
+            (std::norm(xx) + std::norm(yx)) - (std::norm(xy) + std::norm(yy));
+        const complex overlap = std::conj(xx) * xy + std::conj(yx) * yy;
+        return db_per_neper * std::asinh(std::hypot(imbalance / 2, std::abs(overlap)));
+    });
 }
 
 } // namespace gr::poldrift::kernel

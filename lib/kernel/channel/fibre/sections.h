@@ -3,6 +3,7 @@
 
 #include "kernel/core/quaternion.h"
 
+#include <string_view>
 #include <vector>
 
 // The fixed part of the hinge model, and its exact response. Delays are in samples, and
@@ -16,8 +17,17 @@ struct section {
     double loss; //!< in nepers: the gains' ratio in power is exp(2 loss)
 };
 
-//! Sections that have exactly these means between uniform hinges.
-std::vector<section> design_sections(size_t count, double mean_dgd, double mean_pdl_db);
+//! Throws std::invalid_argument unless there can be such sections. \p mean_dgd is in
+//! seconds, and the names are those that the message gives the two means.
+void check_sections(int count,
+                    double mean_dgd,
+                    double mean_pdl_db,
+                    double samp_rate,
+                    std::string_view dgd_name = "mean_dgd",
+                    std::string_view pdl_name = "mean_pdl_db");
+
+//! Gives \p sections exactly these means between uniform hinges.
+void design_sections(std::vector<section>& sections, double mean_dgd, double mean_pdl_db);
 
 //! The fibre at one instant, with one hinge more than it has sections.
 class frozen_fibre
@@ -26,9 +36,11 @@ public:
     frozen_fibre(const std::vector<section>& sections,
                  const std::vector<quaternion>& hinges);
 
-    jones_matrix response(double frequency) const;
-    double dgd(double frequency) const;
-    double pdl_db(double frequency) const;
+    // These alone take hertz, and give seconds.
+    std::vector<jones_matrix> responses(const std::vector<double>& hz,
+                                        double samp_rate) const;
+    std::vector<double> dgds(const std::vector<double>& hz, double samp_rate) const;
+    std::vector<double> pdls_db(const std::vector<double>& hz, double samp_rate) const;
 
 private:
     struct transfer {

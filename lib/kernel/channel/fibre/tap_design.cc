@@ -71,6 +71,7 @@ double fade(double frequency, double reach)
 
 tap_design::tap_design(const std::vector<section>& sections)
     : d_delay(half_length(sections)),
+      d_fade_reach(fade_reach(sections)),
       d_inverse(power_of_two_from(tap_count()), fft::inverse, 4, 4),
       d_highest(
           static_cast<size_t>((1 - band_edge) * static_cast<double>(d_inverse.size()))),
@@ -78,8 +79,12 @@ tap_design::tap_design(const std::vector<section>& sections)
       d_hinges(sections.size() + 1),
       d_bins(4 * d_inverse.size())
 {
+    set_sections(sections);
+}
+
+void tap_design::set_sections(const std::vector<section>& sections)
+{
     const auto size = static_cast<double>(d_inverse.size());
-    const double reach = fade_reach(sections);
     for (size_t point = 0; point <= 2 * d_highest; ++point) {
         const double frequency =
             (static_cast<double>(point) - static_cast<double>(d_highest)) / size;
@@ -89,7 +94,7 @@ tap_design::tap_design(const std::vector<section>& sections)
             lanes.im[point % max_lanes] = static_cast<float>(factor.imag());
         };
         // Each section's xx is taken out into the common factor.
-        double gain = fade(frequency, reach) / size;
+        double gain = fade(frequency, d_fade_reach) / size;
         auto lag = static_cast<double>(d_delay);
         for (size_t i = 0; i < sections.size(); ++i) {
             const auto [delay, loss] = sections[i];

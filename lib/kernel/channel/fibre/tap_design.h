@@ -18,6 +18,9 @@ class tap_design
 public:
     explicit tap_design(const std::vector<section>& sections);
 
+    //! Takes as many sections, with no more delay or loss. It does not allocate.
+    void set_sections(const std::vector<section>& sections);
+
     //! The middle tap's index.
     size_t delay() const { return d_delay; }
     size_t tap_count() const { return 2 * d_delay + 1; }
@@ -28,6 +31,7 @@ public:
 
 private:
     size_t d_delay;
+    double d_fade_reach;
     fft d_inverse;
     const fibre_loops* d_loops = &choose_fibre_loops();
     size_t d_highest; //!< the response is sampled at bins -d_highest to d_highest

@@ -14,6 +14,12 @@ namespace gr::poldrift::bindings {
 
 using namespace py::literals;
 
+template <typename Kernel, typename = void>
+constexpr bool warns = false;
+template <typename Kernel>
+constexpr bool warns<Kernel, decltype(void(std::declval<Kernel>().take_warning()))> =
+    true;
+
 /*!
  * Binds a kernel. Arguments are converted as arguments.h says, and calls are made under
  * the kernel's lock and without the GIL. Docstrings come from the comments of its public
@@ -191,7 +197,11 @@ private:
                                     const array_like& x,
                                     const array_like& y,
                                     const out_argument& out) {
-                return process_into<>(kernel, { x, y }, out);
+                auto outputs = process_into<>(kernel, { x, y }, out);
+                if constexpr (warns<Kernel>) {
+                    warn_of(kernel);
+                }
+                return outputs;
             };
             return kernel_method(name, process, "x"_a, "y"_a, "out"_a = py::none(), doc);
         } else {
@@ -200,6 +210,16 @@ private:
                     return process_into<State...>(kernel, { x, y }, py::none());
                 };
             return kernel_method(name, process, "x"_a, "y"_a, doc);
+        }
+    }
+
+    //! Not under the kernel's lock, since a handler of warnings may call the kernel.
+    static void warn_of(guarded<Kernel>& self)
+    {
+        const std::string warning = lock_kernel_of(self)->take_warning();
+        if (!warning.empty() &&
+            PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 1) != 0) {
+            throw py::error_already_set();
         }
     }
 

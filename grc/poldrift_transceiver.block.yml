@@ -1,0 +1,156 @@
+id: poldrift_transceiver
+label: Transceiver Faults
+category: '[Polarization Drift]/Channel'
+flags: [python, cpp]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: transmits
+    label: End
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Receiver, Transmitter]
+-   id: iq_skew
+    label: I/Q Skew (s)
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(iq_skew) else 'part' }
+-   id: iq_gain_db
+    label: I/Q Gain (dB)
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(iq_gain_db) else 'part' }
+-   id: iq_phase
+    label: I/Q Phase (rad)
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(iq_phase) else 'part' }
+-   id: dc_offset
+    label: DC Offset
+    dtype: complex_vector
+    default: '0'
+    hide: ${ 'none' if any(dc_offset) else 'part' }
+-   id: xy_skew
+    label: X/Y Skew (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if xy_skew else 'part' }
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(bandwidth) else 'part' }
+-   id: clock_offset
+    label: Clock Offset
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if clock_offset else 'part' }
+-   id: clipping
+    label: Clipping
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(clipping) else 'part' }
+-   id: enob
+    label: Effective Bits
+    dtype: real_vector
+    default: '0'
+    hide: ${ 'none' if any(enob) else 'part' }
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ all(1 <= len(one) <= 2 for one in (iq_skew, iq_gain_db, iq_phase, dc_offset, bandwidth, clipping, enob)) }
+- ${ -0.01 <= clock_offset <= 0.01 }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.transceiver(
+            samp_rate=${samp_rate},
+            iq_skew=(${iq_skew}),
+            iq_gain_db=(${iq_gain_db}),
+            iq_phase=(${iq_phase}),
+            dc_offset=(${dc_offset}),
+            xy_skew=${xy_skew},
+            bandwidth=(${bandwidth}),
+            clock_offset=${clock_offset},
+            clipping=(${clipping}),
+            enob=(${enob}),
+            transmits=${transmits})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_iq_gain_db((${iq_gain_db}))
+    - poldrift.set_or_log(self.${id}).set_iq_phase((${iq_phase}))
+    - poldrift.set_or_log(self.${id}).set_dc_offset((${dc_offset}))
+    - poldrift.set_or_log(self.${id}).set_clipping((${clipping}))
+    - poldrift.set_or_log(self.${id}).set_enob((${enob}))
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/transceiver.h>']
+    declarations: poldrift::transceiver::sptr ${id};
+    make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
+        this->${id} = poldrift::transceiver::make(
+            ${samp_rate},
+            ${cpp.array(iq_skew)},
+            ${cpp.array(iq_gain_db)},
+            ${cpp.array(iq_phase)},
+            ${cpp.array(dc_offset, 'gr_complexd')},
+            ${xy_skew},
+            ${cpp.array(bandwidth)},
+            ${clock_offset},
+            ${cpp.array(clipping)},
+            ${cpp.array(enob)},
+            ${transmits});
+    callbacks:
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_iq_gain_db(${cpp.array(iq_gain_db)}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_iq_phase(${cpp.array(iq_phase)}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_dc_offset(${cpp.array(dc_offset, 'gr_complexd')}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_clipping(${cpp.array(clipping)}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_enob(${cpp.array(enob)}); })
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+
+documentation: |-
+    The faults of a real modulator or coherent receiver, and of its converters. Put one behind the transmitter, before the receiver, or both.
+
+    A fault is off at 0. Each, apart from X/Y Skew and Clock Offset, takes one number, or two for x and y, such as 1e-12, -2e-12. The signs are those that the receiver's front end reads back.
+
+    Input:
+        x, y: the two polarizations, within 0.4 times the sample rate of the carrier.
+
+    Output:
+        x, y: the same with the faults, delay() samples late. Tags move with them.
+
+    Parameters:
+        Sample Rate: that of the streams.
+        End: the converter comes first in a transmitter, and last in a receiver.
+        I/Q Skew: by how much Q lags I, up to 1024 samples.
+        I/Q Gain: that of Q over that of I.
+        I/Q Phase: by how much the Q axis leans towards I.
+        DC Offset: a complex number that is added to every sample.
+        X/Y Skew: by how much y lags x, up to 1024 samples.
+        Bandwidth: where a Gaussian low-pass filter on I and Q is 3 dB down.
+        Clock Offset: with 2e-5 the symbols come 20 ppm fast, in fewer samples.
+        Clipping: the converter's full scale. In a stream of unit power, I and Q have an RMS of 0.707.
+        Effective Bits: from 1 to 24, over that full scale, or over -2.83 to 2.83 without one.
+
+file_format: 1

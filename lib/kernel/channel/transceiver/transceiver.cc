@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/poldrift/kernel/transceiver.h>
+
+#include "kernel/core/angles.h"
+#include "kernel/core/checks.h"
+#include "kernel/core/chromatic.h"
+#include "kernel/core/flush_denormals.h"
+#include "sample_clock.h"
+
+#include <optional>
+
+namespace gr::poldrift::kernel {
+namespace {
+
+using parameters = transceiver::parameters;
+
+constexpr double max_skew_samples = 1024;
+constexpr double max_clock_offset = 0.01;
+constexpr double least_bandwidth = 1e-3; // of the sample rate
+
+// Four times the RMS of I or Q at unit power, which one Gaussian sample in 16,000 passes.
+constexpr double usual_full_scale = 2.8284271247461903;
+
+// A fractional delay jumps at the band's edge. A Hann taper this long keeps the ripple
+// below -60 dB up to 0.4 cycles per sample.
+constexpr size_t taper = 56;
+
+void require_off_or_between(std::string_view name, double value, double low, double high)
+{
+    if (value != 0 && !(value >= low && value <= high)) {
+        reject(name, "0, or between " + to_text(low) + " and " + to_text(high), value);
+    }
+}
+
+const parameters& checked(const parameters& p)
+{
+    require_positive("samp_rate", p.samp_rate);
+    const double max_skew = max_skew_samples / p.samp_rate;
+    require_between("xy_skew (in seconds)", p.xy_skew, -max_skew, max_skew);
+    require_between("clock_offset", p.clock_offset, -max_clock_offset, max_clock_offset);
+    for (size_t i = 0; i < 2; ++i) {
+        require_between("iq_skew (in seconds)", p.iq_skew[i], -max_skew, max_skew);
+        require_between("iq_gain_db", p.iq_gain_db[i], -40, 40);
+        require_between("iq_phase (in radians)", p.iq_phase[i], -pi / 2, pi / 2);
+        require_at_most("dc_offset (in size)", std::abs(p.dc_offset[i]), 1e12);
+        require_off_or_between(
+            "bandwidth (in Hz)", p.bandwidth[i], least_bandwidth * p.samp_rate, HUGE_VAL);
+        require_off_or_between("clipping", p.clipping[i], 1e-12, 1e12);
+        require_off_or_between("enob", p.enob[i], 1, 24);
+    }
+    return p;
+}
+
+//! A rail's delay, and the deviation of its Gaussian impulse response, in samples.
+struct rail_response {
+    double lag, blur;
+};
+
+rail_response response_of(const parameters& p, size_t rail)
+{
+    const size_t stream = rail / 2;
+    const double lag = (rail % 2 == 0 ? -0.5 : 0.5) * p.iq_skew[stream] +
+                       (stream == 0 ? -0.5 : 0.5) * p.xy_skew;
+    const double hz = p.bandwidth[stream];
+    return { lag * p.samp_rate,
+             hz > 0 ? std::sqrt(std::log(2.0)) / two_pi * p.samp_rate / hz : 0.0 };
+}
+
+//! For each rail, the oldest first. None has any if all would pass every bit.
+std::array<std::vector<float>, 4> taps_of(const parameters& p)
+{
+    double reach = 0;
+    for (size_t rail = 0; rail < 4; ++rail) {
+        const auto [lag, blur] = response_of(p, rail);
+        reach = std::max(reach, std::abs(lag) + 5 * blur);
+    }
+    std::array<std::vector<float>, 4> all;
+    for (size_t rail = 0; rail < 4 && reach > 0; ++rail) {
+        const auto response = [own = response_of(p, rail)](double frequency) {
+            const double omega = two_pi * frequency;
+            return std::polar(std::exp(-0.5 * std::pow(omega * own.blur, 2)),
+                              omega * own.lag);
+        };
+        for (const sample tap :
+             taps_for_response(response, static_cast<size_t>(std::ceil(reach)), taper)) {
+            all[rail].push_back(tap.real());
+        }
+    }
+    return all;
+}
+
+//! Clips, and rounds to the middles of 2^enob equal steps.
+void convert(double clipping, double enob, float* values, size_t count)
+{
+    const double step =
+        enob > 0 ? (clipping > 0 ? clipping : usual_full_scale) * std::exp2(1 - enob)
+                 : 0.0;
+    if (step > 0) {
+        // In double, adding this rounds to a whole number on any processor's vectors.
+        constexpr double rounding = 0x1.8p52;
+        const double per_step = 1 / step;
+        for (size_t i = 0; i < count; ++i) {
+            const double steps = (values[i] * per_step - 0.5 + rounding) - rounding;
+            values[i] = static_cast<float>((steps + 0.5) * step);
+        }
+    }
+    if (clipping > 0) {
+        const auto highest = static_cast<float>(clipping - step / 2);
+        for (size_t i = 0; i < count; ++i) {
+            values[i] = std::clamp(values[i], -highest, highest);
+        }
+    }
+}
+
+void convert(const parameters& p, rails& signal, size_t count)
+{
+    for (size_t rail = 0; rail < 4; ++rail) {
+        convert(p.clipping[rail / 2], p.enob[rail / 2], signal[rail].piece(), count);
+    }
+}
+
+void unbalance(const parameters& p, rails& signal, size_t count)
+{
+    for (size_t stream = 0; stream < 2; ++stream) {
+        const auto lean = sample(std::pow(10.0, p.iq_gain_db[stream] / 20) *
+                                 std::polar(1.0, p.iq_phase[stream]));
+        const float* const in_phase = signal[2 * stream].piece();
+        float* const quadrature = signal[2 * stream + 1].piece();
+        for (size_t i = 0; i < count; ++i) {
+            quadrature[i] = lean.real() * quadrature[i] + lean.imag() * in_phase[i];
+        }
+    }
+}
+
+void add_dc(const parameters& p, rails& signal, size_t count)
+{
+    for (size_t rail = 0; rail < 4; ++rail) {
+        const sample dc(p.dc_offset[rail / 2]);
+        float* const values = signal[rail].piece();
+        for (size_t i = 0; i < count; ++i) {
+            values[i] += rail % 2 == 0 ? dc.real() : dc.imag();
+        }
+    }
+}
+
+void split(const sample* from, size_t count, rail& in_phase, rail& quadrature)
+{
+    for (size_t i = 0; i < count; ++i) {
+        in_phase.piece()[i] = from[i].real();
+        quadrature.piece()[i] = from[i].imag();
+    }
+}
+
+void join(rail& in_phase, rail& quadrature, size_t count, sample* to)
+{
+    for (size_t i = 0; i < count; ++i) {
+        to[i] = { in_phase.piece()[i], quadrature.piece()[i] };
+    }
+}
+
+} // namespace
+
+struct transceiver::parts {
+    explicit parts(const parameters& p) : taps(taps_of(p))
+    {
+        filtered.fill(rail(sample_clock::taps));
+        input.fill(rail(2 * filter_delay()));
+        if (p.clock_offset != 0) {
+            clock.emplace(p.clock_offset, filter_delay());
+        }
+    }
+
+    size_t filter_delay() const { return taps[0].size() / 2; }
+
+    void filter(size_t count)
+    {
+        for (size_t one = 0; one < 4; ++one) {
+            const std::vector<float>& own = taps[one];
+            if (own.empty()) {
+                std::copy_n(input[one].piece(), count, filtered[one].piece());
+            } else {
+                fir(input[one].oldest(),
+                    1,
+                    own.data(),
+                    own.size(),
+                    count,
+                    filtered[one].piece());
+                input[one].advance(count);
+            }
+        }
+    }
+
+    size_t resample(size_t count)
+    {
+        const size_t written = clock->process(filtered, count, resampled);
+        for (rail& one : filtered) {
+            one.advance(count);
+        }
+        return written;
+    }
+
+    std::array<std::vector<float>, 4> taps;
+    real_fir fir = choose_real_fir();
+    std::optional<sample_clock> clock;
+    rails input, filtered, resampled;
+};
+
+transceiver::transceiver(double samp_rate,
+                         reals iq_skew,
+                         reals iq_gain_db,
+                         reals iq_phase,
+                         complexes dc_offset,
+                         double xy_skew,
+                         reals bandwidth,
+                         double clock_offset,
+                         reals clipping,
+                         reals enob,
+                         bool transmits)
+    : d_params(checked({ samp_rate,
+                         iq_skew,
+                         iq_gain_db,
+                         iq_phase,
+                         dc_offset,
+                         xy_skew,
+                         bandwidth,
+                         clock_offset,
+                         clipping,
+                         enob,
+                         transmits })),
+      d_parts(std::make_unique<parts>(d_params))
+{
+}
+
+transceiver::transceiver(transceiver&& other) noexcept = default;
+transceiver& transceiver::operator=(transceiver&& other) noexcept = default;
+transceiver::~transceiver() = default;
+
+size_t transceiver::output_count(size_t count) const
+{
+    return d_parts->clock && count > 0 ? d_parts->clock->output_count(count) : count;
+}
+
+size_t transceiver::delay() const
+{
+    return d_parts->clock ? d_parts->clock->delay() : d_parts->filter_delay();
+}
+
+size_t transceiver::process(
+    const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count)
+{
+    const flush_denormals flush;
+    rails& in = d_parts->input;
+    rails& out = d_parts->clock ? d_parts->resampled : d_parts->filtered;
+    size_t written = 0;
+    for (size_t done = 0; done < count; done += rail_piece) {
+        size_t part = std::min(count - done, rail_piece);
+        split(x_in + done, part, in[0], in[1]);
+        split(y_in + done, part, in[2], in[3]);
+        if (transmits()) {
+            convert(d_params, in, part);
+        }
+        unbalance(d_params, in, part);
+        d_parts->filter(part);
+        part = d_parts->clock ? d_parts->resample(part) : part;
+        add_dc(d_params, out, part);
+        if (!transmits()) {
+            convert(d_params, out, part);
+        }
+        join(out[0], out[1], part, x_out + written);
+        join(out[2], out[3], part, y_out + written);
+        written += part;
+    }
+    return written;
+}
+
+void transceiver::set_iq_gain_db(const reals& iq_gain_db)
+{
+    d_params = checked(with(d_params, &parameters::iq_gain_db, iq_gain_db));
+}
+
+void transceiver::set_iq_phase(const reals& iq_phase)
+{
+    d_params = checked(with(d_params, &parameters::iq_phase, iq_phase));
+}
+
+void transceiver::set_dc_offset(const complexes& dc_offset)
+{
+    d_params = checked(with(d_params, &parameters::dc_offset, dc_offset));
+}
+
+void transceiver::set_clipping(const reals& clipping)
+{
+    d_params = checked(with(d_params, &parameters::clipping, clipping));
+}
+
+void transceiver::set_enob(const reals& enob)
+{
+    d_params = checked(with(d_params, &parameters::enob, enob));
+}
+
+} // namespace gr::poldrift::kernel
