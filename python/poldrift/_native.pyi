@@ -4,12 +4,17 @@
 import typing
 
 import numpy
+import numpy.typing
 
 __all__ = [
+    "blind_phase_search",
     "constellation_points",
     "error_counts",
     "frame_data_positions",
+    "genie",
     "gray_points",
+    "kabsch",
+    "radius_directed",
     "zr400_frame",
 ]
 
@@ -95,11 +100,42 @@ class error_counts:
     @property
     def uncounted_realigning(self) -> int: ...
 
+def blind_phase_search(
+    symbols: numpy.typing.ArrayLike,
+    points: numpy.typing.ArrayLike,
+    window: typing.SupportsIndex | float,
+    test_phases: typing.SupportsIndex | float,
+) -> numpy.typing.NDArray[numpy.complex64]: ...
 def constellation_points(
     constellation: typing.Any, mapping: str = "modulator"
 ) -> numpy.typing.NDArray[numpy.complex64]: ...
 def frame_data_positions(frame: typing.Any) -> list[int]: ...
+def genie(
+    samples: numpy.typing.ArrayLike,
+    sent: numpy.typing.ArrayLike,
+    sps: int,
+    num_taps: typing.SupportsIndex | float,
+    step_size: float,
+    phase_step: float,
+    pol_step: float,
+) -> numpy.typing.NDArray[numpy.complex64]: ...
 def gray_points(modulation: str) -> numpy.typing.NDArray[numpy.complex64]: ...
+def kabsch(
+    symbols: numpy.typing.ArrayLike,
+    known: numpy.typing.ArrayLike,
+    points: numpy.typing.ArrayLike,
+    window: typing.SupportsIndex | float,
+    stride: typing.SupportsIndex | float,
+) -> numpy.typing.NDArray[numpy.complex64]: ...
+def radius_directed(
+    samples: numpy.typing.ArrayLike,
+    known: numpy.typing.ArrayLike,
+    points: numpy.typing.ArrayLike,
+    sps: int,
+    num_taps: typing.SupportsIndex | float,
+    step_size: float,
+    phase_step: float,
+) -> numpy.typing.NDArray[numpy.complex64]: ...
 def zr400_frame() -> tuple[int, list[int], list[list[complex]]]: ...
 
 __version__: str

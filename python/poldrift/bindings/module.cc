@@ -11,6 +11,7 @@ namespace gr::poldrift::bindings {
 POLDRIFT_BLOCKS
 #undef BLOCK
 
+void bind_baselines(py::module_& module);
 void bind_constellations(py::module_& module);
 void bind_frames(py::module_& module);
 void bind_error_counts(const py::module_& module);
@@ -34,6 +35,7 @@ PYBIND11_MODULE(_native, module)
 {
     module.attr("__version__") = POLDRIFT_VERSION;
     bind_constellations(module);
+    bind_baselines(module);
     bind_frames(module);
     bind_error_counts(module);
 

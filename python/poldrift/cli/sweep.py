@@ -1,46 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure a receiver's error rates over a grid of SNR, linewidths and fibres."""
+"""Compare receivers' error rates over a grid of SNRs and links."""
 
 import argparse
 import dataclasses
 import itertools
+import json
 import logging
 import math
+import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .. import sweep
 from .._shared.pictures import check_picture
+from ..sweep.built_in import TABLE
 from ..sweep.labels import quantity
-from ..sweep.penalty import check_target, varied_axes
-from ..sweep.plan import CONDITIONS, MOST_POINTS
+from ..sweep.params import from_text
+from ..sweep.penalty import THEORY, check_target, value_of, varied_axes
+from ..sweep.plan import MOST_POINTS, NO_NOISE_DB
+from ..sweep.point import LINK_DEFAULTS
 from ..sweep.receivers import portable
 from .common import Outcome, number, progress_bar, whole
-from .link_options import flag, link_options
+from .link_options import LINK_OPTIONS, check_all_are_used, flag, link_options, link_value
 
-EPILOG = """\
-A grid's axis is a list (8 9 10, or 8,9,10) or a range with its end (8:10:0.5).
-To resume after an interruption, run the same command again.
+_RECEIVERS = "\n".join(f"  {name:<11}{one.summary}" for name, one in TABLE.items())
+EPILOG = f"""\
+Each setting of the link is an axis of the grid: a list (8 9 10, or 8,9,10), or a
+range with its end (8:10:0.5). To resume after an interruption, run the same command
+again. With more values or more receivers, it measures only the rows that are new.
+
+receivers:
+{_RECEIVERS}
 
 A receiver of your own is a function that takes one burst and returns soft symbols:
-  def receive(x, y, point):  # point.constellation, .snr_db, .pol_linewidth, ...
+  def receive(x, y, point, step=0.01):  # point.constellation, .snr_db, ...
       return x, y
 
 examples:
   poldrift sweep -o qam.csv --modulation 16qam --snr-db 15:20:1 --symbol-rate 32G \\
       --laser-linewidth 100k 1M 4M --plot qam.png
-  poldrift sweep -o mine.csv --receiver mine.py:receive --snr-db 8:12:1 --pol-linewidth 1e-5
-  poldrift sweep -o pmd.csv --receiver equalizer --snr-db 9:12:1 --symbol-rate 32G --mean-dgd 5p 20p
-  poldrift sweep -o big.csv --snr-db 8:14:0.5 --symbols 1G --scheduler tcp://127.0.0.1:8786"""
+  poldrift sweep -o mine.csv --receiver mine.py:receive kabsch genie --snr-db 8:12:1 \\
+      --pol-linewidth 1e-5 --param step=0.01,0.03
+  poldrift sweep -o pmd.csv --receiver equalizer --snr-db 9:12:1 --symbol-rate 32G \\
+      --mean-dgd 5p 20p
+  poldrift sweep -o power.csv --modulation 64qam --symbol-rate 32G --spans 10 \\
+      --launch-dbm -4:6:1 --plot power.png"""
 
-_MOST_LISTED = 40  # points
-_AXES = ("laser_linewidth", "pol_linewidth", *CONDITIONS)
+_MOST_LISTED = 40  # rows
 
 
-def _axis(text: str) -> list[float]:
+def _axis(text: str) -> list[Any]:
     if "," in text:
         return [value for part in text.split(",") if part for value in _axis(part)]
     if ":" not in text:
-        return [number(text)]
+        return [link_value(text)]
     start, end, step, *extra = *map(number, text.split(":")), 1.0
     if len(extra) > 1 or step <= 0 or not 0 <= (end - start) / step < MOST_POINTS:
         raise argparse.ArgumentTypeError(
@@ -50,12 +64,54 @@ def _axis(text: str) -> list[float]:
     return [float(f"{start + index * step:.12g}") for index in range(count)]
 
 
+def _argument(text: str) -> list[Any]:
+    """What is written as a whole number stays one, since it may be a length."""
+    if re.fullmatch(r"-?\d+(:-?\d+){0,2}", text):
+        return list(map(int, _axis(text))) if ":" in text else [int(text)]
+    if text.lower() in ("true", "false"):
+        return [text.lower() == "true"]
+    try:
+        return _axis(text)
+    except argparse.ArgumentTypeError:
+        if ":" in text:
+            raise
+        return [text]
+
+
+class _Param(argparse.Action):
+    """Takes NAME=VALUES or NAME VALUES, with any further values after it."""
+
+    def __call__(self, parser: Any, into: Any, words: Any, option: Any = None) -> None:
+        params: dict[str, list[Any]] = dict(into.params)
+        name = ""
+        for word in words:
+            if "=" in word or not name:
+                name, _, word = word.partition("=")
+                name = name.replace("-", "_")
+                params[name] = []
+            try:
+                params[name] += [one for part in word.split(",") if part for one in _argument(part)]
+            except argparse.ArgumentTypeError as error:
+                parser.error(f"argument --param: {error}")
+        if wrong := [
+            name for name, values in params.items() if not (values and name.isidentifier())
+        ]:
+            parser.error(f"argument --param: write NAME=VALUES, got {wrong[0]!r}")
+        into.params = params
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, sweep.Sweep
     add(
         "-o", "--output", type=Path, required=True, metavar="CSV", help="with CSV.journal beside it"
     )
-    add("--snr-db", type=_axis, nargs="+", required=True, metavar="DB", help="Es/N0")
+    add(
+        "--snr-db",
+        type=_axis,
+        nargs="+",
+        metavar="DB",
+        help="Es/N0 of the noise behind the fibre; with spans it may be left out",
+    )
     add(
         "--modulation",
         nargs="+",
@@ -63,10 +119,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="bpsk, qpsk (default), 8psk, 16qam, 64qam or 256qam",
     )
-    for name, add_to_group, help_text in link_options(parser):
-        if name in _AXES:
-            default = [list(getattr(defaults, name))]
-            add_to_group(flag(name), type=_axis, nargs="+", default=default, **help_text)
     add(
         "--symbol-rate",
         type=number,
@@ -76,11 +128,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--receiver",
-        default=defaults.receiver,
-        help="tracker (default), equalizer (and tracker), full (the whole receiver), perfect, "
-        "none, FILE.py:FUNCTION or MODULE:FUNCTION",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="any of those below (default tracker), FILE.py:FUNCTION or MODULE:FUNCTION",
     )
-    add("--sps", type=whole, help="samples per symbol (default 1, and 2 for equalizer and full)")
+    add(
+        "--param",
+        action=_Param,
+        nargs="+",
+        dest="params",
+        default={},
+        metavar="NAME=VALUES",
+        help="an axis for any argument of a receiver, or any field of poldrift.Link",
+    )
+    add("--sps", type=whole, help="samples per symbol for your receiver (default 1)")
     add(
         "--errors",
         type=whole,
@@ -108,15 +170,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="uncounted, before each (default 2k; equalizer 30k, full 100k)",
     )
+    add(
+        "--fibres",
+        type=whole,
+        metavar="N",
+        help="the least bursts of a point (default 20 where the fibre is random, or else 1)",
+    )
+    add(
+        "--outage-ber",
+        type=number,
+        default=defaults.outage_ber,
+        metavar="BER",
+        help="above which a fibre counts as an outage (default 1e-3)",
+    )
     add("--seed", type=whole, default=0, help="0 to 2^64 - 1 (default 0)")
     add("--plot", type=Path, metavar="PNG", help="draw the rates, theory and the penalties")
-    add("--metric", choices=["ber", "ser"], default="ber", help="for the plot and the penalties")
+    add("--metric", choices=list(THEORY), default="ber", help="for the plot and the penalties")
     add(
         "--target",
         type=number,
-        default=1e-3,
-        metavar="RATE",
-        help="of the penalties (default 1e-3)",
+        metavar="VALUE",
+        help="that the penalties are for (default 1e-3, or 0.9 for ngmi)",
     )
     where = parser.add_mutually_exclusive_group().add_argument
     where(
@@ -126,6 +200,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="local processes (default: one a core, if memory allows)",
     )
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    for name, add_to_group, help_text in link_options(parser):
+        add_to_group(flag(name), type=_axis, nargs="+", **help_text)
 
 
 def _table(rows: list[list[str]]) -> list[str]:
@@ -133,75 +209,126 @@ def _table(rows: list[list[str]]) -> list[str]:
     return ["".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _describe(results: list[sweep.Result], penalties: list[sweep.Penalty], at: str) -> list[str]:
-    """Each point's rates, if they are few, and each curve's penalty."""
+def _cells(item: sweep.Result | sweep.Penalty, names: list[str]) -> list[str]:
+    return [
+        getattr(item, name)
+        if name in ("receiver", "modulation")
+        else quantity(name, value_of(item, name), item.symbol_rate)
+        for name in names
+    ]
 
-    rate = results[0].symbol_rate
 
-    def cells(item: sweep.Result | sweep.Penalty, names: list[str]) -> list[str]:
-        return [item.modulation, *(quantity(name, getattr(item, name), rate) for name in names)]
+def _shown(value: float | None, form: str, otherwise: str = "unknown") -> str:
+    return otherwise if value is None else form.format(value)
 
-    def decibels(penalty: float | None) -> str:
-        return "not crossed" if penalty is None else f"{penalty:.2f} dB"
 
-    varied, lines = varied_axes(results), []
-    if len(results) <= _MOST_LISTED:
-        rows = [
-            [
-                *cells(r, [*varied, "snr_db"]),
-                f"{r.ber:.2e}",
-                "unknown" if r.raw_ber is None else f"{r.raw_ber:.2e}",
-                str(r.slips),
-            ]
-            for r in results
-        ]
-        lines = [*_table([["modulation", *varied, "snr_db", "BER", "raw BER", "slips"], *rows]), ""]
-    names = ["laser_linewidth", "pol_linewidth", *(name for name in varied if name in CONDITIONS)]
-    rows = [["modulation", *names, f"penalty at {at}", "with no slip forgiven"]]
-    rows += [
-        [*cells(one, names), decibels(one.penalty_db), decibels(one.raw_penalty_db)]
+def _rates(results: list[sweep.Result], names: list[str], metric: str) -> list[str]:
+    columns: dict[str, Callable[[sweep.Result], str]] = {"BER": lambda r: f"{r.ber:.2e}"}
+    if any(r.is_a_draw for r in results):
+        columns["95% interval"] = lambda r: f"{r.ber_low:.2e} to {r.ber_high:.2e}"
+        columns["outage"] = lambda r: _shown(r.outage, f"{{:.0%}} of {r.fibres}")
+    columns["raw BER"] = lambda r: _shown(r.raw_ber, "{:.2e}")
+    columns["slips"] = lambda r: str(r.slips)
+    if metric == "ngmi":
+        columns["NGMI"] = lambda r: _shown(r.ngmi, "{:.4f}")
+    rows = [_cells(r, names) + [cell(r) for cell in columns.values()] for r in results]
+    return _table([[*names, *columns], *rows])
+
+
+def _decibels(
+    penalties: list[sweep.Penalty], names: list[str], columns: dict[str, str]
+) -> list[str]:
+    rows = [
+        _cells(one, names)
+        + [_shown(getattr(one, c), "{:.2f} dB", "not crossed") for c in columns.values()]
         for one in penalties
     ]
-    return lines + _table(rows if at.startswith("BER") else [row[:-1] for row in rows])
+    return _table([[*names, *columns], *rows])
+
+
+def _describe(
+    results: list[sweep.Result], penalties: list[sweep.Penalty], metric: str, target: float
+) -> str:
+    """Each row's rates, if they are few or make no curve, and what each curve needs."""
+    who = ["receiver"] * (len({one.receiver for one in results}) > 1) + ["modulation"]
+    varied, at, tables = varied_axes(results), f"{metric.upper()} {target:g}", []
+    has_curves = len(results) > len(penalties)
+    if len(results) <= _MOST_LISTED or not has_curves:
+        tables.append(_rates(results, [*who, *varied, "snr_db"], metric))
+    if has_curves:
+        names = list(dict.fromkeys([*who, "laser_linewidth", "pol_linewidth", *varied]))
+        needs = {f"SNR for {at}": "required_snr_db", "OSNR": "required_osnr_db"}
+        losses = {f"penalty at {at}": "penalty_db"}
+        losses |= {"with no slip forgiven": "raw_penalty_db"} if metric == "ber" else {}
+        if results[0].symbol_rate == 1:
+            del needs["OSNR"]
+        tables += [
+            _decibels(penalties, [*who, *varied], needs),
+            _decibels(penalties, names, losses),
+        ]
+    if any(one.fibres is None for one in results):
+        tables.append(
+            ["The intervals of rows from an earlier release leave out how fibres differ."]
+        )
+    return "\n\n".join(map("\n".join, tables))
+
+
+def _plan(arguments: argparse.Namespace) -> sweep.Sweep:
+    params = dict(arguments.params)
+    for name in "snr_db", *LINK_OPTIONS:
+        if values := getattr(arguments, name):
+            if name in params:
+                raise ValueError(f"give {flag(name)} or --param {name}, got both")
+            params[name] = list(itertools.chain(*values))
+    check_all_are_used([name for name in params if params[name] != [LINK_DEFAULTS.get(name)]])
+    if "snr_db" in params and "noise_voltage" in params:
+        raise ValueError("give --snr-db or --param noise_voltage, got both")
+    if not params.keys() & {"snr_db", "spans", "noise_voltage"}:
+        raise ValueError("give --snr-db, or --spans for the noise of their amplifiers")
+    names = "symbol_rate", "sps", "errors", "symbols", "burst", "settling", "seed", "fibres"
+    # A file's name may have a comma.
+    receivers = [
+        part
+        for word in arguments.receiver or [sweep.Sweep.receiver]
+        for part in ([word] if Path(word.rpartition(":")[0]).is_file() else word.split(","))
+    ]
+    return sweep.Sweep(
+        [NO_NOISE_DB],
+        ",".join(arguments.modulation).split(","),
+        receiver=receivers,
+        params=params,
+        **{name: getattr(arguments, name) for name in (*names, "outage_ber")},
+    )
+
+
+def _facts(item: sweep.Result | sweep.Penalty) -> dict[str, Any]:
+    """Each param and argument has a key of its own too."""
+    named = from_text(item.params) | from_text(item.arguments)
+    plain = json.loads(json.dumps(named, default=str))
+    return dict(plain | dataclasses.asdict(item))
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    settings = {
-        field.name: getattr(arguments, field.name) for field in dataclasses.fields(sweep.Sweep)
-    }
-    for axis in "snr_db", *_AXES:
-        settings[axis] = list(itertools.chain(*settings[axis]))
-    settings["modulation"] = ",".join(settings["modulation"]).split(",")
-    check_target(arguments.target, arguments.metric)
+    plan, target = _plan(arguments), check_target(arguments.target, arguments.metric)
     if arguments.plot:
         kept = arguments.output, Path(f"{arguments.output}.journal")
-        check_picture(arguments.plot, *kept, *portable(arguments.receiver).files)
+        files = (file for one in plan.receivers for file in portable(one).files)
+        check_picture(arguments.plot, *kept, *files)
 
     if arguments.scheduler and not arguments.traceback:
         logging.disable(logging.ERROR)  # Dask logs pages on a failure that is reported in a line
     with progress_bar("Sweeping") as progress:
-        results = sweep.run_sweep(
-            sweep.Sweep(**settings),
-            arguments.output,
-            arguments.workers,
-            arguments.scheduler,
-            progress,
-        )
-    penalties = sweep.penalties(results, arguments.target, arguments.metric)
+        where = arguments.workers, arguments.scheduler
+        results = sweep.run_sweep(plan, arguments.output, *where, progress)
+    penalties = sweep.penalties(results, target, arguments.metric)
     if arguments.plot:
-        sweep.plot_sweep(
-            results,
-            arguments.plot,
-            arguments.target,
-            arguments.metric,
-            f"Receiver: {arguments.receiver}",
-        )
+        title = f"Receiver: {plan.receivers[0]}" if len(plan.receivers) == 1 else ""
+        sweep.plot_sweep(results, arguments.plot, target, arguments.metric, title)
 
-    lines = [f"{len(results)} points in {arguments.output}"]
-    lines += _describe(results, penalties, f"{arguments.metric.upper()} {arguments.target:g}")
+    text = _describe(results, penalties, arguments.metric, target)
     facts = {
         "output": str(arguments.output),
-        "points": list(map(dataclasses.asdict, results)),
-        "penalties": list(map(dataclasses.asdict, penalties)),
+        "points": list(map(_facts, results)),
+        "penalties": list(map(_facts, penalties)),
     }
-    return facts, "\n".join(lines)
+    return facts, f"{len(results)} points in {arguments.output}\n{text}"

@@ -58,13 +58,14 @@ class Multiplexer:
 
     def __init__(self, lasers: dict[int, dict[str, Any]]) -> None:
         self._lasers = [kernel.channel(**arguments) for arguments in lasers.values()]
-        self._waiting = [np.zeros((2, _LAG * n), np.complex64) for n in range(len(lasers))][::-1]
+        lags = range(_LAG * (len(lasers) - 1), -1, -_LAG)
+        self._waiting: list[Array] = [np.zeros((2, lag), np.complex64) for lag in lags]
 
     def delay(self) -> int:
         return _LAG * (len(self._lasers) // 2)
 
     def process(self, x: Array, y: Array) -> tuple[Array, Array]:
-        total: Array = np.zeros((2, len(x)), np.complex64)
+        total = np.zeros((2, len(x)), np.complex64)
         for index, laser in enumerate(self._lasers):
             line = np.hstack([self._waiting[index], laser.process(x, y)])
             total += line[:, : len(x)]

@@ -10,11 +10,14 @@ import numpy as np
 from .. import kernel
 from .._native import error_counts
 from .._shared.checks import Array
-from ..link import matched_filter, pulse_shape, random_symbols
-from ..model.chromatic import SPEED_OF_LIGHT
+from ..link import random_symbols
 from .fields import FIRST_POINT, departures
-from .plan import Point, Receiver, Sweep
-from .receivers import ROLLOFF, PortableReceiver
+from .params import from_text
+from .plan import Sweep
+from .point import Point
+from .receivers import Task
+from .transmission import Transmission
+from .tuning import spread
 
 _MAX_DELAY = 256  # symbols, of a receiver
 
@@ -31,11 +34,13 @@ def _seeds(sweep: Sweep, point: Point, burst: int) -> tuple[int, int]:
     return int.from_bytes(digest[:8], "little"), int.from_bytes(digest[8:16], "little")
 
 
-def _receive(receiver: Receiver, name: str, received: Array, point: Point) -> Array:
+def _soft_symbols(task: Task, burst: Transmission) -> Array:
+    name, receive = task.receiver.name, task.receiver.load()
     try:
-        returned = receiver(received[0], received[1], point)
+        returned = receive(burst, **from_text(task.arguments))
     except Exception as error:
-        raise RuntimeError(f"the receiver {name} failed at {point}: {error!r}") from error
+        where = f"{task.point} {task.arguments}".strip()
+        raise RuntimeError(f"the receiver {name} failed at {where}: {error!r}") from error
     try:
         soft = np.asarray(returned, np.complex64)
     except (TypeError, ValueError):
@@ -47,36 +52,30 @@ def _receive(receiver: Receiver, name: str, received: Array, point: Point) -> Ar
     return soft
 
 
-def _spread(point: Point) -> int:
-    """The symbols over which dispersion spreads a pulse, and a receiver gathers it again."""
-    seconds_per_hz = abs(point.ps_per_nm) * 1e-3 * point.wavelength**2 / SPEED_OF_LIGHT
-    return math.ceil(seconds_per_hz * (1 + ROLLOFF) * point.symbol_rate**2)
+def _padded(point: Point, length: int) -> int:
+    """This suits the FFT, and hides its wrap, and what a slow clock leaves behind."""
+    dispersed = math.ceil(spread(point, abs(point.ps_per_nm) + abs(point.spans_ps_per_nm)))
+    late: int = math.ceil(1.1 * length * (abs(point.tx_clock_offset) + abs(point.rx_clock_offset)))
+    return math.ceil((length + 2 * _MAX_DELAY + dispersed + late) / 1024) * 1024
 
 
-def run_burst(
-    sweep: Sweep, receiver: PortableReceiver, point: Point, burst: int, counted: int
-) -> error_counts:
-    points, sps = point.constellation, sweep.simulated_sps(point)
-    length = sweep.settling_symbols + counted
-    # This suits the FFT, and hides its wrap.
-    padded = math.ceil((length + 2 * _MAX_DELAY + _spread(point)) / 1024) * 1024
+def run_burst(sweep: Sweep, task: Task, burst: int, counted: int, drawn: int) -> error_counts:
+    """Counts the first symbols of a burst of `drawn`, which decides the random numbers."""
+    point, settling = task.point, task.receiver.settling
+    length = settling + counted
+    padded = _padded(point, length)
     data_seed, channel_seed = _seeds(sweep, point, burst)
-    sent = random_symbols(points, padded, data_seed)
-    shaped, link = pulse_shape(sent, sps, ROLLOFF), point.link(sps, channel_seed)
-    if receiver.is_ours("perfect"):
-        # A lossless fibre, undone exactly, leaves the signal and white noise as they were.
-        received = link.channel().process_with_state(*shaped)
-        samples = np.array(kernel.inverse_channel().process(*received))
-    else:
-        samples = link(shaped, periodic=True)
-    if not receiver.is_ours("full"):  # which filters once the frequency offset is gone
-        samples = matched_filter(samples, sps, ROLLOFF)[:, :: sps // int(sweep.samples_per_symbol)]
+    points = point.constellation
+    sent = random_symbols(points, _padded(point, settling + drawn), data_seed)[:, :padded]
+    link = point.link(sweep.simulated_sps(point, task.receiver.sps), channel_seed)
+    sps = None if sweep.sps is None else int(sweep.sps)
 
-    soft = _receive(receiver.load(int(sweep.samples_per_symbol)), receiver.name, samples, point)
+    soft = _soft_symbols(task, Transmission(point, link, sent, settling, sps))
     if not length <= soft.shape[1] <= padded + _MAX_DELAY:
         raise ValueError(
-            f"the receiver {receiver.name} must return about {padded} symbols, got {soft.shape[1]}"
+            f"the receiver {task.receiver.name} must return about {padded} symbols, "
+            f"got {soft.shape[1]}"
         )
-    counter = kernel.error_counter(points, _MAX_DELAY, skip=sweep.settling_symbols)
+    counter = kernel.error_counter(points, _MAX_DELAY, skip=settling)
     counter.process(soft[0, :length], soft[1, :length], sent[0, :length], sent[1, :length])
     return counter.counts()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The file that lets a sweep resume: its settings, then each point as it finishes.
+"""The file that lets a sweep resume: its settings and receivers, then each row as it finishes.
 
 Each line is JSON, and is on the disk before the sweep goes on.
 """
@@ -15,46 +15,65 @@ from typing import Any, BinaryIO
 
 from .results import Result
 
-FORMAT = 2
-MODULES = "receiver's modules"  # the first release did not record them
+FORMAT = 3
+SOURCE, MODULES, STATES = "receiver's source", "receiver's modules", "receiver's states"
+SHARED = ("errors", "symbols", "burst", "seed")  # the settings that every format has
+
+Settings = dict[str, Any]
 
 
-def _first_change(earlier: dict[str, Any], settings: dict[str, Any]) -> str | None:
-    """A setting that is absent is at its default."""
-    for name in settings | earlier:
-        if earlier.get(name) != settings.get(name) and (name != MODULES or name in earlier):
-            before, now = (one.get(name, "at its default") for one in (earlier, settings))
-            return f"{name} {before}, not {now}"
-    return None
+def _migrated(header: dict[str, Any]) -> tuple[Settings, dict[str, Settings]]:
+    """Up to format 2 there was one receiver, and it stood among the settings, with the grid."""
+    settings = dict(header["settings"])
+    if header["format"] == FORMAT:
+        return settings, dict(header["receivers"])
+    own = {
+        name: settings[name] for name in (SOURCE, MODULES, "sps", "settling") if name in settings
+    }
+    return {name: settings[name] for name in SHARED}, {settings["receiver"]: own}
 
 
 class Journal:
-    def __init__(self, file: BinaryIO, path: Path, settings: dict[str, Any]) -> None:
+    def __init__(self, file: BinaryIO, path: Path) -> None:
         self._file = file
+        self.settings: Settings = {}
+        self.receivers: dict[str, Settings] = {}
+        self.results: list[Result] = []
         file.seek(0)
         *lines, torn = file.read().split(b"\n")
+        self._whole_bytes = file.tell() - len(torn)  # a kill may have cut the last line
         try:
-            records = [json.loads(line) for line in lines]
-            found: dict[str, Any] = (
-                records[0] if records else {"format": FORMAT, "settings": settings}
-            )
-            if found["format"] not in range(1, FORMAT + 1):
-                raise ValueError(
-                    f"it has format {found['format']}, and this release reads up to {FORMAT}"
-                )
-            self.results = [Result(**record) for record in records[1:]]
-            earlier = dict(found["settings"])
-        except (KeyError, TypeError, ValueError) as error:
+            if lines:
+                self._read(*map(json.loads, lines))
+        except (AttributeError, KeyError, StopIteration, TypeError, ValueError) as error:
             raise ValueError(f"{path} cannot be read as a sweep's journal: {error}") from None
 
-        if self.results and (change := _first_change(earlier, settings)):
+    def _read(self, header: dict[str, Any], *records: dict[str, Any]) -> None:
+        if header["format"] not in range(1, FORMAT + 1):
             raise ValueError(
-                f"{path} was begun with {change}: use the same settings, or another output"
+                f"it has format {header['format']}, and this release reads up to {FORMAT}"
             )
-        # A kill may have cut the last line. With no results, there is nothing to keep.
-        file.truncate(file.tell() - len(torn) if self.results else 0)
-        if not self.results:
-            self._write({"format": FORMAT, "settings": settings})
+        self.settings, self.receivers = _migrated(header)
+        first: dict[str, Any] = {"receiver": next(iter(self.receivers))}
+        for record in records:
+            if "receivers" in record:
+                self.receivers |= record["receivers"]
+            else:
+                self.results.append(Result(**first | record))
+
+    def begin(self, settings: Settings, receivers: dict[str, Settings]) -> None:
+        """With no results, there is nothing to keep."""
+        self._file.truncate(self._whole_bytes if self.results else 0)
+        if self.results:
+            self.note(receivers)
+        else:
+            self._write({"format": FORMAT, "settings": settings, "receivers": receivers})
+            self.settings, self.receivers = settings, receivers
+
+    def note(self, receivers: dict[str, Settings]) -> None:
+        if new := {name: own for name, own in receivers.items() if own != self.receivers.get(name)}:
+            self._write({"receivers": new})
+            self.receivers = self.receivers | new
 
     def add(self, result: Result) -> None:
         self._write(dataclasses.asdict(result))
@@ -67,10 +86,10 @@ class Journal:
 
 
 @contextlib.contextmanager
-def open_journal(path: Path, settings: dict[str, Any]) -> Iterator[Journal]:
+def open_journal(path: Path) -> Iterator[Journal]:
     with path.open("a+b") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise ValueError(f"another sweep is writing {path}") from None
-        yield Journal(file, path, settings)
+        yield Journal(file, path)

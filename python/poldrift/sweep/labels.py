@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each axis of a sweep in the user's own unit, for the tables and the plot alike."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._shared.units import engineering
 
@@ -24,17 +24,27 @@ AXES = {
     "freq_offset": Axis("offset", "Frequency offset", "Hz", timed=True),
     "rotation_rate": Axis("rotation", "Rotation rate", "rad/s", timed=True),
     "snr_db": Axis("SNR", "SNR", "dB"),
+    "symbol_rate": Axis("rate", "Symbol rate", "Bd", timed=True),
+    "launch_dbm": Axis("launch", "Launch power", "dBm"),
+    "tx_linewidth": Axis("Δν before the fibre", "Transmitter's linewidth", "Hz", timed=True),
 }
 
 
-def quantity(name: str, value: float, symbol_rate: float) -> str:
-    axis = AXES[name]
+def axis_named(name: str) -> Axis:
+    """Any other param or argument goes by its name."""
+    return AXES.get(name, Axis(name, name, ""))
+
+
+def quantity(name: str, value: Any, symbol_rate: float) -> str:
+    axis = axis_named(name)
+    if not isinstance(value, int | float):
+        return "-" if value is None else str(value)
     if axis.timed:
         return f"{value:g}" if symbol_rate == 1 else engineering(value, axis.unit, 6)
     return f"{value * (1e9 if axis.unit == 'nm' else 1):g} {axis.unit}".strip()
 
 
 def title(name: str, symbol_rate: float) -> str:
-    axis = AXES[name]
+    axis = axis_named(name)
     per_symbol = " (symbols)" if axis.unit == "s" else " (per symbol)"
     return axis.title + (per_symbol if axis.timed and symbol_rate == 1 else "")

@@ -3,73 +3,85 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .._native import gray_points
-from .._shared.checks import Array, require_positive, whole_number
-from ..link import Link
+from .._shared.checks import require_positive, whole_number
+from .built_in import TABLE, BuiltIn
+from .params import to_text
+from .point import CONDITIONS, LINK_DEFAULTS, Conditions, Point
 
 MOST_POINTS = 100_000
 MOST_SAMPLES = 25_000_000  # of a burst, on each stream
 BYTES_PER_SAMPLE = 200  # at a worker's peak, with pulse shaping; half as many without
-_SETTLING = {"equalizer": 30_000, "full": 100_000}
+MOST_SIMULATED_SPS = 256
+SHORTEST_BURST = 1000
+NO_NOISE_DB = 100.0  # the highest SNR
+# With so many, the interval holds even where the logarithm of a fibre's BER deviates by 1.8.
+_FIBRES = 20
+_AXES = ("symbol_rate", "laser_linewidth", "pol_linewidth", *CONDITIONS)
 
 
 def modulation_name(text: str) -> str:
     return text.lower().replace("-", "")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Conditions:
-    """The axes of the grid that have defaults, as in `Link`. New ones go here: see fields.py."""
-
-    mean_dgd: float = Link.mean_dgd
-    mean_pdl_db: float = Link.mean_pdl_db
-    sections: int = Link.sections
-    ps_per_nm: float = Link.ps_per_nm
-    wavelength: float = Link.wavelength
-    freq_offset: float = Link.freq_offset
-    rotation_rate: float = Link.rotation_rate
+# Takes the received x and y of one burst, the point, and any arguments. Returns (x, y).
+Receiver = Callable[..., Any]
 
 
-CONDITIONS = tuple(field.name for field in fields(Conditions))
+def _as_links(name: str, value: Any) -> Any:
+    """In one form for each value, since its text decides the random numbers."""
+    if name in ("sections", "spans", "neighbours", "sps", "seed"):
+        return whole_number(name, value)
+    if name == "random_start":
+        return bool(value)
+    if value is None and name == "noise_figure_db":
+        return None
+    if np.ndim(value) == 1 and name.startswith(("tx_", "rx_")):
+        pair = tuple(_as_links(name, part) for part in value)
+        return pair[0] if len(set(pair)) == 1 else pair
+    if isinstance(value, complex) and name.endswith("dc_offset"):
+        return complex(value) if value.imag else value.real + 0.0
+    try:
+        return float(value) + 0.0
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a real number, got {value!r}") from None
 
 
-@dataclass(frozen=True)
-class Point(Conditions):
-    """One point of the grid. The rate and the linewidths are in Hz."""
-
-    modulation: str
-    symbol_rate: float
-    laser_linewidth: float
-    pol_linewidth: float
-    snr_db: float
-
-    @property
-    def constellation(self) -> Array:
-        return gray_points(self.modulation)
-
-    def link(self, sps: int, seed: int = 0) -> Link:
-        """The link of one burst, at `sps` samples per symbol."""
-        names = "laser_linewidth", "pol_linewidth", "snr_db", *CONDITIONS
-        settings = {name: getattr(self, name) for name in names}
-        return Link(sps * self.symbol_rate, sps=sps, seed=seed, **settings)
-
-
-# Takes the received x and y of one burst, and the point. Returns soft symbols (x, y).
-Receiver = Callable[[Array, Array, Point], Any]
+def _point(modulation: str, values: dict[str, Any]) -> Point:
+    """The fields of Link that a sweep sets by itself become what it sets them from."""
+    if "samp_rate" in values:
+        sps = values.pop("samp_rate") / values["symbol_rate"]
+        values["sps"] = whole_number("samp_rate / symbol_rate", float(f"{sps:.12g}"))
+    if "noise_voltage" in values:
+        require_positive("noise_voltage", voltage := values.pop("noise_voltage"))
+        if "sps" not in values:
+            raise ValueError("noise_voltage depends on the sample rate: give the param sps too")
+        power = values.get("signal_power", 1) * values["sps"]
+        require_positive("signal_power × sps", power)
+        values["snr_db"] = 10 * math.log10(power / voltage**2)
+    own = {name: values.pop(name) for name in (*_AXES, "snr_db")}
+    others = {name: value for name, value in values.items() if value != LINK_DEFAULTS[name]}
+    return Point(modulation, **own, params=to_text(others))
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Each point runs independent bursts until it has `errors` bit errors or `symbols`
-    symbols. Lengths count symbols on each stream.
+    """Each receiver runs at each point, on the same symbols, noise and drift, in independent
+    bursts until it has `errors` bit errors or `symbols` symbols. Lengths count symbols on each
+    stream.
 
-    `receiver` is one of RECEIVERS, "file.py:function", "module:function", or a function.
-    It gets `sps` samples per symbol: 2 for "equalizer" and "full", and otherwise 1 unless given.
-    The axes after `seed` are as for `fibre`, `dispersion`, `channel` and `sop_rotator`.
+    `receiver` is one of RECEIVERS, "file.py:function", "module:function" or a function, or a
+    list of those. A function gets `sps` samples per symbol, 1 unless given.
+    The axes after `seed` are as for `Link`. `params` gives values for any other field of
+    `Link`, and for any argument of a receiver, by name.
+    Where the link is a random draw, a point has at least `fibres` bursts: 20 unless given.
+    A burst is an outage if its BER is above `outage_ber`.
     """
 
     snr_db: Sequence[float]
@@ -77,7 +89,7 @@ class Sweep:
     laser_linewidth: Sequence[float] = (0.0,)
     pol_linewidth: Sequence[float] = (0.0,)
     symbol_rate: float = 1.0
-    receiver: str | Receiver = "tracker"
+    receiver: str | Receiver | Sequence[str | Receiver] = "tracker"
     sps: int | None = None
     errors: int = 1000
     symbols: int = 10_000_000
@@ -91,94 +103,150 @@ class Sweep:
     wavelength: Sequence[float] = (Conditions.wavelength,)
     freq_offset: Sequence[float] = (Conditions.freq_offset,)
     rotation_rate: Sequence[float] = (Conditions.rotation_rate,)
+    params: Mapping[str, Iterable[Any]] = field(default_factory=dict)
+    fibres: int | None = None
+    outage_ber: float = 1e-3
+
+    @property
+    def receivers(self) -> list[str | Receiver]:
+        if isinstance(self.receiver, str) or callable(self.receiver):
+            return [self.receiver]
+        return list(self.receiver)
+
+    def _most_needed(self, name: str) -> int:
+        needs = [getattr(TABLE[one], name) for one in TABLE if one in self.receivers]
+        return int(max([BuiltIn._field_defaults[name], *needs]))
 
     @property
     def samples_per_symbol(self) -> int:
-        return (
-            (2 if self.receiver in ("equalizer", "full") else 1) if self.sps is None else self.sps
-        )
+        return self._most_needed("sps") if self.sps is None else self.sps
 
     @property
     def settling_symbols(self) -> int:
-        default = _SETTLING.get(str(self.receiver), 2000)
-        return default if self.settling is None else self.settling
+        return self._most_needed("settling") if self.settling is None else self.settling
 
     @property
     def burst_samples(self) -> int:
-        """On each stream, with those that settle."""
+        """On each stream, with those that settle, at the point that has most."""
+        return self._burst_samples(self.points())
+
+    @property
+    def fibre_count(self) -> int:
+        return _FIBRES if self.fibres is None else int(self.fibres)
+
+    def least_bursts(self, point: Point) -> int:
+        return self.fibre_count if point.is_a_draw or self.fibres is not None else 1
+
+    def simulated_sps(self, point: Point, sps: int | None = None) -> int:
+        """What the link needs, whatever the receivers then sample: a multiple of their `sps`."""
+        sps = int(self.samples_per_symbol if sps is None else sps)
+        if point.sps is not None:
+            if point.sps % sps or point.sps < min(point.least_sps, 2):
+                raise ValueError(
+                    f"the param sps must be a multiple of the receivers' {sps}, and at least 2 "
+                    f"for a filter, got {point.sps}"
+                )
+            return int(point.sps)
+        step = sps if point.least_sps <= max(sps, 2) else math.lcm(sps, 2)
+        return math.ceil(point.least_sps / step) * step
+
+    def _burst_samples(self, points: list[Point]) -> int:
         counted = min(int(self.burst), int(self.symbols))
-        sps = max(int(self.samples_per_symbol), 2 if any([*self.mean_dgd, *self.ps_per_nm]) else 1)
-        return (int(self.settling_symbols) + counted) * sps
+        return (int(self.settling_symbols) + counted) * max(map(self.simulated_sps, points))
 
-    def simulated_sps(self, point: Point) -> int:
-        """A filter needs the pulses' whole band, whatever the receiver then samples."""
-        return max(int(self.samples_per_symbol), 2 if point.mean_dgd or point.ps_per_nm else 1)
-
-    def _check_conditions(self, point: Point) -> None:
-        samp_rate = self.simulated_sps(point) * point.symbol_rate
-        for name, limit in ("freq_offset", samp_rate / 2), ("rotation_rate", point.symbol_rate):
-            if not abs(value := getattr(point, name)) <= limit:
-                raise ValueError(f"{name} must be within ±{limit:g}, got {value:g}")
-        point.link(self.simulated_sps(point))
-        if point.symbol_rate == 1 and (point.ps_per_nm or 0 < point.mean_dgd < 1e-6):
-            name = "ps_per_nm" if point.ps_per_nm else "mean_dgd"
+    def _check(self, point: Point) -> None:
+        if not -10 <= point.snr_db <= NO_NOISE_DB:
+            raise ValueError(f"snr_db must be between -10 and 100, got {point.snr_db}")
+        for name in "laser_linewidth", "pol_linewidth", "tx_linewidth":
+            if not 0 <= (value := getattr(point, name)) <= point.symbol_rate:
+                limit = f"symbol_rate ({point.symbol_rate:g})"
+                raise ValueError(f"{name} must be between 0 and {limit}, got {value:g}")
+        timed = [name for name in ("ps_per_nm", "spans") if getattr(point, name)]
+        if point.symbol_rate == 1 and (timed := timed + ["mean_dgd"] * (0 < point.mean_dgd < 1e-6)):
             raise ValueError(
-                f"{name} {getattr(point, name):g} does nothing at 1 symbol a second: "
+                f"{timed[0]} {getattr(point, timed[0]):g} does nothing at 1 symbol a second: "
                 "give the symbol rate"
             )
-        if self.receiver == "perfect" and point.mean_pdl_db:
+        sps = whole_number(
+            "the samples per symbol that the link needs",
+            self.simulated_sps(point),
+            1,
+            MOST_SIMULATED_SPS,
+        )
+        limits = {"freq_offset": sps * point.symbol_rate / 2, "rotation_rate": point.symbol_rate}
+        for name, most in limits.items():
+            if not abs(value := getattr(point, name)) <= most:
+                raise ValueError(f"{name} must be within ±{most:g}, got {value:g}")
+        point.link(sps)
+        lasting = [name for name in ("mean_pdl_db", "spans", *point.faults) if getattr(point, name)]
+        if "perfect" in self.receivers and lasting:
             raise ValueError(
-                f"no receiver undoes a loss perfectly, and mean_pdl_db is {point.mean_pdl_db:g}: "
-                "choose another receiver"
+                f"no receiver undoes a loss, spans or faults perfectly, and {lasting[0]} is "
+                f"{getattr(point, lasting[0])}: choose another receiver, such as genie"
             )
+
+    def _check_counts(self) -> None:
+        whole_number("the number of receivers", len(self.receivers), 1, 100)
+        whole_number("sps", self.samples_per_symbol, 2 if "full" in self.receivers else 1, 16)
+        whole_number("errors", self.errors, 1)
+        whole_number("symbols", self.symbols, SHORTEST_BURST)
+        whole_number("burst", self.burst, SHORTEST_BURST, 10**7)
+        whole_number("settling", self.settling_symbols, 0, 10**7)
+        whole_number("seed", self.seed)
+        whole_number("fibres", _FIBRES if self.fibres is None else self.fibres, 1, 10**6)
+        if not 0 < self.outage_ber < 0.5:
+            raise ValueError(f"outage_ber must be between 0 and 0.5, got {self.outage_ber}")
+
+    def axis(self, name: str) -> list[Any]:
+        """The values of one of `params`."""
+        values = self.params[name]
+        return (
+            [values]
+            if isinstance(values, str) or np.isscalar(values) or values is None
+            else list(values)
+        )
+
+    def _axes(self) -> dict[str, list[Any]]:
+        """The SNR comes last and varies fastest, so that a curve's rows stand together."""
+        given = {name: getattr(self, name) for name in _AXES} | {"symbol_rate": [self.symbol_rate]}
+        named = {name: self.axis(name) for name in self.params if name in {*LINK_DEFAULTS, *given}}
+        given |= {name: values for name, values in named.items() if name != "snr_db"}
+        given["snr_db"] = named.get("snr_db", self.snr_db)
+        return {
+            name: list(dict.fromkeys(_as_links(name, value) for value in values))
+            for name, values in given.items()
+        }
 
     def points(self) -> list[Point]:
         """Checks the settings too."""
-        whole_number("sps", self.samples_per_symbol, 2 if self.receiver == "full" else 1, 16)
-        whole_number("errors", self.errors, 1)
-        whole_number("symbols", self.symbols, 1000)
-        whole_number("burst", self.burst, 1000, 10**7)
-        whole_number("settling", self.settling_symbols, 0, 10**7)
-        whole_number("seed", self.seed)
-        if self.burst_samples > MOST_SAMPLES:
-            raise ValueError(
-                f"(settling + burst) × sps must be at most {MOST_SAMPLES}, got "
-                f"{self.burst_samples}, for which a worker would need "
-                f"{self.burst_samples * BYTES_PER_SAMPLE / 1e9:.0f} GB: shorten the burst"
-            )
+        self._check_counts()
         names = [self.modulation] if isinstance(self.modulation, str) else self.modulation
-        axes: list[list[Any]] = [list(map(modulation_name, names))]
-        for values in [self.symbol_rate], self.laser_linewidth, self.pol_linewidth, self.snr_db:
-            axes.append([float(value) + 0.0 for value in values])
-        for name in CONDITIONS:
-            axes.append(
-                [
-                    whole_number(name, value) if name == "sections" else float(value) + 0.0
-                    for value in getattr(self, name)
-                ]
-            )
-        axes = [list(dict.fromkeys(axis)) for axis in axes]
-        if not 1 <= (size := math.prod(map(len, axes))) <= MOST_POINTS:
+        modulations, axes = list(dict.fromkeys(map(modulation_name, names))), self._axes()
+        if not 1 <= (size := math.prod(map(len, [modulations, *axes.values()]))) <= MOST_POINTS:
             raise ValueError(f"the grid must have 1 to {MOST_POINTS} points, got {size}")
-
-        for name in axes[0]:
+        for name in modulations:
             gray_points(name)
-        for snr_db in axes[4]:
-            if not -10 <= snr_db <= 100:
-                raise ValueError(f"snr_db must be between -10 and 100, got {snr_db}")
-        require_positive("symbol_rate", self.symbol_rate)
-        for name, linewidths in ("laser_linewidth", axes[2]), ("pol_linewidth", axes[3]):
-            if wrong := [value for value in linewidths if not 0 <= value <= self.symbol_rate]:
-                limit = f"symbol_rate ({self.symbol_rate:g})"
-                raise ValueError(f"{name} must be between 0 and {limit}, got {wrong[0]:g}")
-        # The SNR varies fastest, so that a curve's rows stand together.
+        for rate in axes["symbol_rate"]:
+            require_positive("symbol_rate", rate)
+        # Each value beside the first of the others: a point's own link checks the rest.
+        first = {name: axis[0] for name, axis in axes.items()}
+        for name, axis in axes.items():
+            for value in axis if len(axis) <= 64 else _ends(axis):
+                self._check(_point(modulations[0], first | {name: value}))
         points = [
-            Point(modulation, rate, laser, pol, snr_db, **dict(zip(CONDITIONS, later, strict=True)))
-            for modulation, rate, laser, pol in itertools.product(*axes[:4])
-            for later in itertools.product(*axes[5:])
-            for snr_db in axes[4]
+            _point(modulation, dict(zip(axes, values, strict=True)))
+            for modulation in modulations
+            for values in itertools.product(*axes.values())
         ]
-        for name, axis in zip(CONDITIONS, axes[5:], strict=True):
-            for value in {min(axis), max(axis), *filter(math.isnan, axis)}:
-                self._check_conditions(replace(points[0], **{name: value}))
-        return points
+        if (samples := self._burst_samples(points)) > MOST_SAMPLES:
+            raise ValueError(
+                f"(settling + burst) × sps must be at most {MOST_SAMPLES}, got {samples}, for "
+                f"which a worker would need {samples * BYTES_PER_SAMPLE / 1e9:.0f} GB: "
+                "shorten the burst"
+            )
+        return list(dict.fromkeys(points))
+
+
+def _ends(axis: list[Any]) -> list[Any]:
+    reals = [value for value in axis if isinstance(value, int | float)]
+    return [min(reals), max(reals), *filter(math.isnan, reals)] if reals else axis[:64]

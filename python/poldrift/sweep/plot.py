@@ -2,6 +2,7 @@
 """A sweep against theory, and its penalty against each axis that it varies."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,100 +10,165 @@ import numpy as np
 from .._native import gray_points
 from .._shared.files import PathLike
 from .._shared.pictures import as_text, new_figure, save_figure
-from .labels import AXES, quantity
+from .labels import axis_named, quantity
 from .labels import title as axis_title
-from .penalty import THEORY, Penalty, curves, penalties, varied_axes
+from .penalty import THEORY, Penalty, check_target, penalties, value_of, varied_axes
 from .results import Result
 
 _LONGEST_LEGEND = 16
+_MARKERS = "os^Dv<>P"
+_LINES = "-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 2))
+
+Row = Result | Penalty
 
 
-def _label(item: Result | Penalty, names: Sequence[str], symbol_rate: float) -> str:
-    parts = (
-        f"{AXES[name].symbol} {quantity(name, getattr(item, name), symbol_rate)}" for name in names
-    )
-    return ", ".join([item.modulation.upper(), *parts])
+@dataclass(frozen=True)
+class _Curves:
+    """Sorts rows into curves along one axis, and gives a receiver one look in every panel."""
 
+    varied: list[str]
+    receivers: list[str]
+    symbol_rate: float
 
-def _finish(axes: Any) -> None:
-    axes.grid(alpha=0.3)
-    if 0 < len(axes.get_legend_handles_labels()[1]) <= _LONGEST_LEGEND:
-        axes.legend(fontsize="x-small")
+    def along(self, name: str, rows: Sequence[Any]) -> dict[str, list[Any]]:
+        found: dict[str, list[Any]] = {}
+        for row in sorted(
+            (row for row in rows if isinstance(value_of(row, name), int | float)),
+            key=lambda row: (self.receivers.index(row.receiver), value_of(row, name)),
+        ):
+            found.setdefault(self._label(row, name), []).append(row)
+        return found
 
+    def _label(self, row: Row, apart_from: str) -> str:
+        parts = [
+            f"{axis_named(name).symbol} {quantity(name, value_of(row, name), self.symbol_rate)}"
+            for name in self.varied
+            if name != apart_from and value_of(row, name) is not None
+        ]
+        receiver = [row.receiver] * (len(self.receivers) > 1)
+        # A legend would leave out a label that begins with an underscore.
+        return as_text(", ".join([*receiver, row.modulation.upper(), *parts])).lstrip("_")
 
-def _draw_rates(axes: Any, results: Sequence[Result], metric: str, varied: list[str]) -> None:
-    highest = 0.0  # of the raw rates that are drawn
-    for curve in curves(results).values():
-        snr_db, rate, low, high = np.array(
-            [
-                [r.snr_db, *(getattr(r, metric + end) for end in ("", "_low", "_high"))]
-                for r in curve
-            ]
-        ).T
-        seen = rate > 0
-        label = _label(curve[0], varied, curve[0].symbol_rate)
-        bars = [(rate - low)[seen], (high - rate)[seen]]
-        line = axes.errorbar(snr_db[seen], rate[seen], bars, marker=".", label=label)[0]
-        axes.plot(snr_db[~seen], high[~seen], "v", color=line.get_color())  # no errors: a limit
-        if metric == "ber" and any(r.raw_ber not in (None, r.ber) for r in curve):
-            raw = [r.raw_ber or np.nan for r in curve]
-            axes.plot(snr_db, raw, "x:", color=line.get_color())
-            highest = max(highest, *(r.raw_ber or 0 for r in curve))
-    if highest:
-        axes.plot([], [], "x:", color="grey", label="raw: no slip forgiven")
-    for index, modulation in enumerate(dict.fromkeys(result.modulation for result in results)):
-        snrs = [result.snr_db for result in results]
-        snr_db = np.linspace(min(snrs) - 0.5, max(snrs) + 0.5, 60)
-        rate = THEORY[metric](gray_points(modulation), snr_db)
-        axes.plot(snr_db, rate, "k--", linewidth=1, label=None if index else "theory: noise alone")
-    highs = [getattr(result, f"{metric}_high") for result in results]
-    axes.set(yscale="log", ylim=(min(highs) / 10, min(3 * max(highest, *highs), 1)))
-    axes.set(xlabel="SNR (dB)", ylabel=metric.upper())
-    _finish(axes)
-
-
-def _draw_penalties(
-    axes: Any, found: list[Penalty], name: str, others: list[str], rate: float
-) -> None:
-    lines: dict[str, list[tuple[float, float]]] = {}
-    logarithmic = name.endswith("linewidth")
-    for one in found:
-        if one.penalty_db is not None and (getattr(one, name) > 0 or not logarithmic):
-            lines.setdefault(_label(one, others, rate), []).append(
-                (getattr(one, name), one.penalty_db)
+    def draw(self, axes: Any, curves: dict[str, list[Any]], label: str, *columns: Any) -> Any:
+        """`columns` are the places, the values, and the lower and upper ends of their bars."""
+        place, value, low, high = np.array(columns, float)
+        index = self.receivers.index(curves[label][0].receiver)
+        style = {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4, "capsize": 2}
+        own = [name for name, rows in curves.items() if rows[0].receiver == self.receivers[index]]
+        if len(self.receivers) > 1:
+            style |= {
+                "color": f"C{index % 10}",
+                "linestyle": _LINES[own.index(label) % len(_LINES)],
+            }
+        if len(curves) > _LONGEST_LEGEND:  # then only the receivers are told apart
+            label = as_text(self.receivers[index]) if label == own[0] else ""
+        bars = np.maximum(np.nan_to_num([value - low, high - value]), 0)
+        line = axes.errorbar(place, value, bars, label=label, linewidth=1.2, **style)[0]
+        for at in np.flatnonzero(np.isnan(high) & ~np.isnan(low)):  # it ends past the grid
+            arrow = {"arrowstyle": "<-", "color": line.get_color()}
+            axes.annotate(
+                "", (place[at], value[at]), (0, 14), textcoords="offset points", arrowprops=arrow
             )
-    for label, line in lines.items():
-        axes.plot(*zip(*sorted(line), strict=True), marker="o", label=label)
-    if not lines:
+        return line
+
+    def finish(self, axes: Any, name: str, curves: dict[str, list[Any]]) -> None:
+        values = sorted({value_of(row, name) for rows in curves.values() for row in rows})
+        if name == "snr_db":
+            axes.set_xlabel("SNR (dB)")
+        else:
+            axes.set_xlabel(as_text(axis_title(name, self.symbol_rate)))
+            if (
+                values
+                and values[0] > 0
+                and (name.endswith("linewidth") or values[-1] > 30 * values[0])
+            ):
+                axes.set_xscale("log")
+            # The ticks are values that were asked for, as they were written.
+            ticks = values[:: len(values) // 8 + 1]
+            axes.set_xticks(
+                ticks, [quantity(name, v, self.symbol_rate) for v in ticks], rotation=30
+            )
+            axes.set_xticks([], minor=True)
+        axes.grid(alpha=0.3)
+        if axes.get_legend_handles_labels()[1]:
+            axes.legend(fontsize="small" if len(curves) <= 8 else "x-small")
+
+
+def _column(rows: Sequence[Any], name: str) -> Any:
+    """NaN where there is none."""
+    return np.array([getattr(row, name, None) for row in rows], float)
+
+
+def _draw_rates(
+    axes: Any, look: _Curves, name: str, results: Sequence[Result], metric: str
+) -> None:
+    curves, raw_drawn = look.along(name, results), False
+    for label, rows in curves.items():
+        place = np.array([value_of(row, name) for row in rows], float)
+        rate, low, high = (_column(rows, metric + end) for end in ("", "_low", "_high"))
+        seen = rate > 0
+        line = look.draw(axes, curves, label, place[seen], rate[seen], low[seen], high[seen])
+        axes.plot(place[~seen], high[~seen], "v", color=line.get_color())  # no errors: a limit
+        raw = _column(rows, f"raw_{metric}")
+        if len(curves) <= _LONGEST_LEGEND and np.any(raw > rate):
+            axes.plot(place, np.where(raw > 0, raw, np.nan), "x:", color=line.get_color())
+            raw_drawn = True
+    if raw_drawn:
+        axes.plot([], [], "x:", color="grey", label="raw: no slip forgiven")
+    if metric != "ngmi":
+        axes.set_yscale("log")
+    limits = axes.get_ylim()
+    if name == "snr_db":
+        snrs = _column(results, name)
+        snr_db = np.linspace(snrs.min() - 0.5, snrs.max() + 0.5, 40)
+        for index, modulation in enumerate(dict.fromkeys(one.modulation for one in results)):
+            ideal = THEORY[metric](gray_points(modulation), snr_db)
+            axes.plot(
+                snr_db, ideal, "k--", linewidth=1, label="" if index else "theory: noise alone"
+            )
+    if metric != "ngmi":
+        limits = _column(results, f"{metric}_high").min() / 10, min(1.5 * limits[1], 1)
+    axes.set(ylim=limits, ylabel=metric.upper())
+    look.finish(axes, name, curves)
+
+
+def _draw_penalties(axes: Any, look: _Curves, name: str, found: list[Penalty]) -> None:
+    shown = [one for one in found if one.penalty_db is not None]
+    if name.endswith("linewidth"):  # whose axis is logarithmic
+        shown = [one for one in shown if value_of(one, name) > 0]
+    curves = look.along(name, shown)
+    axes.margins(y=0.07)
+    for label, rows in curves.items():
+        ends = (_column(rows, f"penalty{end}_db") for end in ("", "_low", "_high"))
+        look.draw(axes, curves, label, [value_of(row, name) for row in rows], *ends)
+    if not curves:
         axes.text(0.5, 0.5, "No curve crosses the target", ha="center", transform=axes.transAxes)
-    axes.set(xlabel=axis_title(name, rate), xscale="log" if logarithmic and lines else "linear")
-    # The ticks are values that were asked for, as they were written.
-    values = sorted({value for line in lines.values() for value, _ in line})
-    ticks = values[:: len(values) // 6 + 1]
-    axes.set_xticks(ticks, [quantity(name, value, rate) for value in ticks], rotation=30)
-    axes.set_xticks([], minor=True)
-    _finish(axes)
+    look.finish(axes, name, curves)
 
 
 def plot_sweep(
     results: Sequence[Result],
     path: PathLike,
-    target: float = 1e-3,
+    target: float | None = None,
     metric: str = "ber",
     title: str = "",
 ) -> None:
-    """There is a panel of penalties for each axis that takes more than one value."""
-    found = penalties(results, target, metric)
-    if not found:
+    """Draws the metric against the SNR, and the penalty against each other axis that varies.
+    With one SNR there is no penalty, and the metric is drawn against each of those axes."""
+    target = check_target(target, metric)
+    if not results:
         raise ValueError("there are no results to plot")
-    varied = varied_axes(results)
-    figure = new_figure(6 + 4 * len(varied), 4.8)
+    varied, receivers = varied_axes(results), list(dict.fromkeys(r.receiver for r in results))
+    look = _Curves(varied, receivers, results[0].symbol_rate)
+    has_curves = len({result.snr_db for result in results}) > 1 or not varied
+    names = ["snr_db"] * has_curves + varied
+    figure = new_figure(1 + 5 * len(names), 4.8)
     figure.suptitle(as_text(title))
-    rates, *panels = figure.subplots(1, 1 + len(varied), squeeze=False)[0]
-    _draw_rates(rates, results, metric, varied)
-    for axes, name in zip(panels, varied, strict=True):
-        _draw_penalties(
-            axes, found, name, [other for other in varied if other != name], results[0].symbol_rate
-        )
-        axes.set_ylabel(f"Penalty at {metric.upper()} {target:g} (dB)")
+    found = penalties(results, target, metric) if has_curves else []
+    for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
+        if name == "snr_db" or not has_curves:
+            _draw_rates(axes, look, name, results, metric)
+        else:
+            _draw_penalties(axes, look, name, found)
+            axes.set_ylabel(f"Penalty at {metric.upper()} {target:g} (dB)")
     save_figure(figure, path)

@@ -1,54 +1,35 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Our receivers as functions of a burst, and the loading of a user's."""
+"""Receivers in a form that can be sent to a worker, and the rows that each is to measure."""
 
 import contextlib
 import functools
 import importlib
 import inspect
+import itertools
+import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from .. import kernel
-from .._shared.checks import Array
+from .built_in import TABLE
+from .fingerprint import fingerprint
 from .isolation import running
-from .plan import Point, Receiver
+from .params import to_text
+from .plan import MOST_POINTS, Receiver, Sweep
+from .point import LINK_DEFAULTS, Point
+from .point import ROLLOFF as ROLLOFF
 from .snapshot import Module, Snapshot, add_imports, add_loaded, add_module, digest
+from .transmission import Transmission
 
-ROLLOFF = 0.35  # of every sweep's pulses
+RECEIVERS = tuple(TABLE)
 _FILE_MODULE = "poldrift_user_receiver"
 
 
-def _track(x: Array, y: Array, point: Point) -> Any:
-    rates = point.symbol_rate, point.laser_linewidth, point.pol_linewidth
-    return kernel.tracker(point.constellation, *rates, point.snr_db).process(x, y)
-
-
-def _receive(sps: int, x: Array, y: Array, point: Point) -> Any:
-    """The whole receiver, which is told the dispersion and nothing else of the link."""
-    rates = sps * point.symbol_rate, point.symbol_rate
-    receiver = kernel.receiver(
-        point.constellation, *rates, ROLLOFF, point.ps_per_nm, wavelength=point.wavelength
-    )
-    delay = receiver.delay()
-    soft = receiver.process(*np.pad([x, y], [(0, 0), (0, sps * delay)]))
-    return np.array(soft)[:, delay : delay + len(x) // sps]
-
-
-def _built_in(name: str, sps: int, x: Array, y: Array, point: Point) -> Any:
-    if name == "full":
-        return _receive(sps, x, y, point)
-    if name == "equalizer":
-        return _track(*kernel.equalizer(point.constellation, 7 * sps + 1, sps).process(x, y), point)
-    # For "perfect", the channel has been undone already.
-    return _track(x[::sps], y[::sps], point) if name == "tracker" else (x[::sps], y[::sps])
-
-
-RECEIVERS = ("tracker", "equalizer", "full", "perfect", "none")
+def _call_users(function: Receiver, burst: Transmission, /, **arguments: Any) -> Any:
+    return function(*burst.samples(burst.sps or 1), burst.point, **arguments)
 
 
 @dataclass(frozen=True)
@@ -56,28 +37,56 @@ class PortableReceiver:
     """A receiver that can be sent to a worker, with the text of the user's modules."""
 
     name: str
-    fingerprint: str = ""  # tells it from its edited self
+    fingerprint: str = ""  # of its source's text
     module: str = ""  # that it is loaded from, unless it is a function or ours
     function: Receiver | None = None
     code: Snapshot = field(default_factory=Snapshot)
+    attribute: str = ""  # its name in that module
+    sps: int = 1  # that the link is simulated at, at least
+    settling: int = 0
 
     @property
     def files(self) -> list[Path]:
         return [Path(module.path) for module in self.code.modules.values() if module.path]
 
-    def is_ours(self, name: str) -> bool:
-        return self.name == name and self.function is None
+    @property
+    def is_ours(self) -> bool:
+        return self.function is None and not self.module
+
+    @property
+    def is_a_file(self) -> bool:
+        """If so, each sweep loads it afresh."""
+        return self.module == _FILE_MODULE
 
     def in_this_process(self) -> contextlib.AbstractContextManager[None]:
         """`load`, and what it returns, must be called within this."""
         return running(self.code) if self.module else contextlib.nullcontext()
 
-    def load(self, sps: int) -> Receiver:
+    def load(self) -> Callable[..., Any]:
+        """A function of a Transmission, and of any arguments."""
+        if self.is_ours:
+            return TABLE[self.name].receive
+        return functools.partial(_call_users, self._users_function())
+
+    def state(self) -> str:
+        """A digest of all that it would now run and read."""
+        with self.in_this_process():
+            return "" if self.is_ours else fingerprint(self._users_function())
+
+    def takes(self, argument: str) -> bool:
+        with self.in_this_process():
+            function = self.load() if self.is_ours else self._users_function()
+        try:
+            given = [None] * (1 if self.is_ours else 3)
+            inspect.signature(function).bind_partial(*given, **{argument: None})
+        except (TypeError, ValueError):
+            return False
+        return True
+
+    def _users_function(self) -> Receiver:
         if self.function is not None:
             return self.function
-        if not self.module:
-            return functools.partial(_built_in, self.name, sps)
-        place, _, name = self.name.rpartition(":")
+        place, name = self.name.rpartition(":")[0], self.attribute
         try:
             module = importlib.import_module(self.module)
         except Exception as error:
@@ -86,6 +95,18 @@ class PortableReceiver:
         if not callable(function):
             raise ValueError(f"{place} has no function {name!r}")
         return function
+
+
+class Task(NamedTuple):
+    """One row of the results."""
+
+    receiver: PortableReceiver
+    point: Point
+    arguments: str  # of the receiver: see params.py
+
+    @property
+    def key(self) -> tuple[str, Point, str]:
+        return self.receiver.name, self.point, self.arguments
 
 
 def _fingerprint_of(thing: Any) -> str:
@@ -119,13 +140,15 @@ def _from_name(place: str, name: str) -> PortableReceiver:
         path = Path(place).resolve()
         source, code = path.read_bytes(), Snapshot(folder=str(path.parent))
         add_imports(code, add_module(code, _FILE_MODULE, Module(str(path), source, None)))
-        found = PortableReceiver(f"{path.name}:{name}", digest(source), _FILE_MODULE, code=code)
+        found = PortableReceiver(
+            f"{path.name}:{name}", digest(source), _FILE_MODULE, code=code, attribute=name
+        )
     else:
-        found = PortableReceiver(f"{place}:{name}", module=place)
+        found = PortableReceiver(f"{place}:{name}", module=place, attribute=name)
         add_imports(found.code, [place])
     with found.in_this_process():
         earlier = set(sys.modules)
-        found.load(1)
+        found.load()
         add_loaded(found.code, earlier)
         if found.fingerprint:
             return found
@@ -145,3 +168,41 @@ def portable(receiver: str | Receiver) -> PortableReceiver:
             f"got {receiver!r}"
         )
     return _from_name(place, name)
+
+
+def receivers_of(sweep: Sweep) -> list[PortableReceiver]:
+    """All at one rate and with one settling time, so that they see the same link."""
+    sps, settling = int(sweep.samples_per_symbol), int(sweep.settling_symbols)
+    found: dict[str, PortableReceiver] = {}
+    for index, given in enumerate(sweep.receivers):
+        if given not in sweep.receivers[:index]:
+            one = portable(given)
+            is_taken = not one.is_ours and (
+                one.name in found or (one.name in TABLE and one.name in sweep.receivers)
+            )
+            name = f"{one.name} #{index + 1}" if is_taken else one.name
+            found[name] = replace(one, name=name, sps=sps, settling=settling)
+    return list(found.values())
+
+
+def tasks_of(sweep: Sweep, receivers: list[PortableReceiver], points: list[Point]) -> list[Task]:
+    """A receiver varies only those arguments that it has."""
+    names = [name for name in sweep.params if name not in (*LINK_DEFAULTS, "symbol_rate")]
+    axes = [{name: sweep.axis(name) for name in names if one.takes(name)} for one in receivers]
+    if unknown := [name for name in names if not any(own.get(name) for own in axes)]:
+        raise ValueError(
+            f"the param {unknown[0]!r} must have values, and be a field of Link or an argument "
+            f"of {' or '.join(one.name for one in receivers)}"
+        )
+    rows = len(points) * sum(math.prod(map(len, own.values())) for own in axes)
+    if rows > MOST_POINTS:
+        raise ValueError(f"the grid must have at most {MOST_POINTS} rows, got {rows}")
+    return [
+        Task(receiver, point, arguments)
+        for receiver, own in zip(receivers, axes, strict=True)
+        for arguments in dict.fromkeys(
+            to_text(dict(zip(own, values, strict=True)))
+            for values in itertools.product(*own.values())
+        )
+        for point in points
+    ]

@@ -16,15 +16,21 @@ from .._shared.files import PathLike, atomic_files
 from .._shared.tables.cells import is_number, to_numbers
 from .._shared.tables.reader import Row, read_columns
 from .fields import FIRST_POINT, default_of
-from .plan import Point, modulation_name
+from .params import cells_of, from_text
+from .plan import modulation_name
+from .point import CONDITIONS, LINK_DEFAULTS, Point
 
-FORMAT = 2
-LARGEST_CSV = 10**8  # bytes: over twice what the largest grid takes
+FORMAT = 3
+LARGEST_CSV = 10**8  # bytes: more than the largest grid takes
 _PER_CENT = {"%": 0.01}
 _RATES = {
-    f"{rate}{end}" for rate in ("ber", "raw_ber", "ser") for end in ("", "_low", "_high", "_theory")
+    f"{rate}{end}"
+    for rate in ("ber", "raw_ber", "ser", "outage")
+    for end in ("", "_low", "_high", "_theory")
 }
 _SUMMARY = re.compile(r"\b(total|sum|mean|average|avg|median|min|max)", re.I)
+_SECOND_COLUMNS = (*CONDITIONS, "raw_bit_errors", "raw_ber", "raw_ber_low", "raw_ber_high")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how text must not begin in a spreadsheet
 _CURE = "to write it afresh from its journal, run the sweep's command again"
 
 
@@ -51,6 +57,19 @@ class Result(Point):
     raw_ber: float | None = None
     raw_ber_low: float | None = None
     raw_ber_high: float | None = None
+    receiver: str = dataclasses.field(default="", compare=False)  # older files do not name it
+    arguments: str = ""  # that were given to the receiver: see params.py
+    gmi: float | None = None  # bits per symbol on one polarization
+    ngmi: float | None = None
+    fibres: int | None = None  # bursts, each with a fibre and a start of its own
+    outage: float | None = None  # the share of them with a BER above outage_ber
+    outage_low: float | None = None
+    outage_high: float | None = None
+    outage_ber: float | None = None
+
+    @property
+    def key(self) -> tuple[str, Point, str]:
+        return self.receiver, self.point, self.arguments
 
     @property
     def point(self) -> Point:
@@ -63,15 +82,31 @@ def _required() -> list[str]:
     return [*(one.name for one in fields if default_of(one) is dataclasses.MISSING), "format"]
 
 
-def _columns() -> list[str]:
-    return list(dict.fromkeys([*_required(), *(one.name for one in dataclasses.fields(Result))]))
+def _columns(version: float = FORMAT) -> list[str]:
+    """Each format's columns follow those of the one before."""
+    every = (one.name for one in dataclasses.fields(Result))
+    later = [*_SECOND_COLUMNS] * (version >= 2) + [*every] * (version >= 3)
+    return list(dict.fromkeys([*_required(), *later]))
+
+
+def _row(result: Result) -> dict[str, Any]:
+    """Each param and argument has a column too, for other programs to plot by."""
+    own = cells_of(result.params) | cells_of(result.arguments)
+    own = {
+        f"{name}_argument" if name in vars(result) or name == "format" else name: cell
+        for name, cell in own.items()
+    }
+    shielded = {"receiver": "'" + result.receiver} if _FORMULA.match(result.receiver) else {}
+    return own | vars(result) | shielded | {"format": FORMAT}
 
 
 def save_results(path: Path, results: Iterable[Result]) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, _columns(), lineterminator="\n")
+    text, rows = io.StringIO(), list(map(_row, results))
+    names = dict.fromkeys([*_columns(), *(name for row in rows for name in row)])
+    defaults = {name: LINK_DEFAULTS[name] for name in names if name in LINK_DEFAULTS}
+    writer = csv.DictWriter(text, names, lineterminator="\n")
     writer.writeheader()
-    writer.writerows(vars(result) | {"format": FORMAT} for result in results)
+    writer.writerows(defaults | row for row in rows)
     with atomic_files([path]) as (file,):
         file.write(text.getvalue().encode())
 
@@ -102,7 +137,7 @@ def _to_result(row: Row, marks: dict[str, str]) -> Result:
     version = _number("format", row["format"], marks["format"], True)
     if not 1 <= version <= FORMAT:
         raise ValueError(f"it has format {version}, and this release reads up to format {FORMAT}")
-    if version == FORMAT and (missing := [name for name in _columns() if name not in row]):
+    if missing := [name for name in _columns(version) if name not in row]:
         raise ValueError(f"it has format {version}, but no column {missing[0]!r}: {_CURE}")
     values: dict[str, Any] = {}
     for field in dataclasses.fields(Result):
@@ -118,7 +153,10 @@ def _to_result(row: Row, marks: dict[str, str]) -> Result:
         else:
             values[field.name] = _number(field.name, cell, marks[field.name], int in kinds)
     values["modulation"] = modulation_name(row["modulation"])
+    if _FORMULA.match(row.get("receiver", "")):
+        values["receiver"] = row["receiver"].removeprefix("'")
     result = Result(**values)
+    from_text(f"{result.params} {result.arguments}")
     gray_points(result.modulation)
     if (
         (result.bit_errors and not result.ber)

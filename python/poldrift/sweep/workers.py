@@ -11,17 +11,17 @@ import threading
 from collections.abc import Generator
 from typing import Any
 
-from .measure import measure_point
-from .plan import Point, Sweep
-from .receivers import PortableReceiver
+from .measure import measure_row
+from .plan import Sweep
+from .receivers import Task
 from .results import Result
 
 Results = Generator[Result, None, None]
 
 
-def _measure(sweep: Sweep, receiver: PortableReceiver, point: Point) -> Result:
-    with receiver.in_this_process():
-        return measure_point(sweep, receiver, point)
+def _measure(sweep: Sweep, task: Task) -> Result:
+    with task.receiver.in_this_process():
+        return measure_row(sweep, task)
 
 
 def _serve_until_closed(lifeline: Any) -> None:
@@ -35,15 +35,13 @@ def _serve_until_closed(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def on_local_cores(
-    sweep: Sweep, receiver: PortableReceiver, points: list[Point], workers: int
-) -> Results:
-    measure = functools.partial(_measure, sweep, receiver)
+def on_local_cores(sweep: Sweep, tasks: list[Task], workers: int) -> Results:
+    measure = functools.partial(_measure, sweep)
     if workers == 1:
-        yield from map(measure, points)
+        yield from map(measure, tasks)
         return
     try:
-        pickle.dumps(measure)
+        pickle.dumps([task.receiver for task in tasks])
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise ValueError(
             f"the receiver cannot be sent to other processes ({error}): "
@@ -55,9 +53,7 @@ def on_local_cores(
         workers, context, _serve_until_closed, (lifeline,)
     )
     try:
-        for future in concurrent.futures.as_completed(
-            [pool.submit(measure, one) for one in points]
-        ):
+        for future in concurrent.futures.as_completed([pool.submit(measure, one) for one in tasks]):
             yield future.result()
     except concurrent.futures.BrokenExecutor:
         raise RuntimeError("a worker process died; the finished points are kept") from None

@@ -56,6 +56,10 @@ def undisturbed(tmp_path_factory):
     return path.read_text()
 
 
+def rows_of_mine():
+    return Path("out.csv").read_text().replace("mine.py:receive", "tracker")
+
+
 @contextlib.contextmanager
 def running(*command):
     process = subprocess.Popen(
@@ -161,7 +165,7 @@ def test_a_killed_sweep_resumes(undisturbed, ending):
     journal.write_text(finished + '{"modulation": "qp')
     Path("hold").unlink()
     cli_json(*command)
-    assert Path("out.csv").read_text() == undisturbed
+    assert rows_of_mine() == undisturbed
     assert journal.read_text().startswith(finished)
     assert journal.read_text().count("\n") == 9
 
@@ -205,9 +209,35 @@ def test_a_dask_cluster_that_loses_a_worker(undisturbed, cluster):
         os.kill(waiting_processes()[0].pid, signal.SIGKILL)
         Path("hold").unlink()
         assert process.wait(120) == 0, process.stderr.read()
-    assert Path("out.csv").read_text() == undisturbed
+    assert rows_of_mine() == undisturbed
     with distributed.Client(address) as client:
         assert len(client.nthreads()) == 1
+
+
+@pytest.mark.parametrize("held", [False, True])
+def test_when_the_last_worker_leaves_all_that_it_finished_is_kept(cluster, monkeypatch, held):
+    monkeypatch.setattr(sweep.cluster, "_NO_WORKER_SECONDS", 1)
+    _, address = cluster
+    held_sweep()
+    plan = sweep.Sweep([7, 8, 9, *[11] * held], receiver="mine.py:receive", symbols=1000)
+    with distributed.Client(address, set_as_default=False) as client:
+
+        def finished():
+            return sum(map(len, client.get_metadata(sweep.cluster._STORE, {}).values()))
+
+        def leave(_):
+            """As the first result comes, so that the others have not been fetched."""
+            wait_until(lambda: finished() == 3)
+            for process in client.run(os.getpid).values():
+                os.kill(process, signal.SIGKILL)
+            wait_until(lambda: not client.nthreads())
+
+        with contextlib.ExitStack() as expected:
+            if held:
+                expected.enter_context(pytest.warns(UserWarning, match="no worker: waiting 1 s"))
+                expected.enter_context(pytest.raises(RuntimeError, match="1 points left; the fin"))
+            sweep.run_sweep(plan, "out.csv", scheduler=address, progress=leave)
+    assert [result.snr_db for result in sweep.load_results("out.csv")] == [7, 8, 9]
 
 
 def test_a_lost_scheduler_ends_the_sweep_with_one_line(cluster):

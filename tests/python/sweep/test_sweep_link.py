@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sweeps through a fibre, dispersion, a frequency offset and a steady turn; and the raw BER."""
 
+import dataclasses
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from poldrift import kernel, model, sweep, theory
+from poldrift import Link, kernel, model, sweep, theory
 from support import ROOT, Z_LIMIT, assert_refused, cli, cli_json
 
 RATE = 32e9
@@ -153,6 +154,59 @@ def test_the_command_shows_both_rates_and_plots_each_axis():
     assert "QPSK, offset 1 MHz" in Path("a.svg").read_text()
 
 
+def test_the_launch_power_has_a_best_value_for_every_receiver():
+    line = "--spans", 6, "--launch-dbm", "-8,1,7", "--accuracy-db", -25, "--mean-dgd", "1p"
+    size = "--symbols", "8k", "--fibres", 2, "--settling", "30k", "--plot", "a.svg"
+    who = "--receiver", "tracker,genie", "full", "--modulation", "16qam", "--symbol-rate", RATE
+    rows = cli_json("sweep", "-o", "a.csv", *who, *line, *size)["points"]
+    assert [row["launch_dbm"] for row in rows] == [-8, 1, 7] * 3
+    snrs = np.reshape([-20 * np.log10(row["evm"]) for row in rows], (3, 3))
+    amplifiers = sweep.load_results("a.csv")[0].link(4).osnr_db - 10 * np.log10(RATE / 12.5e9)
+    assert snrs[:, 0] == pytest.approx([amplifiers] * 3, abs=0.4)
+    assert (snrs[:, 1] > snrs[:, [0, 2]].max(axis=1) + 3).all()
+    assert "Launch power" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"neighbours": 1, "channel_spacing": 45e9, "tx_linewidth": 1e5},
+        {"rx_iq_skew": [(2e-12, -1e-12)], "rx_dc_offset": 0.1j, "rx_enob": 7},
+        {"tx_clock_offset": -1e-4, "rx_bandwidth": 20e9},
+        {"signal_power": 50, "random_start": False, "samp_rate": 4 * RATE},
+    ],
+)
+def test_the_full_receiver_decodes_each_kind_of_link(params):
+    (result,) = swept(receiver="full", params=params, fibres=2, settling=40_000)
+    assert result.ber_theory < result.ber_high
+    assert result.ber < theory.bit_error_rate(result.constellation, 7.5)
+    assert sweep.load_results("out.csv") == [result]
+
+
+def test_every_field_of_a_link_is_a_param():
+    timed = {"samp_rate": 2 * RATE, "sps": 2, "seed": 3, "snr_db": 9, "noise_voltage": 0.2}
+    for field in dataclasses.fields(Link):
+        value = timed.get(field.name, field.default)
+        plan = sweep.Sweep([8], symbol_rate=RATE, params={"sps": 2, field.name: [value]})
+        (point,) = plan.points()
+        link = point.link(plan.simulated_sps(point), 3)
+        found = link.channel().noise_voltage() if field.name == "noise_voltage" else None
+        assert (found or getattr(link, field.name)) == pytest.approx(value)
+
+
+def test_a_fibre_that_is_split_off_keeps_the_random_numbers_of_a_whole_burst():
+    seen = []
+
+    def receive(x, y, point):
+        seen.append(np.array([x, y])[:, 100:3000])
+        return x, y
+
+    swept(receiver=receive, mean_dgd=[1e-11], fibres=1)
+    (result,) = swept(receiver=receive, mean_dgd=[1e-11])
+    assert (result.fibres, len(seen)) == (20, 21)
+    np.testing.assert_allclose(seen[0], seen[1], atol=1e-3)
+
+
 def test_files_of_format_2_open_and_resume():
     saved = ROOT / "tests/data/sweep-format-2.csv"
     first, second = sweep.load_results(saved)
@@ -178,6 +232,15 @@ def test_files_of_format_2_open_and_resume():
         ("--rotation-rate 1T", r"rotation_rate.*1e\+12"),
         ("--ps-per-nm 100 --symbol-rate 1", "give the symbol rate"),
         ("--mean-dgd 10p --symbol-rate 1", "give the symbol rate"),
+        ("--param twist=1", "'twist' must have values, and be a field of Link or an argument"),
+        ("--param window", "write NAME=VALUES, got 'window'"),
+        ("--param mean_dgd=1p --mean-dgd 2p", "give --mean-dgd or --param mean_dgd"),
+        ("--param span_km=far --spans 1", "span_km must be a real number, got 'far'"),
+        ("--launch-dbm 3", "--launch-dbm does nothing without --spans"),
+        ("--spans 1 --launch-dbm 0 50", "steps in a span"),
+        ("--spans 2 --receiver perfect", "no receiver undoes"),
+        ("--neighbours 16 --channel-spacing 1T", "samples per symbol that the link needs"),
+        ("--metric ngmi --target 1e-3", "target must be between 0.3 and 0.999"),
         ("--mean-pdl-db 1 --receiver perfect", "no receiver undoes a loss"),
     ],
 )

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One point of a sweep's grid, and the link that it stands for."""
+
+import functools
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._native import gray_points
+from .._shared.checks import Array
+from ..link import Link
+from .params import from_text
+
+ROLLOFF = 0.35  # of every sweep's pulses
+LINK_DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Link)} | {
+    "sps": None,  # as many as the point needs
+    "seed": None,  # one for each burst
+}
+_values = functools.lru_cache(from_text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """The fields of `Link` that have defaults. Each can be read as an attribute."""
+
+    mean_dgd: float = Link.mean_dgd
+    mean_pdl_db: float = Link.mean_pdl_db
+    sections: int = Link.sections
+    ps_per_nm: float = Link.ps_per_nm
+    wavelength: float = Link.wavelength
+    freq_offset: float = Link.freq_offset
+    rotation_rate: float = Link.rotation_rate
+    params: str = ""  # all others that are not at their defaults: see params.py
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in LINK_DEFAULTS or name == "samp_rate":
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return _values(self.params).get(name, LINK_DEFAULTS[name])
+
+
+CONDITIONS = tuple(field.name for field in fields(Conditions) if field.name != "params")
+
+
+@dataclass(frozen=True)
+class Point(Conditions):
+    """One point of the grid. The rate and the linewidths are in Hz."""
+
+    modulation: str
+    symbol_rate: float
+    laser_linewidth: float
+    pol_linewidth: float
+    snr_db: float
+
+    @property
+    def constellation(self) -> Array:
+        return gray_points(self.modulation)
+
+    def link(self, sps: int, seed: int = 0) -> Link:
+        """The link of one burst, at `sps` samples per symbol."""
+        names = "laser_linewidth", "pol_linewidth", "snr_db", *CONDITIONS
+        settings = {name: getattr(self, name) for name in names} | from_text(self.params)
+        settings.update(sps=sps, seed=seed)
+        return Link(sps * self.symbol_rate, **settings)
+
+    @property
+    def spans_ps_per_nm(self) -> float:
+        return float(self.spans * self.span_km * self.ps_per_nm_km)
+
+    @property
+    def faults(self) -> list[str]:
+        """The names of the transceivers' faults that are on."""
+        names = _values(self.params).keys() - {"tx_linewidth"}
+        return sorted(name for name in names if name.startswith(("tx_", "rx_")))
+
+    @property
+    def least_sps(self) -> int:
+        """A filter needs the pulses' band within 0.4 of the sample rate, and what the Kerr effect
+        makes of it must not fold back into it."""
+        band = 1 + ROLLOFF + 2 * self.neighbours * self.channel_spacing / self.symbol_rate
+        if self.spans:
+            return max(4, math.ceil(2 * band))
+        shapes = self.mean_dgd or self.ps_per_nm or self.neighbours or self.faults
+        return math.ceil(band / 0.8) if shapes else 1
+
+    @property
+    def is_a_draw(self) -> bool:
+        """Whether a burst's errors depend on a fibre or a start that it hardly moves away from."""
+        receives_faultily = any(name.startswith("rx_") for name in self.faults)
+        return bool(self.mean_dgd or self.mean_pdl_db or self.rotation_rate or receives_faultily)

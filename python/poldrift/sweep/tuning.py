@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Steps and windows for all the impairments of a point, so that no receiver is a straw man.
+
+Each weighs the lag behind a walk against the noise that gets in. All is per symbol, for a
+signal of unit power. Where wrong decisions move an optimum, its factor was found by trial.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._native import genie
+from .._shared.checks import Array
+from ..link.noise import OSNR_BANDWIDTH
+from ..model.chromatic import SPEED_OF_LIGHT
+from .point import ROLLOFF, Point
+from .transmission import Transmission
+
+_PROBE = 4096  # symbols, which measure a noise to 0.05 dB
+
+
+def spread(point: Point, ps_per_nm: float) -> float:
+    """The symbols over which that dispersion spreads a pulse."""
+    seconds_per_hz = abs(ps_per_nm) * 1e-3 * point.wavelength**2 / SPEED_OF_LIGHT
+    return seconds_per_hz * (1 + ROLLOFF) * point.symbol_rate**2
+
+
+def memory(point: Point, ps_per_nm: float = 0.0) -> float:
+    """The symbols that an equalizer must span, or 0. One DGD in 25,000 is over 3 times the mean."""
+    seconds = point.mean_dgd * (3 if point.sections > 1 else 1)
+    filters = [name for name in point.faults if name.endswith(("skew", "bandwidth"))]
+    seconds += sum(np.max(np.abs(getattr(point, name))) for name in filters if "skew" in name)
+    symbols = seconds * point.symbol_rate + spread(point, ps_per_nm)
+    return 5 + symbols if symbols or filters else 0.0
+
+
+def _gain(walk: float, noise: float) -> float:
+    """The Kalman filter's steady gain for one angle, which both streams measure."""
+    predicted = (walk + math.sqrt(walk * (walk + noise))) / 2
+    return predicted / (predicted + noise / 4)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    point: Point
+    noise: float
+    offset: float  # radians of phase
+
+    @property
+    def phase_walk(self) -> float:
+        linewidth = self.point.laser_linewidth + self.point.tx_linewidth
+        return float(2 * math.pi * linewidth / self.point.symbol_rate)
+
+    @property
+    def pol_walk(self) -> float:
+        """Of each of the three angles."""
+        return 2 * math.pi * self.point.pol_linewidth / self.point.symbol_rate
+
+    @property
+    def turn(self) -> float:
+        """The RMS of those angles' steady rates."""
+        return abs(self.point.rotation_rate) / self.point.symbol_rate / math.sqrt(12)
+
+    def as_walk(self, rate: float) -> float:
+        """The walk that wants the same gain as a steady `rate`, which lags by rate / gain."""
+        return float((4 * rate**2) ** (2 / 3) * (self.noise / 4) ** (1 / 3))
+
+    def gains(self, ramps: float = 1.0) -> tuple[float, float]:
+        """Of the phase and the polarization, with the steady rates weighed by `ramps`."""
+        walks = (self.phase_walk, self.offset), (self.pol_walk, self.turn)
+        phase, pol = (_gain(walk + self.as_walk(ramps * rate), self.noise) for walk, rate in walks)
+        return max(phase, 1e-4), max(pol, 1e-4)
+
+    def tap_step(self, num_taps: int, share: float = 1.0, ramps: float = 1.0) -> float:
+        """For taps that must follow that `share` of the polarization's motion."""
+        walk = share * (self.pol_walk + self.as_walk(ramps * self.turn))
+        return min(
+            max(math.sqrt(1.5 * walk / num_taps / self.noise), 1e-3 / num_taps), 0.2 / num_taps
+        )
+
+    def window(self, walk: float, rate: float) -> int:
+        """An odd length around a symbol. Its mean errs by noise / length + walk × length / 12,
+        and a steady rate must not turn its ends by much of the points' spacing."""
+        blurred = 1.6 / math.sqrt(len(self.point.constellation)) / max(rate, 1e-9)
+        best = math.sqrt(12 * self.noise / max(walk, 1e-30))
+        return int(max(min(best, blurred, 1000), 9)) | 1
+
+
+def tuned(
+    burst: Transmission, samples: Array, sps: int = 1, num_taps: int = 1, conditioned: bool = False
+) -> Tuning:
+    """For a receiver with so many taps. What it cannot undo counts as noise, and is measured."""
+    point = burst.point
+    offset = 0.0 if conditioned else 2 * math.pi * abs(point.freq_offset) / point.symbol_rate
+    noise = 10 ** (-burst.link.osnr_db / 10) * point.symbol_rate / OSNR_BANDWIDTH
+    found = Tuning(point, noise, offset)
+    if point.least_sps == 1 and not point.mean_pdl_db:
+        return found
+    sent = burst.sent[:, :_PROBE]
+    step = found.tap_step(num_taps) if num_taps > 1 else 0
+    soft = genie(samples[:, : sps * sent.shape[1]], sent, sps, num_taps, step, *found.gains())
+    return replace(found, noise=max(noise, float(np.mean(abs(soft - sent)[:, 256:-256] ** 2))))
