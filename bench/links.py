@@ -16,6 +16,7 @@ Field = NDArray[np.complex64]
 POINTS = poldrift.gray_points("16qam")
 SYMBOL_RATE = 60e9
 LASER_LINEWIDTH = 1e6
+PS_PER_NM = 2400.0
 SKIPPED = 100_000
 SPARE = 4000  # symbols that are still inside the receiver when the input ends
 
@@ -82,6 +83,21 @@ CASES = [
     ),
     Case("20 Mrad/s, 10 ps of delay", 1.3, _link(17.6, mean_dgd=10e-12, rotation_rate=20e6)),
 ]
+
+
+def capture() -> Field:
+    """One period of a link at 120 GS/s, with dispersion, 10 ps of DGD and 1.9 GHz of offset."""
+    offset = SYMBOL_RATE / 32  # whole turns in a period
+    link = poldrift.Link(
+        120e9,
+        mean_dgd=10e-12,
+        sections=1,
+        ps_per_nm=PS_PER_NM,
+        freq_offset=offset,
+        snr_db=17,
+        sps=2,
+    )
+    return link(poldrift.pulse_shape(poldrift.random_symbols(POINTS, 15 * 2**12)), periodic=True)
 
 
 def penalty_db(soft: object, sent: Field, snr_db: float) -> tuple[float, int]:

@@ -1,43 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the benchmarks, and prints the tables of docs/performance.md."""
+"""Runs the benchmarks, and prints the manual's tables."""
 
 import argparse
 import re
 import subprocess
 import venv
 
-import channel
 import command
-import counter
 import fibre
-import frame_speed
 import frames
-import kernels
 import links
 import locks
-import motion
-import receiver
+import memory
 import spans
-import whole_receiver
+import speed
 from gnuradio import gr, poldrift
 from measure import OPTICOMMPY_VENV
 
 BENCHMARKS = {
-    "long-run": channel.long_run,
-    "fibre-memory": fibre.memory,
-    "kernel": channel.kernel_speed,
-    "arrays": channel.long_arrays,
-    "block": channel.block_speed,
-    "small-kernels": kernels.speed,
-    "fibre": fibre.fibre_speed,
-    "fibre-error": fibre.update_error,
-    "dispersion": fibre.dispersion_speed,
+    "long-runs": memory.long_runs,
+    "speed": speed.speed,
     "spans": spans.speed,
-    "motion": motion.speed,
-    "receiver": receiver.speed,
-    "whole-receiver": whole_receiver.speed,
-    "frame-speed": frame_speed.speed,
-    "counter": counter.speed,
+    "fibre-error": fibre.update_error,
     "apply-speed": command.apply_speed,
     "apply": command.apply_memory,
     "fit": command.fit_speed,
@@ -63,7 +47,12 @@ def main() -> None:
         action="store_true",
         help=f"first install OptiCommPy from PyPI into {OPTICOMMPY_VENV}, for comparison",
     )
+    targets = poldrift.kernel.vector_targets()
+    parser.add_argument(
+        "--target", choices=targets, default=targets[0], help="hold the kernels to these vectors"
+    )
     arguments = parser.parse_args()
+    poldrift.kernel.set_vector_target(arguments.target)
     if arguments.install_opticommpy:
         venv.create(OPTICOMMPY_VENV, with_pip=True)
         pip = [OPTICOMMPY_VENV / "bin/python", "-E", "-m", "pip"]

@@ -13,20 +13,6 @@ from measure import Rates, median_rates, rate_of
 from numpy.typing import NDArray
 
 
-def channel() -> Rates:
-    from optic.dsp.core import gaussianComplexNoise, phaseNoise
-
-    count = 1_000_000
-    field = np.ones((count, 2), complex)
-
-    def impair() -> object:
-        carrier = np.exp(1j * phaseNoise(200e3, count, 1 / 32e9))
-        return carrier[:, None] * field + gaussianComplexNoise(field.shape, 0.01)
-
-    impair()  # Numba compiles on the first call
-    return median_rates({"OptiCommPy, no drift": partial(rate_of, impair, count)})
-
-
 def noisy_16qam(count: int) -> tuple[NDArray[np.complex64], NDArray[np.complex64]]:
     """The points, and two streams of them."""
     levels = np.array([-3, -1, 1, 3]) / np.sqrt(10)
@@ -34,16 +20,6 @@ def noisy_16qam(count: int) -> tuple[NDArray[np.complex64], NDArray[np.complex64
     rng = np.random.default_rng(0)
     noise = 0.05 * rng.standard_normal((count, 4)).view(complex)
     return points, (rng.choice(points, (count, 2)) + noise).astype(np.complex64)
-
-
-def tracker() -> Rates:
-    from optic.dsp.carrierRecovery import bps
-
-    count = 100_000
-    points, received = noisy_16qam(count)
-    search = partial(bps, received, 17, points, 32)
-    search()
-    return median_rates({"OptiCommPy bps": partial(rate_of, search, count)})
 
 
 def fastest(cases: dict[str, Callable[[], object]], count: int) -> Rates:
@@ -148,7 +124,7 @@ def spans(folder: str) -> Rates:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # about its own arrays, and a clock that does not drift
-    tasks: list[Callable[..., Rates]] = [channel, tracker, equalizer, chain, spans]
+    tasks: list[Callable[..., Rates]] = [chain, spans]
     (task,) = (one for one in tasks if one.__name__ == sys.argv[1])
     for name, rate in task(*sys.argv[2:]).items():
         print(name, rate, sep="\t")

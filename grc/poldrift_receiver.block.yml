@@ -84,6 +84,11 @@ parameters:
     dtype: real
     default: '0.0'
     hide: part
+-   id: nthreads
+    label: Num. Threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: x
@@ -122,6 +127,7 @@ asserts:
 - ${ 0 < 1.199999999 * symbol_rate < samp_rate < 16.000000001 * symbol_rate }
 - ${ 0.01 <= rolloff <= 1 }
 - ${ status_interval >= 0 }
+- ${ 1 <= nthreads <= 256 }
 - ${ 3 <= num_taps <= 255 }
 - ${ 1e-7 <= wavelength <= 1e-4 }
 - ${ len(training_x) == len(training_y) }
@@ -144,7 +150,9 @@ templates:
             frame=${frame})
         self.${id}.set_freq_offset(${freq_offset})
         self.${id}.set_status_interval(${status_interval})
+        self.${id}.set_nthreads(${nthreads})
     callbacks:
+    - poldrift.set_or_log(self.${id}).set_nthreads(${nthreads})
     - poldrift.set_or_log(self.${id}).set_rates(${samp_rate}, ${symbol_rate})
     - poldrift.set_or_log(self.${id}).set_rolloff(${rolloff})
     - poldrift.set_or_log(self.${id}).set_ps_per_nm(${ps_per_nm})
@@ -172,7 +180,9 @@ cpp_templates:
         % endif
         this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
+        this->${id}->set_nthreads(${nthreads});
     callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_nthreads(${nthreads}); })
     - set_or_log([&](auto& kernel_) { kernel_.set_rates(${samp_rate}, ${symbol_rate}); })
     - set_or_log([&](auto& kernel_) { kernel_.set_rolloff(${rolloff}); })
     - set_or_log([&](auto& kernel_) { kernel_.set_ps_per_nm(${ps_per_nm}); })
@@ -213,5 +223,6 @@ documentation: |-
         Frame: a poldrift.Frame, such as poldrift.Frame.zr400(), or None. With its known symbols the receiver locks at a lower SNR and on any shaping, and its outputs are the sent symbols with no swap or turn.
         Status Outputs: shows the jones and locked ports.
         Status Interval: the status port also gives the estimates this often, in the signal's own time. With 0, it gives only changes.
+        Num. Threads: with 2, the front end has a thread of its own while there is a lock. It needs long buffers on both sides, and changes no bit.
 
 file_format: 1

@@ -39,7 +39,7 @@ public:
 
 private:
     //! The tags need each symbol's lock, whether or not its port is connected.
-    static constexpr size_t piece = 4096;
+    static constexpr size_t piece = 65536; // long enough for a second thread
 
     size_t process(const ports& whole, size_t count) override
     {

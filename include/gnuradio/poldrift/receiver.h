@@ -71,6 +71,8 @@ public:
     {
         lock_kernel()->set_rates(samp_rate, symbol_rate);
     }
+    void set_nthreads(int n) { lock_kernel()->set_nthreads(n); }
+    int nthreads() const { return lock_kernel()->nthreads(); }
     void interrupt() { lock_kernel()->interrupt(); }
     void reset() { lock_kernel()->reset(); }
 

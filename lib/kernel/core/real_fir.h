@@ -8,8 +8,8 @@ namespace gr::poldrift::kernel {
 //! How many floats the loop may read and write past its count.
 constexpr size_t real_fir_overrun = 128;
 
-//! out[i] = sum_k taps[k] line[i + k stride], for \p span taps and \p count outputs. A
-//! stride of 2 filters complex samples.
+//! out[i] = sum_k taps[k] line[i + k stride], for \p span taps and \p count outputs. The
+//! stride is 1, or 2 to filter complex samples.
 using real_fir = void (*)(const float* line,
                           size_t stride,
                           const float* taps,

@@ -17,7 +17,7 @@ namespace {
 void products(const sample* a, const sample* b, sample* out, size_t count)
 {
     for (size_t i = 0; i < count; i += width) {
-        store_samples(multiply(load_samples(a + i), load_samples(b + i)), out + i);
+        store_unordered(multiply(load_unordered(a + i), load_unordered(b + i)), out + i);
     }
 }
 
@@ -59,32 +59,32 @@ HWY_INLINE four_points twiddled(const four_points& z, const complexes& twiddle)
 
 HWY_INLINE four_points load_quarters(const sample* from, size_t quarter)
 {
-    return { load_samples(from),
-             load_samples(from + quarter),
-             load_samples(from + 2 * quarter),
-             load_samples(from + 3 * quarter) };
+    return { load_unordered(from),
+             load_unordered(from + quarter),
+             load_unordered(from + 2 * quarter),
+             load_unordered(from + 3 * quarter) };
 }
 
 HWY_INLINE void store_quarters(const four_points& z, sample* to, size_t quarter)
 {
-    store_samples(z.p0, to);
-    store_samples(z.p1, to + quarter);
-    store_samples(z.p2, to + 2 * quarter);
-    store_samples(z.p3, to + 3 * quarter);
+    store_unordered(z.p0, to);
+    store_unordered(z.p1, to + quarter);
+    store_unordered(z.p2, to + 2 * quarter);
+    store_unordered(z.p3, to + 3 * quarter);
 }
 
 void split(const sample* in, const sample* twiddles, sample* out, size_t quarter)
 {
     for (size_t i = 0; i < quarter; i += width) {
         const four_points z = dft(load_quarters(in + i, quarter));
-        store_quarters(twiddled(z, load_samples(twiddles + i)), out + i, quarter);
+        store_quarters(twiddled(z, load_unordered(twiddles + i)), out + i, quarter);
     }
 }
 
 void merge(const sample* twiddles, sample* parts, size_t quarter)
 {
     for (size_t i = 0; i < quarter; i += width) {
-        const complexes twiddle = load_samples(twiddles + i);
+        const complexes twiddle = load_unordered(twiddles + i);
         const four_points z =
             dft(twiddled(load_quarters(parts + i, quarter), conjugate(twiddle)));
         // The inverse DFT is the DFT, backwards.

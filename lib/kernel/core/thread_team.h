@@ -42,15 +42,21 @@ private:
 };
 
 //! For a wait of microseconds, where going to sleep would take longer.
-inline void spin_until(const std::atomic<size_t>& counter, size_t value)
+template <typename Condition>
+void spin_until(const Condition& is_met)
 {
-    for (int tries = 0; counter.load(std::memory_order_acquire) != value; ++tries) {
+    for (int tries = 0; !is_met(); ++tries) {
         // With more threads than cores, the one that is awaited needs this core.
         if (constexpr int patience = 4000; tries == patience) {
             std::this_thread::yield();
             tries = patience - 100;
         }
     }
+}
+
+inline void spin_until(const std::atomic<size_t>& counter, size_t value)
+{
+    spin_until([&] { return counter.load(std::memory_order_acquire) == value; });
 }
 
 } // namespace gr::poldrift::kernel

@@ -36,6 +36,21 @@ HWY_INLINE floats load(const float* aligned) { return hn::Load(as_floats, aligne
 HWY_INLINE words load(const uint32_t* aligned) { return hn::Load(as_words, aligned); }
 HWY_INLINE void store(floats v, float* aligned) { hn::Store(v, as_floats, aligned); }
 
+HWY_INLINE void store_unaligned(floats v, float* to) { hn::StoreU(v, as_floats, to); }
+
+//! GCC would load a vector again for each use, and most of these straddle two cache
+//! lines.
+HWY_INLINE floats load_once(const float* from)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    auto raw = hn::LoadU(as_floats, from).raw;
+    asm("" : "+v"(raw));
+    return floats{ raw };
+#else
+    return hn::LoadU(as_floats, from);
+#endif
+}
+
 HWY_INLINE float sum_of_lanes(floats v)
 {
     return hn::GetLane(hn::SumOfLanes(as_floats, v));
@@ -70,17 +85,39 @@ struct vector_array {
     Vector items[N]; // NOLINT(modernize-avoid-c-arrays)
 };
 
+//! The same for N vectors, a term at a time, so that no product waits for the last.
+template <size_t N, typename... Higher>
+HWY_INLINE vector_array<floats, N>
+polynomial(const vector_array<floats, N>& x, float lowest, Higher... higher)
+{
+    vector_array<floats, N> sums;
+    if constexpr (sizeof...(higher) > 0) {
+        sums = polynomial(x, higher...);
+    }
+    for (size_t i = 0; i < N; ++i) {
+        sums[i] = sizeof...(higher) > 0 ? hn::MulAdd(sums[i], x[i], splat(lowest))
+                                        : splat(lowest);
+    }
+    return sums;
+}
+
 struct complexes {
     floats re, im;
 };
 
 HWY_INLINE complexes load_even_and_odd(const float* parts)
 {
+#if HWY_TARGET == HWY_AVX2
+    // Loading by halves puts them in order, and takes no shuffle across the vector.
+    const __m256 outer = _mm256_loadu2_m128(parts + 8, parts);
+    const __m256 inner = _mm256_loadu2_m128(parts + 12, parts + 4);
+    return { floats{ _mm256_shuffle_ps(outer, inner, 0x88) },
+             floats{ _mm256_shuffle_ps(outer, inner, 0xDD) } };
+#elif HWY_TARGET == HWY_SCALAR
+    return { hn::LoadU(as_floats, parts), hn::LoadU(as_floats, parts + 1) };
+#else
     const floats low = hn::LoadU(as_floats, parts);
     const floats high = hn::LoadU(as_floats, parts + width);
-#if HWY_TARGET == HWY_SCALAR
-    return { low, high };
-#else
     return { hn::ConcatEven(as_floats, high, low), hn::ConcatOdd(as_floats, high, low) };
 #endif
 }
@@ -102,6 +139,32 @@ HWY_INLINE void store_samples(const complexes& z, sample* to)
     _mm512_storeu_ps(parts + width, _mm512_permutex2var_ps(z.re.raw, high, z.im.raw));
 #else
     hn::StoreInterleaved2(z.re, z.im, as_floats, parts);
+#endif
+}
+
+// For work that treats every sample alike, which may then come in any order. On AVX2,
+// putting them in order would cross the vector's halves, and double the shuffles.
+HWY_INLINE complexes load_unordered(const sample* from)
+{
+#if HWY_TARGET == HWY_AVX2
+    const __m256 low = _mm256_loadu_ps(reinterpret_cast<const float*>(from));
+    const __m256 high = _mm256_loadu_ps(reinterpret_cast<const float*>(from + 4));
+    return { floats{ _mm256_shuffle_ps(low, high, 0x88) },
+             floats{ _mm256_shuffle_ps(low, high, 0xDD) } };
+#else
+    return load_samples(from);
+#endif
+}
+
+HWY_INLINE void store_unordered(const complexes& z, sample* to)
+{
+#if HWY_TARGET == HWY_AVX2
+    store_unaligned(hn::InterleaveLower(as_floats, z.re, z.im),
+                    reinterpret_cast<float*>(to));
+    store_unaligned(hn::InterleaveUpper(as_floats, z.re, z.im),
+                    reinterpret_cast<float*>(to + 4));
+#else
+    store_samples(z, to);
 #endif
 }
 

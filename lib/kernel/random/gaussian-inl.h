@@ -24,48 +24,51 @@ HWY_INLINE uint64_t key_from_seed(uint64_t seed)
     return key ^ (key >> 31);
 }
 
-//! -2 ln(|v| / 2^31), for |v| <= 2^31.
-HWY_INLINE floats squared_radius(floats v)
+//! Box-Muller's first half, for N vectors. Word a gives the radius and its sign. The high
+//! bits of b refine a, which carries the tails from 6.5 to 7.4 sigma.
+template <size_t N>
+HWY_INLINE void write_radii(const uint32_t* a, const uint32_t* b, float* radii)
 {
     // |v| = 2^exponent (1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
     constexpr int32_t sqrt_half_bits = 0x3F3504F3;
     const auto origin = hn::Set(as_ints, sqrt_half_bits + (31 << 23));
-    const auto bits = hn::BitCast(as_ints, hn::Abs(v)) - origin;
-    const floats exponent = hn::ConvertTo(as_floats, hn::ShiftRight<23>(bits));
-    const auto mantissa =
-        (bits & hn::Set(as_ints, 0x007FFFFF)) + hn::Set(as_ints, sqrt_half_bits);
-    const floats f = hn::BitCast(as_floats, mantissa) - splat(1.0F);
-
+    vector_array<floats, N> v;
+    vector_array<floats, N> exponent;
+    vector_array<floats, N> f;
+    for (size_t i = 0; i < N; ++i) {
+        v[i] = hn::MulAdd(
+            hn::ConvertTo(as_floats, hn::BitCast(as_ints, load(b + i * width))),
+            splat(0x1p-32F),
+            hn::ConvertTo(as_floats, hn::BitCast(as_ints, load(a + i * width))));
+        const auto bits = hn::BitCast(as_ints, hn::Abs(v[i])) - origin;
+        exponent[i] = hn::ConvertTo(as_floats, hn::ShiftRight<23>(bits));
+        const auto mantissa =
+            (bits & hn::Set(as_ints, 0x007FFFFF)) + hn::Set(as_ints, sqrt_half_bits);
+        f[i] = hn::BitCast(as_floats, mantissa) - splat(1.0F);
+    }
     // A minimax fit of -2 ln(1 + f) / f, within 2e-7 of its value.
-    const floats slope = polynomial(f,
-                                    -1.9999998F,
-                                    1.00000734F,
-                                    -0.666701169F,
-                                    0.499398161F,
-                                    -0.398003317F,
-                                    0.345016622F,
-                                    -0.324451605F,
-                                    0.202137822F);
-    return hn::MulAdd(slope, f, exponent * splat(-1.38629436F));
-}
-
-//! Box-Muller, first half. Word a gives the radius and its sign. The high bits of b
-//! refine a, which carries the tails from 6.5 to 7.4 sigma.
-HWY_INLINE floats signed_squared_radius(words a, words b)
-{
-    const floats v = hn::MulAdd(hn::ConvertTo(as_floats, hn::BitCast(as_ints, b)),
-                                splat(0x1p-32F),
-                                hn::ConvertTo(as_floats, hn::BitCast(as_ints, a)));
-    return hn::CopySign(squared_radius(v), v);
+    const auto slope = polynomial(f,
+                                  -1.9999998F,
+                                  1.00000734F,
+                                  -0.666701169F,
+                                  0.499398161F,
+                                  -0.398003317F,
+                                  0.345016622F,
+                                  -0.324451605F,
+                                  0.202137822F);
+    for (size_t i = 0; i < N; ++i) {
+        // -2 ln(|v| / 2^31)
+        const floats squared =
+            hn::MulAdd(slope[i], f[i], exponent[i] * splat(-1.38629436F));
+        store(hn::CopySign(hn::Sqrt(squared), v[i]), radii + i * width);
+    }
 }
 
 //! Second half. The low 23 bits of b give an angle on a half circle.
-HWY_INLINE complexes gaussian_pair(floats signed_squared, words b)
+HWY_INLINE complexes gaussian_pair(floats radius, words b)
 {
     const words one_to_two = hn::OrAnd(splat_word(0x3F800000), b, splat_word(0x007FFFFF));
-    return half_circle(
-        hn::CopySignToAbs(hn::Sqrt(hn::Abs(signed_squared)), signed_squared),
-        hn::BitCast(as_floats, one_to_two) - splat(1.5F));
+    return half_circle(radius, hn::BitCast(as_floats, one_to_two) - splat(1.5F));
 }
 
 //! Which index of the draw each column of a table belongs to.
@@ -104,8 +107,8 @@ inline void draw_gaussians(uint64_t seed,
         const auto& a = bits[row];
         const auto& b = bits[row + 1];
         auto& first = gaussians.row[row];
-        for (size_t i = 0; i < draw_length; i += width) {
-            store(signed_squared_radius(load(&a[i]), load(&b[i])), &first[i]);
+        for (size_t i = 0; i < draw_length; i += side_by_side * width) {
+            write_radii<side_by_side>(&a[i], &b[i], &first[i]);
         }
         for (size_t i = 0; i < draw_length; i += width) {
             const complexes pair = gaussian_pair(load(&first[i]), load(&b[i]));

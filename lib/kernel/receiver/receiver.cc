@@ -2,7 +2,7 @@
 #include <gnuradio/poldrift/kernel/receiver.h>
 
 #include "equalizer/tap_shapes.h"
-#include "front_end/front_stage.h"
+#include "front_end/front_feed.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "second_pass/second_pass.h"
@@ -16,8 +16,8 @@ namespace {
 
 using input = sightings::input;
 
-// The front end hears of the residual frequency after each piece of this many symbols.
-constexpr double piece_symbols = 1024;
+// The front end hears of the residual frequency after each piece. With one piece's
+// delay, this share is the largest that does not overshoot.
 constexpr double handed_back = 0.25;
 // The tracker hears of it up to a block early, which then costs 0.1 rad, and no slip.
 constexpr double largest_nudge = 5e-4;
@@ -41,7 +41,7 @@ size_t checked_num_taps(int num_taps)
 } // namespace
 
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): one per receiver
-class receiver::impl
+class receiver::impl final : private front_feed::follower
 {
 public:
     impl(const alphabet& points, const parameters& initial, int num_taps, double metres)
@@ -52,46 +52,35 @@ public:
     {
     }
 
-    std::unique_ptr<front_stage> new_front(const parameters& given) const
+    std::unique_ptr<front_feed> new_front(const parameters& given) const
     {
-        return std::make_unique<front_stage>(given.samp_rate,
-                                             given.symbol_rate,
-                                             given.rolloff,
-                                             given.ps_per_nm,
-                                             wavelength,
-                                             given.freq_offset);
+        return std::make_unique<front_feed>(front_stage(given.samp_rate,
+                                                        given.symbol_rate,
+                                                        given.rolloff,
+                                                        given.ps_per_nm,
+                                                        wavelength,
+                                                        given.freq_offset));
     }
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
     {
-        front->trusts_line = trusts_line;
+        front->trust_line(trusts_line);
         sink.frame_listener = frame_listener ? &frame_listener : nullptr;
-        const auto piece = static_cast<size_t>(piece_symbols * front->plan.ratio);
-        for (size_t done = 0; done < count;) {
-            const size_t part = std::min(count - done, piece - taken);
-            front->process(x + done,
-                           y + done,
-                           part,
-                           [this, &sink](const sample* a, const sample* b, size_t made) {
-                               feed(a, b, made, sink);
-                           });
-            done += part;
-            taken = (taken + part) % piece;
-            if (taken == 0) {
-                hand_back_frequency();
-            }
-        }
+        d_sink = &sink;
+        front->process(x, y, count, *this, team.get());
+        d_sink = nullptr;
     }
 
     //! The next samples reach the back end after the front end's delay, and spread by
     //! dispersion.
     void interrupt()
     {
+        front->alert();
         const double offset =
-            std::abs(front->reader.frequency()) + front->plan.half_band();
+            std::abs(front->view().frequency) + front->stage().plan.half_band();
         const auto spread =
-            static_cast<uint64_t>(2 * std::abs(front->plan.spread) * offset);
-        const uint64_t arrival = d_fed + front->reader.delay();
+            static_cast<uint64_t>(2 * std::abs(front->stage().plan.spread) * offset);
+        const uint64_t arrival = d_fed + front->stage().reader.delay();
         d_break_start =
             d_fed < d_break_end ? d_break_start : arrival - std::min(spread, arrival);
         d_break_end = arrival + spread + 2 * block_symbols * back_end::sps;
@@ -102,12 +91,11 @@ public:
     {
         d_break_start = d_fed;
         d_break_end = d_fed + 1;
-        taken = 0;
     }
 
     double freq_offset() const
     {
-        return (d_pieces > 0 ? d_mean_offset : front->reader.frequency()) *
+        return (d_pieces > 0 ? d_mean_offset : front->view().frequency) *
                params.symbol_rate;
     }
 
@@ -128,6 +116,8 @@ public:
             fresh->back.tracker().known().set(training[0], training[1]);
             fresh->training = training;
         }
+        fresh->team = team;
+        fresh->nthreads = nthreads;
         fresh->listener = listener;
         fresh->frame_listener = frame_listener;
         return fresh;
@@ -135,14 +125,15 @@ public:
 
     parameters params;
     double wavelength;
-    std::unique_ptr<front_stage> front;
+    std::unique_ptr<front_feed> front;
+    std::shared_ptr<thread_team> team; // none for one thread
+    int nthreads = 1;
     back_end back;
     std::unique_ptr<second_pass> opening; // after a rewind
     std::array<std::vector<sample>, 2> training;
     std::function<void(size_t)> listener;
     std::function<void(size_t, uint64_t)> frame_listener;
     bool trusts_line = true;
-    size_t taken = 0;     // samples of this piece
     bool is_empty = true; // of samples, since the last flush
 
 private:
@@ -153,8 +144,8 @@ private:
     {
         const double ambiguity =
             1 / static_cast<double>(back.tracker().points().symmetries().size());
-        const double tuned = front->reader.frequency();
-        return std::abs(front->band_centre().value_or(tuned) - tuned) <
+        const double tuned = front->view().frequency;
+        return std::abs(front->view().band_centre.value_or(tuned) - tuned) <
                std::clamp(ambiguity / 2, 0.07, 0.125);
     }
 
@@ -162,9 +153,9 @@ private:
     //! data spins.
     bool is_on_alias() const
     {
-        const auto found = front->carrier();
+        const auto found = front->view().carrier;
         const double followed =
-            front->reader.frequency() + back.tracker().frequency() / two_pi;
+            front->view().frequency + back.tracker().frequency() / two_pi;
         return found && back.tracker().framed && back.loop.feedback.following() &&
                !back.loop.status().proven() &&
                std::abs(found->frequency - followed) >
@@ -173,12 +164,12 @@ private:
 
     front_report report() const
     {
-        const timing_loop& timing = front->timing;
+        const front_view& seen = front->view();
         const bool searching = back.loop.status().state() == receiver_state::searching;
         input signal = input::data;
-        if (!timing.locked()) {
+        if (!seen.has_clock) {
             signal = input::absent;
-        } else if (front->awaits_signal() || (searching && !timing.balance.is_ready())) {
+        } else if (seen.awaits_signal || (searching && !seen.knows_balance)) {
             signal = input::idle;
         }
         auto at_best = sightings::symbols::right;
@@ -187,17 +178,15 @@ private:
         } else if (!is_centred()) {
             at_best = sightings::symbols::poor;
         }
-        return { signal,
-                 at_best,
-                 timing.balance.is_ready() ? timing.balance.whitening() : std::nullopt,
-                 front->reader.frequency() };
+        return { signal, at_best, seen.whitening, seen.frequency };
     }
 
-    void feed(const sample* x, const sample* y, size_t count, symbol_sink& sink)
+    void take(const sample* x, const sample* y, size_t count) override
     {
+        symbol_sink& sink = *d_sink;
         // The tracker has learnt the frequency that the front end has now taken away.
         const double retuned =
-            front->reader.frequency() - std::exchange(d_tuned, front->reader.frequency());
+            front->view().frequency - std::exchange(d_tuned, front->view().frequency);
         if (back.loop.feedback.following() || d_frame_tells_frequency) {
             back.tracker().expect_less_frequency(two_pi * retuned);
         }
@@ -235,14 +224,15 @@ private:
             now <= receiver_state::starting) {
             front->search_carrier();
         }
-        const bool had_clock = std::exchange(d_had_clock, front->timing.locked());
+        const bool had_clock = std::exchange(d_had_clock, front->view().has_clock);
         d_waited = now == receiver_state::locked || had_clock != d_had_clock ||
-                           front->is_silent()
+                           front->view().is_silent
                        ? 0
                        : d_waited + block_symbols;
-        const std::optional<double> centre = front->band_centre();
-        const bool beyond = centre && !front->is_silent() &&
-                            std::abs(*centre - front->plan.tunable(*centre)) > 0.01;
+        const std::optional<double> centre = front->view().band_centre;
+        const bool beyond =
+            centre && !front->view().is_silent &&
+            std::abs(*centre - front->stage().plan.tunable(*centre)) > 0.01;
         d_out_of_range = beyond ? d_out_of_range + block_symbols : 0;
         tell(back.state() != shown, written);
         return breaks || now != before;
@@ -266,10 +256,18 @@ private:
         }
     }
 
+    bool finish_piece() override
+    {
+        hand_back_frequency();
+        const bool is_locked = back.loop.status().state() == receiver_state::locked &&
+                               back.state() == receiver_state::locked;
+        return is_locked && d_break_start == UINT64_MAX;
+    }
+
     //! The tracker alone could not follow lasers that wander far.
     void hand_back_frequency()
     {
-        if (!back.loop.feedback.following() || !front->timing.locked()) {
+        if (!back.loop.feedback.following() || !front->view().has_clock) {
             d_pieces = 0;
             return;
         }
@@ -281,7 +279,8 @@ private:
         front->nudge(std::clamp(handed_back * residual, -largest_nudge, largest_nudge));
     }
 
-    uint64_t d_fed = 0; // samples, to the back end
+    symbol_sink* d_sink = nullptr; // within process()
+    uint64_t d_fed = 0;            // samples, to the back end
     uint64_t d_break_start = UINT64_MAX;
     uint64_t d_break_end = 0;
     double d_tuned = 0; // the front end's frequency, as the tracker knows it
@@ -300,7 +299,8 @@ receiver_cause receiver::impl::cause() const
 {
     using cause = receiver_cause;
     const receiver_state now = back.state();
-    const band_edges& spectrum = front->spectrum();
+    // Each use comes over a piece after a loss of lock, when no other thread has it.
+    const band_edges& spectrum = front->stage().spectrum();
     const cause passing =
         now == receiver_state::holding ? cause::interrupted : cause::converging;
     if (now == receiver_state::locked) {
@@ -309,11 +309,11 @@ receiver_cause receiver::impl::cause() const
     if (d_out_of_range > time_for_spectrum) {
         return cause::carrier_out_of_range;
     }
-    if (!front->timing.locked()) {
-        if (front->is_silent()) {
+    if (!front->view().has_clock) {
+        if (front->view().is_silent) {
             return cause::no_signal;
         }
-        if (spectrum.symbols() < double{ time_for_spectrum }) {
+        if (front->view().spectrum_symbols < double{ time_for_spectrum }) {
             return passing;
         }
         if (!spectrum.has_signal()) {
@@ -323,13 +323,13 @@ receiver_cause receiver::impl::cause() const
     // A lock begins where the noise is 0.17 of the least squared distance. The receiver
     // itself may lose 2 dB, and the fibre's loss as much again.
     const double needed = 2.5 / (0.17 * back.tracker().points().min_distance_squared());
-    const double snr = spectrum.snr(front->reader.frequency());
-    if (!front->timing.locked()) {
-        if (d_waited < blocks_for_clock * front->timing.block_symbols()) {
+    const auto snr = [&] { return spectrum.snr(front->view().frequency); };
+    if (!front->view().has_clock) {
+        if (d_waited < blocks_for_clock * front->stage().timing.block_symbols()) {
             return passing;
         }
         // Below 5 dB, the clock itself may be lost in the noise.
-        return front->band_centre() && snr < 3 ? cause::low_snr : cause::no_clock;
+        return front->view().band_centre && snr() < 3 ? cause::low_snr : cause::no_clock;
     }
     if (back.loop.has_seen_foreign_symbols()) {
         return cause::other_modulation;
@@ -338,10 +338,11 @@ receiver_cause receiver::impl::cause() const
         return passing;
     }
     if (back.tracker().framed) { // whose lock needs 3 dB
-        return back.loop.feedback.following() || snr < 2.5 ? cause::low_snr
-                                                           : cause::no_frame;
+        return back.loop.feedback.following() || snr() < 2.5 ? cause::low_snr
+                                                             : cause::no_frame;
     }
-    const bool noisy = std::isnan(snr) ? back.loop.feedback.following() : snr < needed;
+    const bool noisy =
+        std::isnan(snr()) ? back.loop.feedback.following() : snr() < needed;
     return noisy ? cause::low_snr : cause::other_modulation;
 }
 
@@ -369,7 +370,7 @@ receiver::~receiver() = default;
 size_t receiver::output_count(size_t count) const
 {
     const size_t held = d_impl->opening ? d_impl->opening->symbols_held() : 0;
-    return d_impl->front->output_count(count) / back_end::sps + held + 1;
+    return d_impl->front->stage().output_count(count) / back_end::sps + held + 1;
 }
 
 size_t receiver::process(const sample* x_in,
@@ -445,8 +446,7 @@ void receiver::rewind()
 {
     d_impl->front->rewind();
     d_impl->opening = std::make_unique<second_pass>(
-        d_impl->back, d_impl->front->reader.delay() - precursor);
-    d_impl->taken = 0;
+        d_impl->back, d_impl->front->stage().reader.delay() - precursor);
 }
 
 void receiver::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
@@ -459,6 +459,14 @@ void receiver::set_training(const std::vector<sample>& x, const std::vector<samp
     d_impl->training = { x, y };
 }
 
+void receiver::set_nthreads(int n)
+{
+    require_between("nthreads", n, 1, 256);
+    d_impl->team = n > 1 ? std::make_shared<thread_team>(2) : nullptr;
+    d_impl->nthreads = n;
+}
+
+int receiver::nthreads() const { return d_impl->nthreads; }
 void receiver::interrupt() { d_impl->interrupt(); }
 void receiver::set_listener(std::function<void(size_t)> listener)
 {
@@ -471,17 +479,18 @@ int receiver::num_taps() const
 }
 int receiver::delay() const
 {
-    return static_cast<int>(d_impl->front->reader.delay() / 2 + d_impl->back.delay());
+    return static_cast<int>(d_impl->front->stage().reader.delay() / 2 +
+                            d_impl->back.delay());
 }
 receiver_state receiver::state() const { return d_impl->back.state(); }
 receiver_cause receiver::cause() const { return d_impl->cause(); }
-bool receiver::has_clock() const { return locked() || d_impl->front->timing.locked(); }
+bool receiver::has_clock() const { return locked() || d_impl->front->view().has_clock; }
 int receiver::num_streams() const
 {
     return locked() ? static_cast<int>(lit_streams(d_impl->back.lit())) : 0;
 }
 double receiver::freq_offset() const { return d_impl->freq_offset(); }
-double receiver::clock_offset() const { return 1 / d_impl->front->reader.period() - 1; }
+double receiver::clock_offset() const { return 1 / d_impl->front->view().period - 1; }
 double receiver::snr_db() const { return d_impl->back.snr_db(); }
 double receiver::noise_variance() const
 {

@@ -123,8 +123,14 @@ public:
     {
         set(&parameters::status_interval, status_interval);
     }
+    //! With \p n from 2 to 256, the front end gets a thread of its own while there is a
+    //! lock, in calls of a few thousand symbols or more. It changes no bit.
+    void set_nthreads(int n);
+    //! As it was set. No more than two are used.
+    int nthreads() const;
     //! process() calls it at each change of state() or cause(), and at each
     //! status_interval, with the number of symbols that it has written in this call.
+    //! With threads, no listener may throw.
     void set_listener(std::function<void(size_t)> listener);
 
     //! Names known symbols: at least 16 points of the constellation on each of \p x and

@@ -2,6 +2,9 @@
 #include "fibre_loops.h"
 
 #include "kernel/core/dispatch.h"
+#include "small_turn.h"
+
+#include <algorithm>
 
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
@@ -31,26 +34,137 @@ HWY_INLINE complexes no_complexes()
     return { hn::Zero(as_floats), hn::Zero(as_floats) };
 }
 
+HWY_FLATTEN void turn(const std::array<double, 3>* __restrict rates,
+                      double samples,
+                      quaternion* __restrict hinges,
+                      size_t count)
+{
+    for (size_t i = 0; i < count; ++i) {
+        const quaternion turned =
+            renormalized(kernel::multiply(small_rotation(rates[i], samples), hinges[i]));
+        for (size_t part = 0; part < 4; ++part) {
+            hinges[i][part] = turned[part];
+        }
+    }
+}
+
+HWY_INLINE void store_column(const jones_vectors& light,
+                             size_t column,
+                             size_t lane,
+                             matrix_lanes& entries)
+{
+    store_samples(light.x, &entries[column][lane]);
+    store_samples(light.y, &entries[column + 2][lane]);
+}
+
+HWY_INLINE jones_vectors other_column(const jones_vectors& light, const complexes& det)
+{
+    return { multiply(det, { hn::Neg(light.y.re), light.y.im }),
+             multiply(det, conjugate(light.x)) };
+}
+
+//! Two vectors go through the fibre side by side, so that neither waits: light from x and
+//! from y, or with \p OneColumn light from x at twice as many frequencies.
+template <bool OneColumn>
+HWY_INLINE void respond_in_pairs(const std::array<float, 4>* hinges,
+                                 const complex_lanes* factors,
+                                 size_t sections,
+                                 matrix_lanes& entries)
+{
+    constexpr size_t apart = OneColumn ? width : 0;
+    for (size_t lane = 0; lane < max_lanes; lane += width + apart) {
+        const size_t next = lane + apart;
+        const quaternions first = splat_hinge(hinges[0]);
+        const complexes common = load_lanes(factors[0], next);
+        jones_vectors one =
+            rotate(first, { load_lanes(factors[0], lane), no_complexes() });
+        jones_vectors other = OneColumn ? rotate(first, { common, no_complexes() })
+                                        : rotate(first, { no_complexes(), common });
+        for (size_t i = 1; i <= sections; ++i) {
+            const quaternions hinge = splat_hinge(hinges[i]);
+            one = rotate(hinge, { one.x, multiply(load_lanes(factors[i], lane), one.y) });
+            other = rotate(hinge,
+                           { other.x, multiply(load_lanes(factors[i], next), other.y) });
+        }
+        store_column(one, 0, lane, entries);
+        store_column(other, OneColumn ? 0 : 1, next, entries);
+        if constexpr (OneColumn) {
+            const complex_lanes& det = factors[sections + 1];
+            store_column(other_column(one, load_lanes(det, lane)), 1, lane, entries);
+            store_column(other_column(other, load_lanes(det, next)), 1, next, entries);
+        }
+    }
+}
+
 void respond(const std::array<float, 4>* hinges,
              const complex_lanes* factors,
              size_t sections,
-             std::array<std::array<sample, max_lanes>, 4>& entries)
+             bool lossless,
+             matrix_lanes& entries)
 {
-    for (size_t lane = 0; lane < max_lanes; lane += width) {
-        const complexes common = load_lanes(factors[0], lane);
-        jones_vectors from_x = rotate(splat_hinge(hinges[0]), { common, no_complexes() });
-        jones_vectors from_y = rotate(splat_hinge(hinges[0]), { no_complexes(), common });
-        for (size_t i = 1; i <= sections; ++i) {
-            const complexes factor = load_lanes(factors[i], lane);
-            const quaternions hinge = splat_hinge(hinges[i]);
-            from_x = rotate(hinge, { from_x.x, multiply(factor, from_x.y) });
-            from_y = rotate(hinge, { from_y.x, multiply(factor, from_y.y) });
-        }
-        store_samples(from_x.x, &entries[0][lane]);
-        store_samples(from_y.x, &entries[1][lane]);
-        store_samples(from_x.y, &entries[2][lane]);
-        store_samples(from_y.y, &entries[3][lane]);
+    if (lossless) {
+        respond_in_pairs<(width < max_lanes)>(hinges, factors, sections, entries);
+    } else {
+        respond_in_pairs<false>(hinges, factors, sections, entries);
     }
+}
+
+//! The eight floats of one tap.
+using matrix_parts = float __attribute__((vector_size(32), aligned(8), may_alias));
+
+HWY_INLINE const matrix_parts* as_parts(const sample* taps)
+{
+    return reinterpret_cast<const matrix_parts*>(taps);
+}
+HWY_INLINE matrix_parts* as_parts(sample* taps)
+{
+    return reinterpret_cast<matrix_parts*>(taps);
+}
+
+void weigh(const matrix_lanes& entries,
+           const node_weights* weights,
+           size_t reach,
+           sample* taps)
+{
+    constexpr size_t half = max_lanes / 2;
+    alignas(32) std::array<sample, 4 * max_lanes> nodes;
+    for (size_t entry = 0; entry < 4; ++entry) {
+        for (size_t k = 0; k < half; ++k) {
+            const sample difference = entries[entry][k] - entries[entry][k + half];
+            nodes[4 * k + entry] = entries[entry][k] + entries[entry][k + half];
+            nodes[4 * (k + half) + entry] = { -difference.imag(), difference.real() };
+        }
+    }
+    const matrix_parts* const node = as_parts(nodes.data());
+    for (size_t lag = 0; lag <= reach; ++lag) {
+        matrix_parts even = node[0] * weights[lag][0];
+        matrix_parts odd = node[half] * weights[lag][half];
+        for (size_t k = 1; k < half; ++k) {
+            even += node[k] * weights[lag][k];
+            odd += node[k + half] * weights[lag][k + half];
+        }
+        as_parts(taps)[reach + lag] = even + odd;
+        as_parts(taps)[reach - lag] = even - odd;
+    }
+}
+
+void aim(matrix_taps& taps, const sample* end, float middle)
+{
+    matrix_parts changed{};
+    matrix_parts power{};
+    for (size_t tap = 0; tap < taps.count; ++tap) {
+        const matrix_parts start = as_parts(taps.start)[tap];
+        const matrix_parts change = as_parts(end)[tap] - start;
+        const bool glides = tap >= taps.outer && tap < taps.count - taps.outer;
+        as_parts(taps.change)[tap] = glides ? change : start + middle * change;
+        changed += change * change;
+        power += start * start;
+    }
+    std::array<float, 2> sums{};
+    for (size_t part = 0; part < 8; ++part) {
+        sums = { sums[0] + changed[part], sums[1] + power[part] };
+    }
+    taps.chord = sums[0] / sums[1];
 }
 
 void split(const sample* from, size_t count, float* re, float* im)
@@ -79,17 +193,31 @@ HWY_INLINE void add_product(const complexes& a, const complexes& b, complexes& s
     sum.im = hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im));
 }
 
-//! Entry \p index of the taps, at the share \p t of the glide.
+//! A sum for each entry of the matrix, so that none waits for its last term.
+using entry_sums = vector_array<complexes, 4>;
+
+//! Adds the taps from \p first to \p end. With \p Glides, they are at the share \p t of
+//! their \p change.
 template <bool Glides>
-HWY_INLINE complexes tap_at(const matrix_taps& taps, size_t index, floats t)
+HWY_INLINE void add_taps(const sample* values,
+                         const sample* change,
+                         floats t,
+                         std::pair<size_t, size_t> range,
+                         const split_streams& in,
+                         size_t i,
+                         entry_sums& sums)
 {
-    const complexes start{ splat(taps.start[index].real()),
-                           splat(taps.start[index].imag()) };
-    if constexpr (Glides) {
-        return { hn::MulAdd(t, splat(taps.change[index].real()), start.re),
-                 hn::MulAdd(t, splat(taps.change[index].imag()), start.im) };
-    } else {
-        return start;
+    for (size_t tap = range.first; tap < range.second; ++tap) {
+        const jones_vectors u = load_split(in, static_cast<ptrdiff_t>(i - tap));
+        for (size_t entry = 0; entry < 4; ++entry) {
+            const size_t index = 4 * tap + entry;
+            complexes value{ splat(values[index].real()), splat(values[index].imag()) };
+            if constexpr (Glides) {
+                value = { hn::MulAdd(t, splat(change[index].real()), value.re),
+                          hn::MulAdd(t, splat(change[index].imag()), value.im) };
+            }
+            add_product(value, entry % 2 == 0 ? u.x : u.y, sums[entry]);
+        }
     }
 }
 
@@ -97,19 +225,51 @@ template <bool Glides>
 HWY_INLINE jones_vectors
 convolve(const matrix_taps& taps, floats t, const split_streams& in, size_t i)
 {
-    // A sum for each entry, so that none waits for its last term.
-    complexes xx = no_complexes();
-    complexes xy = xx;
-    complexes yx = xx;
-    complexes yy = xx;
-    for (size_t tap = 0; tap < taps.count; ++tap) {
-        const jones_vectors u = load_split(in, static_cast<ptrdiff_t>(i - tap));
-        add_product(tap_at<Glides>(taps, 4 * tap, t), u.x, xx);
-        add_product(tap_at<Glides>(taps, 4 * tap + 2, t), u.x, yx);
-        add_product(tap_at<Glides>(taps, 4 * tap + 1, t), u.y, xy);
-        add_product(tap_at<Glides>(taps, 4 * tap + 3, t), u.y, yy);
+    entry_sums sums(no_complexes(), no_complexes(), no_complexes(), no_complexes());
+    if constexpr (Glides) {
+        const size_t end = taps.count - taps.outer;
+        add_taps<false>(taps.change, nullptr, t, { 0, taps.outer }, in, i, sums);
+        add_taps<true>(taps.start, taps.change, t, { taps.outer, end }, in, i, sums);
+        add_taps<false>(taps.change, nullptr, t, { end, taps.count }, in, i, sums);
+    } else {
+        add_taps<false>(taps.start, nullptr, t, { 0, taps.count }, in, i, sums);
     }
-    return { { xx.re + xy.re, xx.im + xy.im }, { yx.re + yy.re, yx.im + yy.im } };
+    return { { sums[0].re + sums[1].re, sums[0].im + sums[1].im },
+             { sums[2].re + sums[3].re, sums[2].im + sums[3].im } };
+}
+
+//! As convolve() for \p count samples, with a tap's parts in the lanes.
+HWY_INLINE jones_vectors convolve_few(
+    const matrix_taps& taps, floats t, const split_streams& in, size_t i, size_t count)
+{
+    alignas(64) std::array<float, width> shares;
+    alignas(64) std::array<std::array<float, width>, 4> out{};
+    store(t, shares.data());
+    for (size_t lane = 0; lane < count; ++lane) {
+        // The taps times Re x, Im x, Re y and Im y.
+        matrix_parts a{};
+        matrix_parts b{};
+        matrix_parts c{};
+        matrix_parts d{};
+        for (size_t tap = 0; tap < taps.count; ++tap) {
+            matrix_parts value = as_parts(taps.change)[tap];
+            if (tap - taps.outer < taps.count - 2 * taps.outer) {
+                value = as_parts(taps.start)[tap] + shares[lane] * value;
+            }
+            const auto at = static_cast<ptrdiff_t>(i + lane - tap);
+            a += value * in[0][at];
+            b += value * in[1][at];
+            c += value * in[2][at];
+            d += value * in[3][at];
+        }
+        for (size_t row = 0; row < 2; ++row) {
+            const size_t k = 4 * row;
+            out[2 * row][lane] = (a[k] - b[k + 1]) + (c[k + 2] - d[k + 3]);
+            out[2 * row + 1][lane] = (a[k + 1] + b[k]) + (c[k + 3] + d[k + 2]);
+        }
+    }
+    return { { load(out[0].data()), load(out[1].data()) },
+             { load(out[2].data()), load(out[3].data()) } };
 }
 
 //! The bridge's turn, times \p gain. Its angle is below 0.06 at 7 sigma.
@@ -134,14 +294,17 @@ HWY_INLINE quaternions bridge(const glide& way, size_t i, floats done, floats ga
 HWY_INLINE jones_vectors filter_gliding(const matrix_taps& taps,
                                         const glide& way,
                                         const split_streams& in,
-                                        size_t i)
+                                        size_t i,
+                                        size_t count)
 {
     const floats done = hn::Iota(as_floats, 0) + splat(way.done + static_cast<float>(i));
     const floats t = done * splat(1.0F / way.length);
     // A chord lies inside its arc, by t (1 - t) of its length squared in power.
     const floats gain =
         hn::MulAdd(hn::NegMulAdd(t, t, t), splat(taps.chord / 2), splat(1.0F));
-    return rotate(bridge(way, i, done, gain), convolve<true>(taps, t, in, i));
+    return rotate(bridge(way, i, done, gain),
+                  way.is_brief ? convolve_few(taps, t, in, i, count)
+                               : convolve<true>(taps, t, in, i));
 }
 
 void filter(const matrix_taps& taps,
@@ -152,9 +315,9 @@ void filter(const matrix_taps& taps,
             sample* y_out)
 {
     for (size_t i = 0; i < count; i += width) {
-        const jones_vectors out = way != nullptr
-                                      ? filter_gliding(taps, *way, in, i)
-                                      : convolve<false>(taps, splat(0.0F), in, i);
+        const jones_vectors out =
+            way != nullptr ? filter_gliding(taps, *way, in, i, std::min(count - i, width))
+                           : convolve<false>(taps, splat(0.0F), in, i);
         store_samples(out.x, x_out + i);
         store_samples(out.y, y_out + i);
     }
@@ -162,7 +325,7 @@ void filter(const matrix_taps& taps,
 
 const fibre_loops& loops()
 {
-    static constexpr fibre_loops table{ respond, split, filter };
+    static constexpr fibre_loops table{ turn, respond, weigh, aim, split, filter };
     return table;
 }
 

@@ -3,6 +3,7 @@
 
 #include <gnuradio/poldrift/kernel/types.h>
 
+#include "kernel/core/quaternion.h"
 #include "kernel/random/gaussians.h"
 
 #include <array>
@@ -21,6 +22,7 @@ using bridge_sums = std::array<std::array<float, draw_length + max_lanes>, 3>;
 struct glide {
     float done;      //!< samples from the first filter to the run's start
     float length;    //!< samples from the first filter to the second
+    bool is_brief;   //!< whether the interval is so short that a vector would be wasted
     float deviation; //!< of the bridge's steps
     std::array<const float*, 3> sums; //!< of unit steps, from the run's start on
     std::array<float, 3> anchor_sum;
@@ -38,18 +40,44 @@ using split_streams = std::array<float*, 4>;
 //! A 2x2 filter: for each tap, a row-major matrix.
 struct matrix_taps {
     const sample* start;
-    const sample* change; //!< from the start to the glide's end
+    //! From the start to the glide's end; but for an outer tap, the value that it holds.
+    sample* change;
     size_t count;
-    float chord; //!< the change's power over the start's
+    size_t outer; //!< taps at each end, which are too small to be worth gliding
+    float chord;  //!< the change's power over the start's
 };
 
+//! Each entry of the fibre's matrix, at max_lanes frequencies.
+using matrix_lanes = std::array<std::array<sample, max_lanes>, 4>;
+
+//! What each frequency's matrix and its mirror image's add to a tap and to the opposite
+//! one: the weights of their sum, and then those of i times their difference.
+using node_weights = std::array<float, max_lanes>;
+
 struct fibre_loops {
-    //! The fibre's matrices at max_lanes frequencies, each entry in a row of \p entries.
-    //! \p factors holds a common factor, and then each section's yy over its xx.
+    //! Turns each hinge by its rate times \p samples, through a small angle.
+    void (*turn)(const std::array<double, 3>* rates,
+                 double samples,
+                 quaternion* hinges,
+                 size_t count);
+
+    //! \p factors holds a common factor, each section's yy over its xx, and the phase of
+    //! the determinant, which gives the second column of a \p lossless fibre.
     void (*respond)(const std::array<float, 4>* hinges,
                     const complex_lanes* factors,
                     size_t sections,
-                    std::array<std::array<sample, max_lanes>, 4>& entries);
+                    bool lossless,
+                    matrix_lanes& entries);
+
+    //! The taps within \p reach of the middle one, from matrices at mirrored frequencies.
+    void (*weigh)(const matrix_lanes& entries,
+                  const node_weights* weights,
+                  size_t reach,
+                  sample* taps);
+
+    //! Fills in the change and the chord. Outer taps hold the value at the share \p
+    //! middle.
+    void (*aim)(matrix_taps& taps, const sample* end, float middle);
 
     //! Writes nothing past \p count.
     void (*split)(const sample* from, size_t count, float* re, float* im);

@@ -4,25 +4,8 @@
 #include "kernel/core/checks.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::poldrift::kernel {
-namespace {
-
-float power(const fft_buffer& taps, size_t count)
-{
-    // A sum for each part of a tap, which the compiler can keep in vectors.
-    std::array<float, 8> sums{};
-    const auto* parts = reinterpret_cast<const float*>(taps.data());
-    for (size_t tap = 0; tap < count; ++tap, parts += sums.size()) {
-        for (size_t i = 0; i < sums.size(); ++i) {
-            sums[i] += parts[i] * parts[i];
-        }
-    }
-    return std::accumulate(sums.begin(), sums.end(), 0.0F);
-}
-
-} // namespace
 
 gliding_filter::gliding_filter(const std::vector<section>& sections)
     : d_design(sections),
@@ -61,18 +44,16 @@ void gliding_filter::filter_batch(hinge_walk& walk, size_t count)
         const size_t left = walk.left_in_interval();
         const size_t part = std::min(count - done, left);
         const size_t next = history_length() + d_filled + done;
-        ensure_taps(walk);
         const glide way = walk.path();
-        d_loops->filter(
-            { d_start.data(), d_change.data(), d_design.tap_count(), d_chord },
-            walk.drifts() ? &way : nullptr,
-            { &d_input[0][next],
-              &d_input[1][next],
-              &d_input[2][next],
-              &d_input[3][next] },
-            part,
-            &d_output[0][done],
-            &d_output[1][done]);
+        d_loops->filter(taps_for(walk, way),
+                        walk.drifts() ? &way : nullptr,
+                        { &d_input[0][next],
+                          &d_input[1][next],
+                          &d_input[2][next],
+                          &d_input[3][next] },
+                        part,
+                        &d_output[0][done],
+                        &d_output[1][done]);
         done += part;
         if (walk.advance(part)) {
             forget_taps();
@@ -83,21 +64,24 @@ void gliding_filter::filter_batch(hinge_walk& walk, size_t count)
     }
 }
 
-void gliding_filter::ensure_taps(const hinge_walk& walk)
+matrix_taps gliding_filter::taps_for(const hinge_walk& walk, const glide& way)
 {
     if (!d_has_start) {
         d_design.design(walk.now().hinges, d_start);
         d_has_start = true;
     }
+    matrix_taps taps{ d_start.data(),
+                      d_change.data(),
+                      d_design.tap_count(),
+                      d_design.outer_taps(),
+                      d_chord };
     if (!d_has_change && walk.drifts()) {
         d_design.design(walk.hinges_at_end(), d_end);
-        const size_t count = d_design.tap_count();
-        for (size_t i = 0; i < 4 * count; ++i) {
-            d_change[i] = d_end[i] - d_start[i];
-        }
-        d_chord = power(d_change, count) / power(d_start, count);
+        d_loops->aim(taps, d_end.data(), (way.length - 1) / (2 * way.length));
+        d_chord = taps.chord;
         d_has_change = true;
     }
+    return taps;
 }
 
 std::vector<sample> gliding_filter::history(size_t stream) const

@@ -2,6 +2,7 @@
 #include "hinge_walk.h"
 
 #include "kernel/core/checks.h"
+#include "small_turn.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -27,29 +28,17 @@ size_t interval_for(double variance)
     return interval;
 }
 
-//! exp(-i alpha.sigma), with alpha = scale direction.
-inline quaternion rotation(const std::array<double, 3>& direction, double scale)
+//! As small_rotation(), through any angle.
+quaternion rotation(const std::array<double, 3>& direction, double scale)
 {
-    const auto& [a1, a2, a3] = direction;
-    const double angle2 = scale * scale * (a1 * a1 + a2 * a2 + a3 * a3);
-    // Up to here, the series' next term is below 2^-53.
-    constexpr double small_angle2 = 1e-3;
-    double cosine = 1 + angle2 * (-1. / 2 + angle2 * (1. / 24 + angle2 * (-1. / 720)));
-    double sinc = 1 + angle2 * (-1. / 6 + angle2 * (1. / 120 + angle2 * (-1. / 5040)));
-    if (angle2 > small_angle2) {
-        const double angle = std::sqrt(angle2);
-        cosine = std::cos(angle);
-        sinc = std::sin(angle) / angle;
+    const double angle2 = squared_angle(direction, scale);
+    if (angle2 <= small_angle2) {
+        return small_rotation(direction, scale);
     }
-    return { cosine, sinc * scale * a1, sinc * scale * a2, sinc * scale * a3 };
-}
-
-//! One Newton step towards unit length, which is enough where only rounding has acted.
-quaternion renormalized(const quaternion& q)
-{
-    const double scale =
-        1.5 - 0.5 * ((q[0] * q[0] + q[1] * q[1]) + (q[2] * q[2] + q[3] * q[3]));
-    return { q[0] * scale, q[1] * scale, q[2] * scale, q[3] * scale };
+    const double angle = std::sqrt(angle2);
+    const double sinc = std::sin(angle) / angle;
+    const auto& [a1, a2, a3] = direction;
+    return { std::cos(angle), sinc * scale * a1, sinc * scale * a2, sinc * scale * a3 };
 }
 
 void check(const hinge_walk::state& saved, size_t hinges, size_t longest_interval)
@@ -186,6 +175,7 @@ glide hinge_walk::path() const
     glide way{};
     way.done = static_cast<float>(d_now.sample_index - d_now.anchor_index);
     way.length = static_cast<float>(interval_end() - d_now.anchor_index);
+    way.is_brief = d_now.interval <= 4;
     way.deviation = has_bridge() ? static_cast<float>(d_deviation) : 0.0F;
     for (size_t axis = 0; axis < 3; ++axis) {
         const auto& sums = d_sums[axis];
@@ -224,12 +214,18 @@ void hinge_walk::plan_interval()
     const size_t count = d_end.size();
     const double scale = d_deviation / std::sqrt(count * d_now.interval);
     const auto& g = d_hinge_draw.gaussians.row;
-    for (size_t hinge = 0; hinge < count; ++hinge) {
+    float largest = 0;
+    for (size_t hinge = 0; hinge < count;) {
         const uint64_t index = d_now.update * count + hinge;
         fetch(d_hinge_draw, hinge_substream, index);
-        const size_t i = index % draw_length;
-        d_rates[hinge] = { scale * g[1][i], scale * g[2][i], scale * g[3][i] };
+        for (size_t i = index % draw_length; i < draw_length && hinge < count;
+             ++i, ++hinge) {
+            d_rates[hinge] = { scale * g[1][i], scale * g[2][i], scale * g[3][i] };
+            largest = std::max(largest,
+                               g[1][i] * g[1][i] + g[2][i] * g[2][i] + g[3][i] * g[3][i]);
+        }
     }
+    d_fastest2 = 1.001 * scale * scale * largest;
     turn(interval_end(), d_end);
     if (has_bridge() && fetch(d_bridge_draw, bridge_substream, d_now.anchor_index)) {
         sum_bridge_steps();
@@ -253,6 +249,10 @@ void hinge_walk::sum_bridge_steps()
 void hinge_walk::turn(uint64_t index, std::vector<quaternion>& hinges) const
 {
     const auto samples = static_cast<double>(index - d_now.anchor_index);
+    if (d_fastest2 * samples * samples <= small_angle2) {
+        d_loops->turn(d_rates.data(), samples, hinges.data(), hinges.size());
+        return;
+    }
     for (size_t hinge = 0; hinge < hinges.size(); ++hinge) {
         hinges[hinge] =
             renormalized(multiply(rotation(d_rates[hinge], samples), hinges[hinge]));

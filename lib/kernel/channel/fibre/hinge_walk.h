@@ -81,9 +81,11 @@ private:
 
     // All below follows from the above.
     gaussian_draw d_draw = choose_gaussian_draw();
+    const fibre_loops* d_loops = &choose_fibre_loops();
     kept_draw d_hinge_draw{};
     kept_draw d_bridge_draw{};
     std::vector<std::array<double, 3>> d_rates; //!< each hinge's alpha per sample
+    double d_fastest2 = 0.0;                    //!< a bound on their squares
     std::vector<quaternion> d_end;
     bridge_sums d_sums{};
 };

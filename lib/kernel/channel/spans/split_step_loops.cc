@@ -4,6 +4,7 @@
 #include "kernel/core/dispatch.h"
 
 #include <cmath>
+#include <numeric>
 
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
@@ -31,9 +32,12 @@ void disperse(sample* x, sample* y, size_t size, double spread, float delay)
     const floats low = splat(static_cast<float>(0x1p-32 * (chirp - std::rint(chirp))));
     const floats slope = splat(static_cast<float>(-delay / points));
     const floats gain = splat(static_cast<float>(1 / points));
+    std::array<sample, width> numbers;
+    std::iota(numbers.begin(), numbers.end(), 0.0F);
+    const auto lanes = hn::ConvertTo(as_ints, load_unordered(numbers.data()).re);
     for (size_t i = 0; i < size; i += width) {
         const auto first = static_cast<int32_t>(2 * i < size ? i : i - size);
-        const auto bins = hn::Iota(as_ints, 0) + hn::Set(as_ints, first);
+        const auto bins = lanes + hn::Set(as_ints, first);
         const words k = hn::BitCast(as_words, bins);
         const floats bin = hn::ConvertTo(as_floats, bins);
         const floats wrapped =
@@ -41,26 +45,26 @@ void disperse(sample* x, sample* y, size_t size, double spread, float delay)
         const complexes turn = phasor(
             gain,
             hn::MulAdd(wrapped, splat(0x1p-32F), bin * hn::MulAdd(bin, low, slope)));
-        store_samples(multiply(load_samples(x + i), turn), x + i);
-        store_samples(multiply(load_samples(y + i), turn), y + i);
+        store_unordered(multiply(load_unordered(x + i), turn), x + i);
+        store_unordered(multiply(load_unordered(y + i), turn), y + i);
     }
 }
 
 void kerr(sample* x, sample* y, size_t size, float turns)
 {
     for (size_t i = 0; i < size; i += width) {
-        const complexes u = load_samples(x + i);
-        const complexes v = load_samples(y + i);
+        const complexes u = load_unordered(x + i);
+        const complexes v = load_unordered(y + i);
         const complexes turn = phasor(splat(1.0F), splat(turns) * power_of(u, v));
-        store_samples(multiply(u, turn), x + i);
-        store_samples(multiply(v, turn), y + i);
+        store_unordered(multiply(u, turn), x + i);
+        store_unordered(multiply(v, turn), y + i);
     }
 }
 
 HWY_INLINE complexes second_difference(const sample* at, const complexes& middle)
 {
-    const complexes before = load_samples(at - 1);
-    const complexes after = load_samples(at + 1);
+    const complexes before = load_unordered(at - 1);
+    const complexes after = load_unordered(at + 1);
     return { hn::NegMulAdd(splat(2.0F), middle.re, before.re + after.re),
              hn::NegMulAdd(splat(2.0F), middle.im, before.im + after.im) };
 }
@@ -72,8 +76,8 @@ block_sums measure(const sample* x, const sample* y, size_t size)
     floats squares = rough;
     constexpr size_t margin = 16; // whatever the width
     for (size_t i = margin; i < size - margin; i += width) {
-        const complexes u = load_samples(x + i);
-        const complexes v = load_samples(y + i);
+        const complexes u = load_unordered(x + i);
+        const complexes v = load_unordered(y + i);
         const floats power = power_of(u, v);
         const floats bend =
             power_of(second_difference(x + i, u), second_difference(y + i, v));

@@ -59,22 +59,33 @@ HWY_INLINE void
 multiply_up(step_sizes sizes, states<frame_length>& table, states<runs_per_frame>& totals)
 {
     const auto& gaussian = table.rotation.row;
-    for (size_t run = 0; run < runs_per_frame; run += width) {
+    // Each product waits for the last, so two vectors of runs go side by side.
+    constexpr size_t ways = width < runs_per_frame ? 2 : 1;
+    for (size_t run = 0; run < runs_per_frame; run += ways * width) {
         const floats zero = hn::Zero(as_floats);
-        quaternions q{ splat(1.0F), zero, zero, zero };
-        floats phase_turns = zero;
-        for (size_t column = run; column < frame_length; column += runs_per_frame) {
-            const floats phase_step = load(&gaussian[0][column]);
-            const quaternions step = rotation_step<Small>(sizes.alpha,
-                                                          load(&gaussian[1][column]),
-                                                          load(&gaussian[2][column]),
-                                                          load(&gaussian[3][column]));
-            store_state(q, phase_turns, table, column);
-            q = multiply(step, q);
-            phase_turns =
-                wrap_turns(hn::MulAdd(phase_step, splat(sizes.phase_turns), phase_turns));
+        vector_array<quaternions, ways> q;
+        vector_array<floats, ways> phase_turns;
+        for (size_t i = 0; i < ways; ++i) {
+            q[i] = { splat(1.0F), zero, zero, zero };
+            phase_turns[i] = zero;
         }
-        store_state(q, phase_turns, totals, run);
+        for (size_t first = run; first < frame_length; first += runs_per_frame) {
+            for (size_t i = 0; i < ways; ++i) {
+                const size_t column = first + i * width;
+                const floats phase_step = load(&gaussian[0][column]);
+                const quaternions step = rotation_step<Small>(sizes.alpha,
+                                                              load(&gaussian[1][column]),
+                                                              load(&gaussian[2][column]),
+                                                              load(&gaussian[3][column]));
+                store_state(q[i], phase_turns[i], table, column);
+                q[i] = multiply(step, q[i]);
+                phase_turns[i] = wrap_turns(
+                    hn::MulAdd(phase_step, splat(sizes.phase_turns), phase_turns[i]));
+            }
+        }
+        for (size_t i = 0; i < ways; ++i) {
+            store_state(q[i], phase_turns[i], totals, run + i * width);
+        }
     }
 }
 
@@ -82,6 +93,27 @@ multiply_up(step_sizes sizes, states<frame_length>& table, states<runs_per_frame
 HWY_INLINE void to_time_order(const std::array<float, frame_length>& from,
                               std::array<float, frame_length>& to)
 {
+#if HWY_TARGET == HWY_AVX2
+    // By squares of 4 by 4 in each half of a vector, since crossing the halves is slow.
+    for (size_t step = 0; step < run_length; step += width) {
+        for (size_t run = 0; run < runs_per_frame; run += 4) {
+            vector_array<floats, 4> v;
+            for (size_t i = 0; i < 4; ++i) {
+                const float* const four = &from[(step + i) * runs_per_frame + run];
+                v[i] = floats{ _mm256_loadu2_m128(four + 4 * runs_per_frame, four) };
+            }
+            for (size_t round = 0; round < 2; ++round) {
+                v = { hn::InterleaveLower(as_floats, v[0], v[2]),
+                      hn::InterleaveUpper(as_floats, v[0], v[2]),
+                      hn::InterleaveLower(as_floats, v[1], v[3]),
+                      hn::InterleaveUpper(as_floats, v[1], v[3]) };
+            }
+            for (size_t i = 0; i < 4; ++i) {
+                store(v[i], &to[(run + i) * run_length + step]);
+            }
+        }
+    }
+#else
     for (size_t step = 0; step < run_length; step += width) {
         vector_array<floats, runs_per_frame> v;
         for (size_t i = 0; i < runs_per_frame; ++i) {
@@ -103,6 +135,7 @@ HWY_INLINE void to_time_order(const std::array<float, frame_length>& from,
             store(v[run], &to[run * run_length + step]);
         }
     }
+#endif
 }
 
 inline void

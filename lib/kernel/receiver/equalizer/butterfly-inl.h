@@ -14,19 +14,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::poldrift::kernel::HWY_NAMESPACE {
 
-//! GCC would load a vector again for each use, and most of these straddle two cache
-//! lines.
-HWY_INLINE floats load_once(const float* from)
-{
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-    auto raw = hn::LoadU(as_floats, from).raw;
-    asm("" : "+v"(raw));
-    return floats{ raw };
-#else
-    return hn::LoadU(as_floats, from);
-#endif
-}
-
 HWY_INLINE complexes load_planes(const four_planes& planes, size_t stream, size_t at)
 {
     return { load_once(&planes[2 * stream][at]), load_once(&planes[2 * stream + 1][at]) };
