@@ -12,6 +12,7 @@ struct amplified_fibre_impl final : fixed_rate_block<amplified_fibre> {
         : gr::sync_block("amplified_fibre", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
+        prefer_long_buffers(d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
         accept_commands({
             { "launch_dbm", &parameters::launch_dbm, kernel::require_finite },

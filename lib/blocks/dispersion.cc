@@ -11,6 +11,7 @@ struct dispersion_impl final : fixed_rate_block<dispersion> {
         : gr::sync_block("dispersion", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
+        prefer_long_buffers(d_kernel.samp_rate());
     }
 
     //! The kernel works in bursts, and with default buffers, waking threads would cost

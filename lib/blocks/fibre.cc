@@ -12,6 +12,7 @@ struct fibre_impl final : fixed_rate_block<fibre> {
         : gr::sync_block("fibre", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
+        prefer_long_buffers(d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
         accept_commands({
             { "pol_linewidth", &parameters::pol_linewidth, kernel::require_non_negative },

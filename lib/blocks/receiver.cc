@@ -15,6 +15,7 @@ public:
           any_rate_block(std::move(kernel)),
           d_flags(d_kernel.output_count(piece) + piece) // at any rate
     {
+        prefer_long_buffers(d_kernel.symbol_rate());
         set_relative_rate(d_kernel.symbol_rate() / d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
         accept_commands({

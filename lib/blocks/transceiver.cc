@@ -11,6 +11,7 @@ struct transceiver_impl final : any_rate_block<transceiver> {
         : gr::block("transceiver", streams(2), streams(2)),
           any_rate_block(std::move(kernel))
     {
+        prefer_long_buffers(d_kernel.samp_rate());
     }
 
     size_t process(const ports& at, size_t count) override

@@ -5,7 +5,11 @@
 
 #include <gnuradio/poldrift/kernel/amplified_fibre.h>
 #include <gnuradio/poldrift/kernel/channel.h>
+#include <gnuradio/poldrift/kernel/constellation.h>
+#include <gnuradio/poldrift/kernel/pulse_shaper.h>
+#include <gnuradio/poldrift/kernel/receiver.h>
 
+#include <algorithm>
 #include <mutex>
 #include <random>
 #include <thread>
@@ -106,5 +110,36 @@ TEST_CASE("threads that share amplified spans give the bits of one" *
     const auto alone = output_of(1);
     CHECK(std::abs(alone.first.back()) > 0.0F);
     const bool same = output_of(2) == alone && output_of(5) == alone;
+    CHECK(same);
+}
+
+TEST_CASE("a receiver with two threads gives the bits of one, through a loss of lock" *
+          doctest::test_suite("threads"))
+{
+    constexpr size_t symbols = 50'000;
+    const point_list points = kernel::gray_points("qpsk");
+    std::mt19937 random(1);
+    std::vector<sample> sent(2 * symbols);
+    std::generate(sent.begin(), sent.end(), [&] { return points[random() % 4]; });
+    std::vector<sample> x(2 * symbols);
+    std::vector<sample> y(2 * symbols);
+    kernel::pulse_shaper().process(
+        sent.data(), &sent[symbols], x.data(), y.data(), symbols);
+    std::fill_n(&x[50'000], 6000, sample{});
+    std::fill_n(&y[50'000], 6000, sample{});
+    kernel::channel(2.0, 1e-6, 1e-8, 0.1, 1, true, 0.01)
+        .process(x.data(), y.data(), x.data(), y.data(), x.size());
+
+    const auto output_of = [&](int threads) {
+        kernel::receiver receiver(points, 2.0, 1.0);
+        receiver.set_nthreads(threads);
+        std::vector<receiver_cause> causes;
+        receiver.set_listener([&](size_t) { causes.push_back(receiver.cause()); });
+        std::vector<sample> out(2 * receiver.output_count(x.size()));
+        receiver.process(x.data(), y.data(), out.data(), &out[out.size() / 2], x.size());
+        CHECK(std::count(causes.begin(), causes.end(), receiver_cause::none) == 2);
+        return std::pair(out, causes);
+    };
+    const bool same = output_of(2) == output_of(1);
     CHECK(same);
 }

@@ -65,6 +65,19 @@ protected:
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
+    static constexpr long long_buffer = 1 << 15;
+
+    //! With the default buffers, waking threads takes a third of a fast link's time. Long
+    //! ones delay a change by all that they hold, so a slow stream keeps the default.
+    void prefer_long_buffers(double items_per_second)
+    {
+        constexpr double longest_wait = 0.05; // seconds
+        for (int port = 0; port < 2 && long_buffer <= longest_wait * items_per_second;
+             ++port) {
+            this->set_min_output_buffer(port, long_buffer); // a maximum overrules it
+        }
+    }
+
     //! Passes \p count items through d_kernel, and returns how many came out.
     virtual size_t process(const ports& at, size_t count) = 0;
 

@@ -114,6 +114,34 @@ def test_training_settles_quadrants_order_and_lag(seed, dgd):
     assert min(errors) < 1.2 * 10 ** (-EASY.snr_db / 10)
 
 
+@pytest.mark.kernel
+@pytest.mark.parametrize("framed", [False, True])
+def test_a_second_thread_changes_no_bit_through_gaps_jumps_and_new_settings(framed):
+    points, frame = poldrift.gray_points("16qam"), poldrift.Frame.zr400()
+    sent = poldrift.random_symbols(points, 150_000)
+    sent = np.array(kernel.framer(frame).process(*sent)) if framed else sent
+    link = poldrift.Link(
+        64e9, snr_db=19, sps=2, freq_offset=7e8, laser_linewidth=2e5, mean_dgd=4e-12
+    )
+    samples = link(poldrift.pulse_shape(sent))
+    samples[:, 90_000:97_000] = 0
+    samples = np.delete(samples, np.s_[160_000:160_777], axis=1)
+
+    def received(threads, cuts):
+        made = kernel.receiver(points, 64e9, 32e9, frame=frame if framed else None)
+        made.set_nthreads(threads)
+        first = in_chunks(made.process_with_state, samples[:, :230_000], cuts)
+        made.interrupt()
+        second = made.process_with_state(*samples[:, 230_000:])
+        assert (made.locked(), made.nthreads()) == (True, threads)
+        return [*first, *second, np.float64([made.freq_offset(), made.clock_offset()])]
+
+    alone = received(1, [])
+    assert np.sum(np.diff(alone[3]) > 0) >= 2  # it lost its lock, and found it again
+    for cuts in [], [1, 50_001, 56_000, 91_234, 161_000]:
+        assert_same_bits(received(2, cuts), alone)
+
+
 def test_jones_follows_the_whole_rotation():
     count, linewidth = 2**18, 2e-6
     channel = kernel.channel(2.0, 1e-5, linewidth, 0.1, seed=1)

@@ -5,6 +5,7 @@
 #include "small_turn.h"
 
 #include <algorithm>
+#include <cstring>
 
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
@@ -127,15 +128,26 @@ void weigh(const matrix_lanes& entries,
            sample* taps)
 {
     constexpr size_t half = max_lanes / 2;
-    alignas(32) std::array<sample, 4 * max_lanes> nodes;
-    for (size_t entry = 0; entry < 4; ++entry) {
-        for (size_t k = 0; k < half; ++k) {
-            const sample difference = entries[entry][k] - entries[entry][k + half];
-            nodes[4 * k + entry] = entries[entry][k] + entries[entry][k + half];
-            nodes[4 * (k + half) + entry] = { -difference.imag(), difference.real() };
+    // Whole complex numbers are gathered, as if each were a double.
+    using matrix_entries = double __attribute__((vector_size(32)));
+    const auto gather = [&](size_t lane, matrix_parts& matrix) HWY_ATTR {
+        std::array<double, 4> each;
+        for (size_t entry = 0; entry < 4; ++entry) {
+            std::memcpy(&each[entry], &entries[entry][lane], sizeof(sample));
         }
+        matrix = reinterpret_cast<matrix_parts>(
+            matrix_entries{ each[0], each[1], each[2], each[3] });
+    };
+    matrix_parts
+        node[max_lanes]; // NOLINT(modernize-avoid-c-arrays): it keeps the attributes
+    for (size_t k = 0; k < half; ++k) {
+        gather(k, node[k]);
+        gather(k + half, node[k + half]);
+        const matrix_parts d = node[k] - node[k + half];
+        node[k] += node[k + half];
+        node[k + half] = matrix_parts{ d[1], d[0], d[3], d[2], d[5], d[4], d[7], d[6] } *
+                         matrix_parts{ -1, 1, -1, 1, -1, 1, -1, 1 };
     }
-    const matrix_parts* const node = as_parts(nodes.data());
     for (size_t lag = 0; lag <= reach; ++lag) {
         matrix_parts even = node[0] * weights[lag][0];
         matrix_parts odd = node[half] * weights[lag][half];
@@ -251,16 +263,20 @@ HWY_INLINE jones_vectors convolve_few(
         matrix_parts b{};
         matrix_parts c{};
         matrix_parts d{};
-        for (size_t tap = 0; tap < taps.count; ++tap) {
-            matrix_parts value = as_parts(taps.change)[tap];
-            if (tap - taps.outer < taps.count - 2 * taps.outer) {
-                value = as_parts(taps.start)[tap] + shares[lane] * value;
-            }
+        const auto add = [&](size_t tap, const matrix_parts& value) HWY_ATTR {
             const auto at = static_cast<ptrdiff_t>(i + lane - tap);
             a += value * in[0][at];
             b += value * in[1][at];
             c += value * in[2][at];
             d += value * in[3][at];
+        };
+        const matrix_parts* const change = as_parts(taps.change);
+        for (size_t tap = 0; tap < taps.outer; ++tap) {
+            add(tap, change[tap]);
+            add(taps.count - 1 - tap, change[taps.count - 1 - tap]);
+        }
+        for (size_t tap = taps.outer; tap < taps.count - taps.outer; ++tap) {
+            add(tap, as_parts(taps.start)[tap] + shares[lane] * change[tap]);
         }
         for (size_t row = 0; row < 2; ++row) {
             const size_t k = 4 * row;
