@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the tutorial's listings in order, as a reader would, and prints what they print."""
+"""Runs a tutorial's listings in order, as a reader would, and prints what they print."""
 
 import argparse
 import os
@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).with_name("tutorial.md")
+DOCS = Path(__file__).parent
 # A listing, and the output that the page shows right under it.
 LISTING = re.compile(r"(```(python|sh)\n([^`]*)```\n)(\n```text\n[^`]*```\n)?")
 
@@ -30,6 +30,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="an empty or new one, to work in")
     parser.add_argument(
+        "--page", type=Path, default=DOCS / "tutorial.md", help="a guide, in place of the tutorial"
+    )
+    parser.add_argument(
         "--update", action="store_true", help="put the outputs and the plots in the manual"
     )
     arguments = parser.parse_args()
@@ -41,11 +44,12 @@ def main() -> None:
         print(output, end="", flush=True)
         return f"{listing}\n```text\n{output}```\n" if shown else listing
 
-    page = LISTING.sub(with_output, PAGE.read_text("utf-8"))
+    page = arguments.page
+    text = LISTING.sub(with_output, page.read_text("utf-8"))
     if arguments.update:
-        PAGE.write_text(page, "utf-8")
+        page.write_text(text, "utf-8")
         for plot in arguments.folder.glob("*.png"):
-            shutil.copyfile(plot, PAGE.parent / f"images/tutorial_{plot.name}")
+            shutil.copyfile(plot, DOCS / f"images/{page.stem}_{plot.name}")
 
 
 if __name__ == "__main__":

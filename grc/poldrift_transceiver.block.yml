@@ -130,27 +130,29 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    The faults of a real modulator or coherent receiver, and of its converters. Put one behind the transmitter, before the receiver, or both.
+    This block adds the faults of a real modulator or coherent receiver, and of its converters. Put one behind the transmitter, one before the receiver, or both, to see what your signal processing can bear.
 
-    A fault is off at 0. Each, apart from X/Y Skew and Clock Offset, takes one number, or two for x and y, such as 1e-12, -2e-12. The signs are those that the receiver's front end reads back.
+    Every fault is off at 0. Each fault, apart from the X/Y skew and the clock offset, takes either one number, or two numbers for x and y.
 
     Input:
-        x, y: the two polarizations, within 0.4 times the sample rate of the carrier.
+        x, y: The two polarizations.
 
     Output:
-        x, y: the same with the faults, delay() samples late. Tags move with them.
+        x, y: The same streams with the faults, delay() samples late. Tags move with their samples.
 
     Parameters:
-        Sample Rate: that of the streams.
-        End: the converter comes first in a transmitter, and last in a receiver.
-        I/Q Skew: by how much Q lags I, up to 1024 samples.
-        I/Q Gain: that of Q over that of I.
-        I/Q Phase: by how much the Q axis leans towards I.
-        DC Offset: a complex number that is added to every sample.
-        X/Y Skew: by how much y lags x, up to 1024 samples.
-        Bandwidth: where a Gaussian low-pass filter on I and Q is 3 dB down.
-        Clock Offset: with 2e-5 the symbols come 20 ppm fast, in fewer samples.
-        Clipping: the converter's full scale. In a stream of unit power, I and Q have an RMS of 0.707.
-        Effective Bits: from 1 to 24, over that full scale, or over -2.83 to 2.83 without one.
+        Sample Rate: The rate of the streams, in Hz.
+        I/Q Skew: The time in seconds by which Q lags I, up to 1024 samples either way. Each moves by half of it.
+        I/Q Gain: The gain of Q over that of I, within ±40 dB. The gain of I stays 1.
+        I/Q Phase: The angle in radians by which the Q axis leans towards I, within ±π/2.
+        DC Offset: A complex number that is added to every sample.
+        X/Y Skew: The time in seconds by which y lags x, up to 1024 samples either way. Each moves by half of it.
+        Bandwidth: The frequency in Hz at which a Gaussian low-pass filter on I and Q is 3 dB down. It is at least a thousandth of the sample rate.
+        Clock Offset: The relative error of the clock, within ±0.01. With 2e-5 the symbols come 20 ppm fast, in fewer samples.
+        Clipping: The converter's full scale, at which I and Q are clipped. In a stream of unit power, I and Q each have an RMS of 0.707.
+        Effective Bits: The converter's effective number of bits, from 1 to 24. They span the full scale, or ±2.83 if there is no clipping.
+        End: Which end of the link this is. The converter comes first in a transmitter, and last in a receiver.
+
+    The manual has an example and the limits in docs/blocks/transceiver.md.
 
 file_format: 1

@@ -10,8 +10,10 @@ import pytest
 
 from support import ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BY_LANGUAGE = [page for page in PAGES if page.name != "tutorial.md"]  # it runs in its own order
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = sorted((ROOT / "docs/guides").glob("*.md"))
+# The tutorial and the guides run in their own order.
+BY_LANGUAGE = [page for page in PAGES if page.name != "tutorial.md" and page not in GUIDES]
 INSTALLING = ("README.md", "install.md")  # test_install.py runs their like
 
 
