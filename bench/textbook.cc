@@ -24,5 +24,5 @@ int main()
     }
     std::sort(rates.begin(), rates.end());
     std::cout << "textbook\t" << rates[rates.size() / 2] << '\n';
-    return std::isfinite(std::abs(x_out.back() + y_out.back())) ? 0 : 1;
+    return std::abs(x_out.back() + y_out.back()) < 1e3F ? 0 : 1; // so that it is computed
 }

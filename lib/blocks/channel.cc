@@ -15,7 +15,6 @@ struct channel_impl final : fixed_rate_block<channel> {
         : gr::sync_block("channel", streams(2), streams_and_state(2)),
           fixed_rate_block(std::move(kernel))
     {
-        prefer_long_buffers(d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
         accept_commands({
             { "samp_rate", &parameters::samp_rate, kernel::require_positive },
@@ -35,8 +34,7 @@ struct channel_impl final : fixed_rate_block<channel> {
     {
         fixed_rate_block::check_topology(inputs, outputs);
         for (int port = 0; port < outputs && nthreads() > 1; ++port) {
-            if (const long least = min_output_buffer(port);
-                least <= 0 || least == long_buffer) {
+            if (min_output_buffer(port) <= 0) { // a maximum overrules it
                 set_min_output_buffer(port, buffer_for_threads);
             }
         }

@@ -11,25 +11,8 @@ struct dispersion_impl final : fixed_rate_block<dispersion> {
         : gr::sync_block("dispersion", streams(2), streams(2)),
           fixed_rate_block(std::move(kernel))
     {
-        prefer_long_buffers(d_kernel.samp_rate());
-    }
-
-    //! The kernel works in bursts, and with default buffers, waking threads would cost
-    //! more than it does. Only an output multiple enlarges the inputs' buffers too.
-    bool check_topology(int inputs, int outputs) override
-    {
-        fixed_rate_block::check_topology(inputs, outputs);
-        const size_t burst = std::clamp<size_t>(d_kernel.delay(), 1 << 14, 1 << 17);
-        set_output_multiple(has_limited_buffers() ? 1 : static_cast<int>(burst));
-        return true;
-    }
-
-    //! The buffers have their sizes by now. With the multiple left in force, a stream
-    //! would lose its last samples.
-    bool start() override
-    {
-        set_output_multiple(1);
-        return fixed_rate_block::start();
+        prefer_bursts(static_cast<int>(
+            std::clamp<size_t>(d_kernel.delay(), long_buffer / 2, 1 << 17)));
     }
 
     size_t process(const ports& at, size_t count) override

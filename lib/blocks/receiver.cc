@@ -15,7 +15,9 @@ public:
           any_rate_block(std::move(kernel)),
           d_flags(d_kernel.output_count(piece) + piece) // at any rate
     {
-        prefer_long_buffers(d_kernel.symbol_rate());
+        if (is_fast(d_kernel.symbol_rate())) {
+            prefer_bursts(long_buffer / 2);
+        }
         set_relative_rate(d_kernel.symbol_rate() / d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
         accept_commands({

@@ -39,11 +39,17 @@ public:
     bool check_topology(int /*inputs*/, int outputs) override
     {
         d_buffer_limits.restore(*this, outputs);
+        if (d_burst > 1) { // only an output multiple enlarges the inputs' buffers too
+            this->set_output_multiple(d_buffer_limits.any() ? 1 : d_burst);
+        }
         return true;
     }
 
     bool start() override
     {
+        if (d_burst > 1) { // left in force, it would cost a stream its last samples
+            this->set_output_multiple(1);
+        }
         d_buffer_limits.note_allocated(*this);
         if constexpr (has_seed<kernel_type>) {
             const uint64_t seed = lock_kernel()->seed();
@@ -65,18 +71,25 @@ protected:
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
-    static constexpr long long_buffer = 1 << 15;
+    static constexpr int long_buffer = 1 << 15;
 
     //! With the default buffers, waking threads takes a third of a fast link's time. Long
     //! ones delay a change by all that they hold, so a slow stream keeps the default.
-    void prefer_long_buffers(double items_per_second)
+    static bool is_fast(double items_per_second)
     {
         constexpr double longest_wait = 0.05; // seconds
-        for (int port = 0; port < 2 && long_buffer <= longest_wait * items_per_second;
-             ++port) {
+        return long_buffer <= longest_wait * items_per_second;
+    }
+
+    void prefer_long_buffers(double items_per_second)
+    {
+        for (int port = 0; port < 2 && is_fast(items_per_second); ++port) {
             this->set_min_output_buffer(port, long_buffer); // a maximum overrules it
         }
     }
+
+    //! Makes room on both sides for two calls that each write \p items.
+    void prefer_bursts(int items) { d_burst = items; }
 
     //! Passes \p count items through d_kernel, and returns how many came out.
     virtual size_t process(const ports& at, size_t count) = 0;
@@ -205,8 +218,6 @@ protected:
         });
     }
 
-    bool has_limited_buffers() const { return d_buffer_limits.any(); }
-
     mutable kernel_type d_kernel;
 
 private:
@@ -217,6 +228,7 @@ private:
     std::vector<std::pair<int, gr::tag_t>> d_arriving; // with their ports
     tag_router d_tags;
     buffer_limits d_buffer_limits;
+    int d_burst = 1;
     seed_watch d_seed_watch;
 };
 

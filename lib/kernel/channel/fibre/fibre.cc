@@ -9,7 +9,7 @@
 namespace gr::poldrift::kernel {
 namespace {
 
-const fibre::parameters& checked(const fibre::parameters& params)
+fibre::parameters checked(const fibre::parameters& params)
 {
     require_positive("samp_rate", params.samp_rate);
     check_sections(

@@ -138,8 +138,8 @@ void weigh(const matrix_lanes& entries,
         matrix = reinterpret_cast<matrix_parts>(
             matrix_entries{ each[0], each[1], each[2], each[3] });
     };
-    matrix_parts
-        node[max_lanes]; // NOLINT(modernize-avoid-c-arrays): it keeps the attributes
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would drop the attributes
+    matrix_parts node[max_lanes];
     for (size_t k = 0; k < half; ++k) {
         gather(k, node[k]);
         gather(k + half, node[k + half]);
@@ -160,15 +160,14 @@ void weigh(const matrix_lanes& entries,
     }
 }
 
-void aim(matrix_taps& taps, const sample* end, float middle)
+void aim(matrix_taps& taps, const sample* end)
 {
     matrix_parts changed{};
     matrix_parts power{};
     for (size_t tap = 0; tap < taps.count; ++tap) {
         const matrix_parts start = as_parts(taps.start)[tap];
         const matrix_parts change = as_parts(end)[tap] - start;
-        const bool glides = tap >= taps.outer && tap < taps.count - taps.outer;
-        as_parts(taps.change)[tap] = glides ? change : start + middle * change;
+        as_parts(taps.change)[tap] = change;
         changed += change * change;
         power += start * start;
     }
@@ -223,6 +222,7 @@ HWY_INLINE void add_taps(const sample* values,
         const jones_vectors u = load_split(in, static_cast<ptrdiff_t>(i - tap));
         for (size_t entry = 0; entry < 4; ++entry) {
             const size_t index = 4 * tap + entry;
+            // NOLINTNEXTLINE(misc-const-correctness): it changes if it glides
             complexes value{ splat(values[index].real()), splat(values[index].imag()) };
             if constexpr (Glides) {
                 value = { hn::MulAdd(t, splat(change[index].real()), value.re),
@@ -240,9 +240,9 @@ convolve(const matrix_taps& taps, floats t, const split_streams& in, size_t i)
     entry_sums sums(no_complexes(), no_complexes(), no_complexes(), no_complexes());
     if constexpr (Glides) {
         const size_t end = taps.count - taps.outer;
-        add_taps<false>(taps.change, nullptr, t, { 0, taps.outer }, in, i, sums);
+        add_taps<false>(taps.start, nullptr, t, { 0, taps.outer }, in, i, sums);
         add_taps<true>(taps.start, taps.change, t, { taps.outer, end }, in, i, sums);
-        add_taps<false>(taps.change, nullptr, t, { end, taps.count }, in, i, sums);
+        add_taps<false>(taps.start, nullptr, t, { end, taps.count }, in, i, sums);
     } else {
         add_taps<false>(taps.start, nullptr, t, { 0, taps.count }, in, i, sums);
     }
@@ -270,13 +270,13 @@ HWY_INLINE jones_vectors convolve_few(
             c += value * in[2][at];
             d += value * in[3][at];
         };
-        const matrix_parts* const change = as_parts(taps.change);
+        const matrix_parts* const start = as_parts(taps.start);
         for (size_t tap = 0; tap < taps.outer; ++tap) {
-            add(tap, change[tap]);
-            add(taps.count - 1 - tap, change[taps.count - 1 - tap]);
+            add(tap, start[tap]);
+            add(taps.count - 1 - tap, start[taps.count - 1 - tap]);
         }
         for (size_t tap = taps.outer; tap < taps.count - taps.outer; ++tap) {
-            add(tap, as_parts(taps.start)[tap] + shares[lane] * change[tap]);
+            add(tap, start[tap] + shares[lane] * as_parts(taps.change)[tap]);
         }
         for (size_t row = 0; row < 2; ++row) {
             const size_t k = 4 * row;

@@ -40,8 +40,7 @@ using split_streams = std::array<float*, 4>;
 //! A 2x2 filter: for each tap, a row-major matrix.
 struct matrix_taps {
     const sample* start;
-    //! From the start to the glide's end; but for an outer tap, the value that it holds.
-    sample* change;
+    sample* change; //!< from the start to the glide's end
     size_t count;
     size_t outer; //!< taps at each end, which are too small to be worth gliding
     float chord;  //!< the change's power over the start's
@@ -75,9 +74,8 @@ struct fibre_loops {
                   size_t reach,
                   sample* taps);
 
-    //! Fills in the change and the chord. Outer taps hold the value at the share \p
-    //! middle.
-    void (*aim)(matrix_taps& taps, const sample* end, float middle);
+    //! Fills in the change and the chord.
+    void (*aim)(matrix_taps& taps, const sample* end);
 
     //! Writes nothing past \p count.
     void (*split)(const sample* from, size_t count, float* re, float* im);

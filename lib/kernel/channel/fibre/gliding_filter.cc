@@ -45,7 +45,7 @@ void gliding_filter::filter_batch(hinge_walk& walk, size_t count)
         const size_t part = std::min(count - done, left);
         const size_t next = history_length() + d_filled + done;
         const glide way = walk.path();
-        d_loops->filter(taps_for(walk, way),
+        d_loops->filter(taps_for(walk),
                         walk.drifts() ? &way : nullptr,
                         { &d_input[0][next],
                           &d_input[1][next],
@@ -64,7 +64,7 @@ void gliding_filter::filter_batch(hinge_walk& walk, size_t count)
     }
 }
 
-matrix_taps gliding_filter::taps_for(const hinge_walk& walk, const glide& way)
+matrix_taps gliding_filter::taps_for(const hinge_walk& walk)
 {
     if (!d_has_start) {
         d_design.design(walk.now().hinges, d_start);
@@ -77,7 +77,7 @@ matrix_taps gliding_filter::taps_for(const hinge_walk& walk, const glide& way)
                       d_chord };
     if (!d_has_change && walk.drifts()) {
         d_design.design(walk.hinges_at_end(), d_end);
-        d_loops->aim(taps, d_end.data(), (way.length - 1) / (2 * way.length));
+        d_loops->aim(taps, d_end.data());
         d_chord = taps.chord;
         d_has_change = true;
     }

@@ -39,7 +39,7 @@ private:
     static constexpr size_t batch = draw_length;
 
     size_t history_length() const { return 2 * delay(); }
-    matrix_taps taps_for(const hinge_walk& walk, const glide& way);
+    matrix_taps taps_for(const hinge_walk& walk);
     void filter_batch(hinge_walk& walk, size_t count);
 
     tap_design d_design;

@@ -86,7 +86,7 @@ void check_powers(const parameters& p)
     check_linewidth("pol_linewidth", p.pol_linewidth, p.samp_rate);
 }
 
-const parameters& checked(const parameters& p)
+parameters checked(const parameters& p)
 {
     require_positive("samp_rate", p.samp_rate);
     require_between("spans", p.spans, 1, max_spans);

@@ -53,7 +53,8 @@ size_t sample_clock::process(const rails& in, size_t count, rails& out)
         const auto oldest = static_cast<size_t>(d_position >> fraction_bits) + 1;
         const auto phase =
             static_cast<size_t>(d_position >> rest_bits) % (1U << phase_bits);
-        const float rest = static_cast<float>(d_position % rest_unit) / rest_unit;
+        const float rest =
+            static_cast<float>(d_position % rest_unit) / static_cast<float>(rest_unit);
         std::array<float, taps> weights;
         for (size_t k = 0; k < taps; ++k) {
             const float before = d_weights[phase][k];

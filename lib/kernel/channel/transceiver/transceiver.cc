@@ -27,12 +27,12 @@ constexpr size_t taper = 56;
 
 void require_off_or_between(std::string_view name, double value, double low, double high)
 {
-    if (value != 0 && !(value >= low && value <= high)) {
+    if (value != 0 && (std::isnan(value) || value < low || value > high)) {
         reject(name, "0, or between " + to_text(low) + " and " + to_text(high), value);
     }
 }
 
-const parameters& checked(const parameters& p)
+parameters checked(const parameters& p)
 {
     require_positive("samp_rate", p.samp_rate);
     const double max_skew = max_skew_samples / p.samp_rate;
@@ -166,7 +166,7 @@ struct transceiver::parts {
         filtered.fill(rail(sample_clock::taps));
         input.fill(rail(2 * filter_delay()));
         if (p.clock_offset != 0) {
-            clock.emplace(p.clock_offset, filter_delay());
+            clock = std::make_unique<sample_clock>(p.clock_offset, filter_delay());
         }
     }
 
@@ -201,7 +201,7 @@ struct transceiver::parts {
 
     std::array<std::vector<float>, 4> taps;
     real_fir fir = choose_real_fir();
-    std::optional<sample_clock> clock;
+    std::unique_ptr<sample_clock> clock;
     rails input, filtered, resampled;
 };
 
