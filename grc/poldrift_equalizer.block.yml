@@ -120,24 +120,27 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    Four adaptive FIR filters that demultiplex the two polarizations and undo differential delay, polarization-dependent loss and timing offset. It starts with the constant-modulus algorithm, moves to radius-directed updates once the eye is open, or to decisions for dense, shaped or real constellations, and separates its outputs if they settle on the same stream.
+    This block has four adaptive FIR filters, one from each input to each output. They demultiplex the two polarizations, and undo differential group delay, polarization-dependent loss and a timing offset.
 
-    It is blind to the carrier's phase: follow it with the Polarization Tracker.
+    It starts blindly with the constant-modulus algorithm. Once the eye is open, it moves to radius-directed updates, or to decision-directed ones for dense, shaped or real constellations. If both outputs settle on the same stream, it separates them.
+
+    The equalizer does not recover the carrier's phase, so follow it with the Polarization Tracker.
 
     Input:
-        x, y: Samples per Symbol each, at any power, best behind the matched filter. Tags stay on their own stream.
+        x, y: The two polarizations, at any power. It is best if they have been through the matched filter. Tags stay on their own stream.
 
     Output:
-        x, y: one sample per symbol, on the constellation's scale, delayed by about half the taps.
+        x, y: One sample per symbol, on the constellation's scale, delayed by about half the length of the taps.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
-        Object: with the choice Constellation Object, the id of that block.
-        Taps per Filter: at the input's rate. They must span the channel's spread.
-        Samples per Symbol: of the input, from 1 to 16.
-        Step Size: larger converges and follows faster, and adds more noise. It holds for any input power.
-        Freeze: stops adaptation. Give it the id of a check box to switch while running.
-        Training on x, Training on y: at least 16 known points of the constellation on each stream. The taps learn from them wherever they occur. Signals shaped to below 5.75 bits of 64-QAM need them.
-        Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
+        Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.
+        Taps per Filter: The length of each filter in input samples, from the samples per symbol up to 511. The taps must span the channel's spread, but more taps add more noise.
+        Samples per Symbol: The input's number of samples per symbol, a whole number from 1 to 16.
+        Step Size: The size of the taps' updates, from 0 to 0.01. A larger step converges sooner and follows faster, but adds more noise. Its effect does not depend on the input's power.
+        Probabilities: For a probabilistically shaped signal, the probability of each point. Their sum must be within 1% of 1. Leave it empty for any other signal.
+        Freeze: This stops the adaptation. Give it the id of a check box to switch it while the flowgraph runs. In Python, call freeze.
+        Training on x, Training on y: At least 16 known points of the constellation for each stream. The taps learn from them wherever they occur. 64-QAM that is shaped to below 5.75 bits needs them. In Python, call set_training(x, y).
+
+    The manual has an example and the limits in docs/blocks/equalizer.md.
 
 file_format: 1

@@ -97,23 +97,26 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Compares two received streams with the sent ones, and works out their delay, order, quadrants and gain by itself. A cycle slip is counted apart from errors if a long, clean stretch follows it. A signal that fades, spins or has no lock scores as guesses.
+    This block measures a receiver, by comparing its two output streams with the symbols that were sent. You need not line them up. The counter works out each stream's delay, gain and phase ambiguity, and the order of x and y. It also undoes a conjugation or a swap of I and Q.
 
-    For the BER with and without slips, SER, EVM, SNR, GMI, and what was left uncounted and why, print poldrift.error_report(self.<id>) from a Python Snippet that runs after the flowgraph stops.
+    A cycle slip is counted apart from the errors if a long, clean stretch follows it. A signal that fades, spins or has no lock is not left out, but scores as guesses would.
+
+    To see the results, print poldrift.error_report(self.<id>) from a Python Snippet that runs after the flowgraph stops. The report gives the BER with and without slips, the SER, the EVM, the SNR and the GMI. It also says what was left uncounted, and why.
 
     Input:
-        x, y: the received symbols.
-        sent x, sent y: the points that were sent, at the constellation's scale. Zeros for a dark polarization.
+        x, y: The received symbols, at one sample per symbol.
+        sent x, sent y: The points that were sent, at the constellation's scale. They may be probabilistically shaped. Give zeros for a dark polarization, which is one that carries no signal.
 
     Output:
-        ber: the recent bit error rate, for a Number Sink. A stream that is not aligned enters it as 0.5.
+        ber: The recent bit error rate, for a Number Sink. A stream that was sent but is not aligned enters it as 0.5. This port is optional.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
-        Object: with the choice Constellation Object, the id of that block.
-        Max Delay: how late or early the received symbols may be.
-        Skip: left out at the start, while the receiver settles.
-        Averaging: how long the output remembers. The totals never forget.
-        Bit Mapping: which block turned the bits into points. The Constellation Modulator applies a Constellation Object's Symbol Map. The Constellation Encoder and Decoder do not. As a variable, "modulator" or "encoder", in double quotes for C++.
+        Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.
+        Max Delay: The number of symbols by which the received streams may be late or early, from 0 to 65,536. The search takes more time and memory as it grows. In the Companion, it starts at 4096.
+        Skip: The number of symbols to leave out at the start, while the receiver settles.
+        Averaging: Roughly the number of symbols over which the output's bit error rate is averaged. The totals in the report never forget.
+        Bit Mapping: Which block turned the bits into points. The Constellation Modulator applies a Constellation Object's Symbol Map, and the Constellation Encoder and Decoder do not. As a variable, it is "modulator" or "encoder", in double quotes for C++.
+
+    The manual has an example and the limits in docs/blocks/error_counter.md.
 
 file_format: 1

@@ -71,21 +71,23 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    A coherent receiver from its converters up to its equalizer, for testing an equalizer of your own. It is blind, and works with any constellation.
+    This block is the first half of a coherent receiver, from its converters up to its equalizer. Use it to test an equalizer of your own. It is blind, and works with any constellation.
 
-    It removes DC, the receiver's I/Q skew and imbalance, the dispersion and a frequency offset of up to a tenth of the symbol rate. It applies the matched filter, even if the input has had one, and follows a symbol clock that is up to 200 ppm off.
+    It removes DC, the receiver's I/Q skew and imbalance, the chromatic dispersion, and a frequency offset of up to a tenth of the symbol rate. It applies the matched filter, even if the input has already been through one. It also follows a symbol clock that is up to 200 ppm off, and resamples to 2 samples per symbol of that clock.
 
     Input:
-        x, y: from the converters, at any power. Tags stay on their own stream, and follow their samples.
+        x, y: The samples from the converters, at any power. Tags stay on their own stream, and move with their samples.
 
     Output:
-        x, y: 2 samples per symbol of the transmitter's clock, about 1,000 symbols late, or more with much dispersion. The polarizations are still mixed, and the carrier's phase is left as it is.
+        x, y: Two samples per symbol of the transmitter's clock. They are about 1,000 symbols late, or more with much dispersion. The polarizations are still mixed, and the power and the carrier's phase are left as they are.
 
     Parameters:
-        Sample Rate: of the input, from 1.2 to 16 times the symbol rate.
-        Symbol Rate: the nominal one.
-        Roll-off: of the root-raised-cosine pulses, from 0.01 to 1.
-        Dispersion: that of the link, which is undone. It is positive for standard fibre.
-        Wavelength: at which the dispersion is given.
+        Sample Rate: The rate of the input in Hz, from 1.2 to 16 times the symbol rate.
+        Symbol Rate: The nominal symbol rate in Hz. The true rate may differ from it by 200 ppm.
+        Roll-off: The roll-off of the root-raised-cosine pulses, from 0.01 to 1.
+        Dispersion: The link's dispersion in ps/nm, which the front end undoes. It is positive for standard fibre.
+        Wavelength: The wavelength at which the dispersion is given, from 1e-7 to 1e-4 metres.
+
+    The manual has an example and the limits in docs/blocks/front_end.md.
 
 file_format: 1

@@ -193,36 +193,38 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    A whole receiver, blind or on frames: samples from the converters in, soft symbols out. It needs no linewidth, SNR or step size, and finds the signal again after a loss.
+    This block is a whole receiver for a signal on two polarizations. It takes the samples from the converters, and gives soft symbols, which are the received symbols before any decision. It needs no linewidth, SNR or step size, and it finds the signal again after losing it.
 
-    It removes DC, the dispersion, a frequency offset within a tenth of the symbol rate of the hint, the clock's error, and the I/Q skew and imbalance of both ends. It applies the matched filter, equalizes, and follows the phase and the polarization.
+    It removes DC, the chromatic dispersion, the frequency offset, the error of the sample clock, and the I/Q skew and imbalance of both ends of the link. It also applies the matched filter, equalizes, and follows the carrier's phase and the polarization.
 
-    Without a frame or training, each output may be turned by a quadrant, and x and y may be swapped. With no lock, it logs the cause and what to try.
+    The receiver is blind unless you give it known symbols, either as a frame or as training. When it is blind, each output may be turned by a multiple of 90°, and x and y may be swapped. It has a lock when its outputs are the sender's symbols. While it has none, it logs the cause and what to try.
 
     Input:
-        x, y: from the converters, at any power. Tags stay on their own stream, and follow their samples. An rx_time or rx_freq tag ends the lock, and begins a new search.
-        cmd: a dict or pair with samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset or status_interval. A change of any but the last begins a new search.
+        x, y: The samples from the converters, at any power. Tags stay on their own stream, and move with their samples. An rx_time or rx_freq tag ends the lock, and begins a new search.
+        cmd: A dict or a pair that sets samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset or status_interval. A change to any but the last begins a new search.
 
     Output:
-        x, y: soft symbols on the constellation's scale. The tag "lock" marks the first symbol of each lock, and "loss" the first one after it. With a frame, each one's start has the tags "frame_start" and "noise_variance".
-        jones, locked: with Status Outputs on, the channel's rotation (row by row), and 1 while locked or else 0. To use locked alone, connect jones to a Null Sink.
-        status: a dict at each change of the state or its cause, with state, cause, diagnosis, offset, snr_db, noise_variance, freq_offset, clock_offset, dgd and pdl_db.
+        x, y: The soft symbols, on the constellation's scale. The tag lock marks the first symbol of each lock, and the tag loss marks the first symbol after its end. With a frame, the first symbol of each frame has the tags frame_start and noise_variance.
+        jones: The channel's rotation at each symbol, as a Jones matrix, row by row. This port is optional, and Status Outputs shows it.
+        locked: It is 1 for each symbol during a lock, and 0 otherwise. This port is optional too. To use it alone, connect jones to a Null Sink.
+        status: A dict at each change of the receiver's state or of the cause for having no lock, and at each status interval. Its keys are state, cause, diagnosis, offset, snr_db, noise_variance, freq_offset, clock_offset, dgd and pdl_db.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
-        Object: with the choice Constellation Object, the id of that block.
-        Sample Rate: of the input, from 1.2 to 16 times the symbol rate.
-        Symbol Rate: the nominal one.
-        Roll-off: of the root-raised-cosine pulses, from 0.01 to 1.
-        Dispersion: that of the link, which is undone. It is positive for standard fibre.
-        Offset Hint: the carrier's frequency offset, to within a tenth of the symbol rate.
-        Taps per Filter: of the equalizer, at 2 samples per symbol. They must span what is left of the channel's spread.
-        Wavelength: at which the dispersion is given.
-        Training on x, Training on y: at least 16 known points of the constellation on each stream. Wherever they occur, they resolve the phase ambiguity and which stream is which, and the taps learn from them.
-        Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
-        Frame: a poldrift.Frame, such as poldrift.Frame.zr400(), or None. With its known symbols the receiver locks at a lower SNR and on any shaping, and its outputs are the sent symbols with no swap or turn.
-        Status Outputs: shows the jones and locked ports.
-        Status Interval: the status port also gives the estimates this often, in the signal's own time. With 0, it gives only changes.
-        Num. Threads: with 2, the front end has a thread of its own while there is a lock. It needs long buffers on both sides, and changes no bit.
+        Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.
+        Sample Rate: The rate of the input in Hz, from 1.2 to 16 times the symbol rate.
+        Symbol Rate: The nominal symbol rate in Hz. The true rate may differ from it by 200 ppm.
+        Roll-off: The roll-off of the root-raised-cosine pulses, from 0.01 to 1.
+        Dispersion: The link's dispersion in ps/nm, which the receiver undoes. It is positive for standard fibre.
+        Taps per Filter: The length of each of the equalizer's four filters, from 3 to 255, at 2 samples per symbol. The taps must span whatever spread the channel has once the dispersion is undone. Spare taps cost time, but add almost no noise.
+        Wavelength: The wavelength at which the dispersion is given, from 1e-7 to 1e-4 metres.
+        Training on x, Training on y: At least 16 known points of the constellation for each stream, given in Python as a pair (x, y). Wherever they occur in the signal, they resolve the phase ambiguity and the order of x and y, and the taps learn from them.
+        Probabilities: For a probabilistically shaped signal, the probability of each point. Their sum must be within 1% of 1. Leave it empty for any other signal.
+        Offset Hint: Your estimate of the carrier's frequency offset in Hz. The receiver searches within a tenth of the symbol rate of it. The signal must lie within the sampled band.
+        Frame: A poldrift.Frame, such as poldrift.Frame.zr400(), which describes known symbols that come with a fixed period. It takes the place of training. With a frame, the receiver locks at a lower SNR and on any shaping, and its outputs are neither swapped nor turned.
+        Status Outputs: This shows the ports jones and locked.
+        Status Interval: The time in seconds between reports on the status port, counted in the signal's own time. With 0, the default, the port reports only changes. In Python, call set_status_interval.
+        Num. Threads: With 2, the front end, which is everything before the equalizer, gets a thread of its own while there is a lock. That needs long buffers on both sides of the block, and changes no bit of the output. In Python, call set_nthreads.
+
+    The manual has an example and the limits in docs/blocks/receiver.md.
 
 file_format: 1

@@ -163,24 +163,31 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Undoes laser phase noise and polarization drift together, from its own decisions, at one sample per symbol. It finds the signal blindly at any power, and finds it again after a loss. Put it behind the Butterfly Equalizer, or directly behind the channel if nothing else distorts the symbols.
+    This block undoes laser phase noise and polarization drift together. It works at one sample per symbol, and learns from its own decisions. It finds the signal blindly at any power, and finds it again after losing it.
 
-    Without training, each output may be turned by a quadrant, and x and y may be swapped. It does not correct a frequency offset.
+    Put it behind the Butterfly Equalizer, or directly behind the channel if nothing else distorts the symbols. It does not correct a frequency offset. Without training, each output may be turned by a multiple of 90°, and x and y may be swapped.
 
     Input:
-        x, y: one sample per symbol. Tags stay on their own stream.
+        x, y: The two polarizations, at one sample per symbol and any power. Tags stay on their own stream.
 
     Output:
-        x, y: soft symbols on the constellation's scale, with no delay.
-        estimate, locked: with Status Outputs on, the unitary estimate of the inverse channel (row by row), and 1 while locked on two streams or else 0. To use locked alone, connect estimate to a Null Sink.
+        x, y: The soft symbols, on the constellation's scale and with no delay.
+        estimate: The unitary estimate of the inverse channel at each symbol, row by row. This port is optional, and Status Outputs shows it.
+        locked: It is 1 while the tracker is locked on two streams, and 0 otherwise. This port is optional too. To use it alone, connect estimate to a Null Sink.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
-        Object: with the choice Constellation Object, the id of that block.
-        Symbol Rate, Laser Linewidth, Polarization Linewidth, SNR: what to expect of the channel. They set the step sizes, and need only be right within a factor of two. The SNR is Es/N0 on each polarization.
-        Manual Steps, Phase Step, Polarization Step: give the step sizes yourself, from 0 to 0.5.
-        Training on x, Training on y: at least 16 known points of the constellation on each stream. Wherever they occur, they resolve the phase ambiguity and which stream is which.
-        Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
-        Status Outputs: shows the estimate and locked ports.
+        Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.
+        Symbol Rate: The rate of the streams, in Hz.
+        Laser Linewidth: The sum of both lasers' linewidths that you expect, in Hz, from 0 to the symbol rate. The two linewidths and the SNR set the step sizes, and need only be right to within a factor of two.
+        Polarization Linewidth: The speed of the polarization's drift that you expect, in Hz, from 0 to the symbol rate.
+        SNR: The Es/N0 that you expect on each polarization, from −10 dB upwards.
+        Manual Steps: Turn this on to give the two step sizes yourself.
+        Phase Step: Your own step size for the phase, from 0 to 0.5, in place of the derived one.
+        Polarization Step: Your own step size for the polarization, from 0 to 0.5, in place of the derived one.
+        Training on x, Training on y: At least 16 known points of the constellation for each stream, given in Python as a pair (x, y). Wherever they occur in the signal, they resolve the phase ambiguity and the order of x and y.
+        Probabilities: For a probabilistically shaped signal, the probability of each point. Their sum must be within 1% of 1. Leave it empty for any other signal.
+        Status Outputs: This shows the ports estimate and locked.
+
+    The manual has an example and the limits in docs/blocks/tracker.md.
 
 file_format: 1
