@@ -135,29 +135,30 @@ cpp_templates:
         'False': 'false'
 
 documentation: |-
-    A fibre between two lasers. At every sample the carrier's phase and the fibre's Jones matrix each take a random step, and white Gaussian noise is added.
+    This block simulates a fibre between two lasers. At every sample, the carrier's phase and the fibre's Jones matrix J each take a random step, and white Gaussian noise n is added. So the input u becomes r = exp(i phase) J u + n. Use it to test how well a receiver follows phase noise and polarization drift.
 
-        r = exp(i phase) J u + n
-
-    The defaults drift over a few seconds, slowly enough to watch. A real link at 32 GBd has a laser linewidth of 100 kHz to 10 MHz; buried fibre has a polarization linewidth near 60 nHz, and shaken fibre far more.
+    The Companion's defaults drift over a few seconds, which is slow enough to watch. A real link at 32 GBd has a laser linewidth of 100 kHz to 10 MHz. Buried fibre has a polarization linewidth near 60 nHz, and shaken fibre has a far larger one.
 
     Input:
-        x, y: the two polarizations. Tags stay on their own stream.
-        cmd: a dict or pair with samp_rate, laser_linewidth, pol_linewidth, noise_voltage or freq_offset. Add "offset" to the dict to make the change at that sample.
+        x, y: The two polarizations.
+        cmd: A dict or a pair that sets samp_rate, laser_linewidth, pol_linewidth, noise_voltage or freq_offset. Add the key offset to a dict to make the change at exactly that sample.
 
     Output:
-        x, y: what the receiver sees, with no delay.
-        jones, phase: with Truth Outputs on, the matrix (row by row) and the phase in radians that each sample saw. To use the phase alone, connect jones to a Null Sink.
+        x, y: The streams that the receiver sees, with no delay. Tags stay on their own stream.
+        jones: The Jones matrix that each sample saw, row by row. This port is optional, and Truth Outputs shows it.
+        phase: The phase that each sample saw, in radians from −π to π, including the frequency offset. This port is optional too. To use it alone, connect jones to a Null Sink.
 
     Parameters:
-        Sample Rate: that of the streams. The linewidths are relative to it.
-        Laser Linewidth: the sum for both lasers.
-        Polarization Linewidth: the speed of the drift. The state of polarization decorrelates in 1 / (8 pi linewidth) seconds.
-        Noise Voltage: complex RMS per stream, as in Channel Model. poldrift.noise_voltage_from_snr(snr_db) converts.
-        Frequency Offset: between the two lasers, within half the sample rate. A positive one moves the spectrum up, and the phase output includes it.
-        Seed: the same seed gives the same walk, 0 included. Changing it starts the walk again.
-        Start: a uniformly random phase and matrix, or phase 0 and the identity.
-        Num. Threads: how many cores share the work; the output is the same for any number. With more than one, the buffers around the block grow to 131072 items, which can add latency.
-        Truth Outputs: shows the jones and phase ports.
+        Sample Rate: The rate of the streams in Hz, above 0. The size of each random step depends on the ratio of a linewidth to this rate.
+        Laser Linewidth: The sum of both lasers' linewidths in Hz, from 0 to 1000 times the sample rate.
+        Polarization Linewidth: The speed of the drift in Hz, from 0 to 1000 times the sample rate. The state of polarization decorrelates in 1 / (8π × linewidth) seconds.
+        Noise Voltage: The complex RMS of the noise on each stream, as in GNU Radio's Channel Model, from 0 to 1e30. poldrift.noise_voltage_from_snr(snr_db) calculates it from an SNR.
+        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same random walk, and that includes 0. Changing it starts the walk again. In Python, None picks a seed at random.
+        Start: With Random (True), the first phase and Jones matrix are uniformly random. With Identity (False), they are 0 and the identity matrix.
+        Frequency Offset: The difference between the two lasers' frequencies in Hz, up to half the sample rate either way. A positive offset moves the spectrum up.
+        Truth Outputs: This shows the jones and phase ports, which give the channel's true state at each sample.
+        Num. Threads: The number of threads that share the work, from 1 to 256. The output is the same for any number. With more than one, the block's output buffers grow to 131072 items, which can add latency. Its inputs need long buffers too, so set Minoutbuf to 131072 on the blocks before it.
+
+    The manual has an example and the limits in docs/blocks/channel.md.
 
 file_format: 1

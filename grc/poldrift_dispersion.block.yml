@@ -59,17 +59,19 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    The chromatic dispersion of an optical fibre (fiber), or its compensation: an all-pass filter whose delay falls in a straight line with frequency.
+    This block adds the chromatic dispersion of an optical fibre (fiber) to both polarizations, or compensates it. It is an all-pass filter whose delay changes linearly with frequency. In standard fibre, higher frequencies arrive first.
 
     Input:
-        x, y: the two polarizations.
+        x, y: The two polarizations.
 
     Output:
-        x, y: the dispersed streams, delay() samples late at the carrier. Tags move with them.
+        x, y: The dispersed streams, which are delay() samples late at the carrier's frequency. Tags move with their samples.
 
     Parameters:
-        Sample Rate: the real one, such as 120e9. At the rates of a sound card, a fibre disperses nothing.
-        Dispersion: that of the whole length. Standard fibre has 17 ps/nm for each km, so the default is 80 km. The negative value compensates it. It may spread the sampled band over up to 300,000 samples.
-        Wavelength: the carrier's, in metres.
+        Sample Rate: The real rate of the streams in Hz, such as 120e9. It must be above 0. At the rates of a sound card, a fibre disperses nothing.
+        Dispersion: The dispersion of the whole length, in ps/nm. Standard fibre has 17 ps/nm for each km, so the Companion's default of 1360 is 80 km. A negative value compensates that much fibre. It may spread the sampled band over up to 300,000 samples.
+        Wavelength: The carrier's wavelength in metres, from 100e-9 to 100e-6.
+
+    The manual has an example and the limits in docs/blocks/dispersion.md.
 
 file_format: 1

@@ -109,24 +109,29 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    An optical fibre (fiber) with drifting polarization-mode dispersion (PMD) and polarization-dependent loss (PDL). Fixed sections, each with a differential delay and a loss, lie between hinges that walk at random.
+    This block simulates an optical fibre (fiber) with drifting polarization-mode dispersion (PMD) and polarization-dependent loss (PDL). Its Jones matrix changes with frequency as well as with time, so use it to test an equalizer.
 
-    Keep the signal within 0.4 times the sample rate of the carrier, as 2 samples per symbol do. For lasers and noise, follow it with a Polarization Drift Channel.
+    The fibre is a chain of fixed sections, each of which delays and attenuates one polarization against the other. Before, between and after the sections lie hinges: rotations of the polarization that each follow a random walk.
+
+    Keep the signal within 0.4 times the sample rate of the carrier, as 2 samples per symbol do. The block has no lasers and no noise. To add those, follow it with a Polarization Drift Channel.
 
     Input:
-        x, y: the two polarizations.
-        cmd: a dict or pair with pol_linewidth, mean_dgd or mean_pdl_db. Add "offset" to the dict to make the change at that sample.
+        x, y: The two polarizations.
+        cmd: A dict or a pair that sets pol_linewidth, mean_dgd or mean_pdl_db. Add the key offset to a dict to make the change at exactly that sample.
 
     Output:
-        x, y: the fibre's far end, delay() samples late: 13 for a mean DGD of one sample. Tags move with them.
+        x, y: The streams at the fibre's far end, delay() samples late. That is 13 samples for a mean DGD of one sample. Tags move with their samples.
 
     Parameters:
-        Sample Rate: that of the streams.
-        Mean DGD: the mean differential group delay, up to 256 samples. A real link has 1e-12 to 30e-12 seconds.
-        Polarization Linewidth: the speed of the drift. At one frequency, the state of polarization decorrelates in 1 / (8 pi linewidth) seconds.
-        Mean PDL: the mean ratio of the highest gain to the lowest, up to 30 dB. The mean power gain stays 1.
-        Sections: with 1, the delay and the loss are exactly those above. With 16 or more, they are close to Maxwellian.
-        Seed: the same seed gives the same fibre, 0 included. Changing it starts the walk again.
-        Max DGD, Max PDL: the most that a slider may raise the two means to. Left at 0, they are the means at the start.
+        Sample Rate: The rate of the streams in Hz, above 0.
+        Mean DGD: The mean differential group delay in seconds, from 0 to 256 sample periods. A real link has 1e-12 to 30e-12 seconds.
+        Polarization Linewidth: The speed of the drift in Hz, from 0 to 1000 times the sample rate. At one frequency, the state of polarization decorrelates in 1 / (8π × linewidth) seconds.
+        Mean PDL: The mean ratio of the highest gain to the lowest, from 0 to 30 dB. The mean power gain stays 1.
+        Sections: The number of sections, from 1 to 1024. With 1, the DGD and the PDL always equal their means. With 16 or more, their distributions are close to Maxwellian.
+        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same fibre, and that includes 0. Changing it starts the walk again. In Python, None picks a seed at random.
+        Max DGD: The highest mean DGD that a slider, a setter or a command may set later, in seconds, up to 256 sample periods. If you leave it at 0 in the Companion, or at None in Python, it is the mean DGD at the start.
+        Max PDL: The highest mean PDL that may be set later, up to 30 dB. If you leave it at 0 in the Companion, or at None in Python, it is the mean PDL at the start.
+
+    The manual has an example and the limits in docs/blocks/fibre.md.
 
 file_format: 1

@@ -40,12 +40,18 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    The perfect receiver, to measure others against. It is told the channel's state at every sample and undoes it exactly, which leaves the signal and the additive noise.
+    This block is the perfect receiver, against which you can measure real ones. A Polarization Drift Channel tells it the true phase and Jones matrix of every sample, and it undoes them exactly. That leaves the sent signal and the additive noise.
+
+    Turn on the channel's Truth Outputs, and connect its four outputs to this block's four inputs. All four are needed.
 
     Input:
-        x, y, jones, phase: the four outputs of a Polarization Drift Channel with Truth Outputs on. All four are needed. Tags on x and y stay on their own stream.
+        x, y: The two polarizations that come out of the channel.
+        jones: The Jones matrix that each sample saw in the channel, row by row.
+        phase: The phase that each sample saw in the channel, in radians.
 
     Output:
-        x, y: with no delay.
+        x, y: The restored streams, with no delay. Tags on x and y stay on their own stream.
+
+    The manual has an example and the limits in docs/blocks/inverse_channel.md.
 
 file_format: 1

@@ -117,26 +117,28 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Moves the polarization as a fibre in the field does: by a random walk, a smooth turn and a sway, all at once. "poldrift fit LOG" gives the values that imitate a polarimeter's log.
+    This block moves the state of polarization (SOP) as a fibre in the field does. It combines three motions: a random walk, a smooth turn whose axis and speed slowly change, and a sway about a resting place, like that of a cable in the wind. The command poldrift fit LOG finds the values that imitate a polarimeter's log.
 
-    With only a Speed, it is a laboratory's polarization scrambler: the state covers the sphere evenly, at a speed with a Rayleigh distribution.
+    If you set only a speed, the block is a laboratory's polarization scrambler. The state then covers the Poincaré sphere evenly, and its speed has a Rayleigh distribution.
 
     Input:
-        x, y: the two polarizations. Tags stay on their own stream.
-        cmd: a dict or pair with samp_rate, pol_linewidth, speed, speed_time, sway or sway_time. Add "offset" to the dict to make the change at that sample. No change makes a jump.
+        x, y: The two polarizations.
+        cmd: A dict or a pair that sets samp_rate, pol_linewidth, speed, speed_time, sway or sway_time. Add the key offset to a dict to make the change at exactly that sample. No change makes the state jump.
 
     Output:
-        x, y: with no delay.
-        jones: with Truth Output on, each sample's matrix, row by row.
+        x, y: The rotated streams, with no delay. Tags stay on their own stream.
+        jones: The Jones matrix that each sample saw, row by row. This port is optional, and Truth Output shows it.
 
     Parameters:
-        Sample Rate: that of the streams.
-        Polarization Linewidth: the random walk, as in the Polarization Drift Channel.
-        Speed: the smooth turn's mean speed on the Poincaré sphere, as data sheets state it.
-        Speed Time: how long the turn keeps its axis and its speed.
-        Sway: the RMS angle on the sphere between a state and its resting place, up to 1.6.
-        Sway Time: how long the sway remembers where it was.
-        Seed: the same seed gives the same motion, 0 included. Changing it starts the motion again.
-        Truth Output: shows the jones port.
+        Sample Rate: The rate of the streams in Hz, above 0.
+        Polarization Linewidth: The speed of the random walk in Hz, as in the Polarization Drift Channel. It goes from 0 to 1000 times the sample rate.
+        Speed: The mean speed of the smooth turn in rad/s on the Poincaré sphere, as scramblers' data sheets state it. It may be up to 100 rad per sample.
+        Speed Time: The turn's correlation time in seconds, which says how long it keeps its axis and its speed. It may be any positive number.
+        Sway: The RMS angle on the sphere between a state and its resting place, from 0 to 1.6 rad.
+        Sway Time: The sway's correlation time in seconds, which says how long it remembers where it was. It may be any positive number.
+        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same motion, and that includes 0. Changing it starts the motion again. In Python, None picks a seed at random.
+        Truth Output: This shows the jones port, which gives the true matrix at each sample.
+
+    The manual has an example and the limits in docs/blocks/sop_motion.md.
 
 file_format: 1

@@ -89,20 +89,25 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Turns the Poincaré sphere about an axis by Angle + Rate × time, right-handed. With a rate of 0 it is a constant channel. Several in a row, with different axes and unrelated rates, are a scrambler. Two timed commands make a transient: lightning has been measured at 5.1 Mrad/s.
+    This block turns the state of polarization (SOP) at a constant rate. At the time t, it has turned the Poincaré sphere about a fixed axis by angle + rate × t, in the right-handed sense. Use it to find the fastest rotation that a receiver can follow.
+
+    With a rate of 0, it is a constant channel. Several rotators in a row, with different axes and unrelated rates, make a scrambler. Two timed commands make a transient, such as that of lightning, which has been measured at 5.1 Mrad/s.
 
     Input:
-        x, y: the two polarizations. Tags stay on their own stream.
-        cmd: a dict or pair with samp_rate, rate or angle. Add "offset" to the dict to make the change at that sample.
+        x, y: The two polarizations.
+        cmd: A dict or a pair that sets samp_rate, rate or angle. Add the key offset to a dict to make the change at exactly that sample.
 
     Output:
-        x, y: with no delay.
-        jones: with Truth Output on, each sample's matrix, row by row.
+        x, y: The rotated streams, with no delay. Tags stay on their own stream.
+        jones: The Jones matrix that each sample saw, row by row. This port is optional, and Truth Output shows it.
 
     Parameters:
-        Sample Rate: that of the streams.
-        Rate, Angle: on the sphere, where angles are twice those of the field. A new rate goes on from the angle reached.
-        Axis: (1, 0, 0) delays y against x in phase, and (0, 0, 1) turns linear polarizations.
-        Truth Output: shows the jones port.
+        Sample Rate: The rate of the streams in Hz, above 0.
+        Rate: The speed of the rotation in rad/s, of either sign. It is measured on the sphere, where angles are twice those of the field. After a change, the rotation continues from the angle that it has reached.
+        Axis: The Stokes vector (s1, s2, s3) about which the sphere turns. It may have any length but 0. The axis (1, 0, 0) delays y against x in phase, and (0, 0, 1) turns linear polarizations.
+        Angle: A fixed angle in radians on the sphere, which is added to what the rate has turned.
+        Truth Output: This shows the jones port, which gives the true matrix at each sample.
+
+    The manual has an example and the limits in docs/blocks/sop_rotator.md.
 
 file_format: 1
