@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One pass of `sop_replay` in plain float64. docs/motion.md defines the path."""
+"""One pass of `sop_replay` in plain float64. docs/blocks/sop_replay.md defines the path."""
 
 import numpy as np
 from numpy.polynomial import legendre
