@@ -43,15 +43,19 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Passes the data symbols of each frame that the receiver has decoded whole, and drops the rest.
+    This block takes your data back out of frames. Put it behind a Coherent Receiver that has the same frame. It removes the training and pilot symbols that the Framer inserted, and passes the data symbols on, usually to a Soft Demapper.
+
+    It passes a frame only if the receiver was locked from the frame's first symbol to its last, and it drops everything else. A decoder behind it therefore always gets whole frames, and a tag tells it when some are missing.
 
     Input:
-        x, y: from a Coherent Receiver with the same frame, with its tags.
+        x, y: The outputs of a Coherent Receiver that has the same frame, with their tags.
 
     Output:
-        x, y: data symbols. Each frame's first has the length tag "frame_len", and the tag "frames_lost" with their number if some are missing before it.
+        x, y: The data symbols of each whole frame. The first one has the length tag frame_len. If frames are missing before it, it also has the tag frames_lost, which says how many.
 
     Parameters:
-        Frame: a poldrift.Frame, which says which symbols of each frame are known. Give the framer, the receiver and the deframer the same one.
+        Frame: A poldrift.Frame, which says which symbols of each frame are known and so are left out. Give the framer, the receiver and the deframer the same one.
+
+    The manual has an example and the limits in docs/blocks/deframer.md.
 
 file_format: 1

@@ -43,15 +43,19 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Puts a frame's training and pilots among your data symbols, so that the receiver can give them back in their order.
+    This block prepares your own data for a receiver that works on frames. A frame is a fixed number of symbols, some of which the receiver knows in advance: a run of training symbols, and pilots spread among the data. The block inserts those known symbols among your data symbols.
+
+    With them, the receiver can tell x from y, fix the carrier's phase, and give your data back in its order. Put the Framer before a Pulse Shaper, and give the same frame to the Coherent Receiver and the Deframer.
 
     Input:
-        x, y: data symbols. Scramble the bits behind them, since the receiver's clock needs symbols that change.
+        x, y: Your data symbols, as points of the constellation. Scramble the bits that they carry, because the receiver finds its symbol clock from symbols that change.
 
     Output:
-        x, y: frames, for the Pulse Shaper.
+        x, y: The frames, one after another with no gap, for the Pulse Shaper.
 
     Parameters:
-        Frame: a poldrift.Frame, which says which symbols of each frame are known. Give the framer, the receiver and the deframer the same one.
+        Frame: A poldrift.Frame, which says which symbols of each frame are known and what they are. Give the framer, the receiver and the deframer the same one.
+
+    The manual has an example and the limits in docs/blocks/framer.md.
 
 file_format: 1

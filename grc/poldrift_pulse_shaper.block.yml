@@ -55,17 +55,21 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Turns the symbols of two polarizations into root-raised-cosine pulses, at the symbols' own power.
+    This block turns the symbols of two polarizations into a waveform of root-raised-cosine pulses. Use it to send symbols of your own, usually behind a Framer. The Dual-Polarization Transmitter has one built in.
+
+    The waveform has the same mean power as the symbols. So a constellation at unit power gives a signal of unit power, which is what poldrift.noise_voltage_from_snr assumes.
 
     Input:
-        x, y: the symbols, one for each pulse.
+        x, y: The symbols, one for each pulse.
 
     Output:
-        x, y: their pulses. A tag goes to the peak of its symbol's pulse.
+        x, y: The waveform. A tag on a symbol moves to the peak of that symbol's pulse.
 
     Parameters:
-        Samples per Symbol: from 1 to 64. With 1 there is no pulse.
-        Roll-off: of the pulses, from 0.01 to 1.
-        Gain: multiplies the output, for points that are not at unit power.
+        Samples per Symbol: The number of samples for each symbol, a whole number from 1 to 64. With 1 there is no pulse, and only the gain is applied.
+        Roll-off: The roll-off of the pulses, from 0.01 to 1. The signal's bandwidth is the symbol rate times one plus the roll-off.
+        Gain: A factor from 1e-6 to 1e6 that multiplies the output. For points that are not at unit power, give 1 over their RMS.
+
+    The manual has an example and the limits in docs/blocks/pulse_shaper.md.
 
 file_format: 1

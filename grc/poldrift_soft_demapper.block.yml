@@ -95,21 +95,25 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Turns soft symbols into soft bits for a decoder: exact log-likelihood ratios, positive for a 1, with the most significant bit first.
+    This block turns received symbols into soft bits for the decoder of an error-correcting code. A soft bit is a log-likelihood ratio: it is positive for a 1 and negative for a 0, and its size says how sure that is. The ratios are exact for Gaussian noise, and each symbol's most significant bit comes first.
+
+    The ratios depend on the power of the noise. You can give that yourself, or let the block follow the Coherent Receiver's estimate. A receiver that works on frames sends its estimate in tags, which needs no wiring. For a blind receiver, connect its status port to this block's, and give it a Status Interval.
 
     Input:
-        x, y: soft symbols. A receiver on frames tags them with its noise variance.
-        status: for a blind receiver, connect its status port here, and give it a Status Interval.
+        x, y: The received symbols, on the constellation's scale. A receiver that works on frames tags them with its noise_variance.
+        status: The status messages of a blind receiver, from which the block reads noise_variance. This port is optional.
 
     Output:
-        x, y: the soft bits of each stream. They are zeros until the noise is known.
+        x, y: The soft bits of each polarization. They are zeros until the noise's variance is known.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id. A point's bits are its index.
-        Object: with the choice Constellation Object, the id of that block.
-        Noise: whether its variance comes from the receiver, or is given here.
-        Noise Variance: the noise's power in a symbol, on the constellation's scale.
-        Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty otherwise.
-        Bit Mapping: for a Constellation Object, whether its bits went through the Constellation Modulator or the Encoder.
+        Constellation: The 2 to 4,096 points that were sent. Choose a Gray-coded constellation at unit power, or give a list of points, a variable's id or a digital.constellation. A point's bits are its index in the list.
+        Object: The id of a Constellation Object block, if you chose Constellation Object above.
+        Noise: Whether the noise's variance comes from the receiver, or is given here.
+        Noise Variance: The power of the noise in one symbol, I and Q together, on the constellation's scale. It must be above 0. In Python, None means that it comes from the receiver.
+        Probabilities: For probabilistic shaping, the probability of each point, with a sum of 1. Leave it empty if all points are sent equally often.
+        Bit Mapping: For a Constellation Object, the GNU Radio block that mapped the bits. Choose "modulator" for the Constellation Modulator, which applies the object's Symbol Map, or "encoder" for the Constellation Encoder, which ignores it.
+
+    The manual has an example and the limits in docs/blocks/soft_demapper.md.
 
 file_format: 1

@@ -107,25 +107,29 @@ templates:
             channel_spacing=${channel_spacing})
 
 documentation: |-
-    Sends independent random symbols on two polarizations, in root-raised-cosine pulses.
+    This block is the source of a simulated link. It sends independent random symbols on the polarizations x and y, in root-raised-cosine pulses, and never stops. It also gives out the symbols that it sent, so that an Error Counter can compare them with what arrives.
 
-    A whole link is this block, a Fibre, a Polarization Drift Channel, a Coherent Receiver and an Error Counter. Set the counter's Max Delay above the link's delay: 4096 symbols are enough without much dispersion. To watch a link, put a Throttle on x.
+    A whole link is this block, a Fibre, a Polarization Drift Channel, a Coherent Receiver and an Error Counter. Set the counter's Max Delay above the link's delay, or it never finds the sent symbols. Without much dispersion, 4096 symbols are enough. To watch a link as it runs, put a Throttle on x.
+
+    To send data of your own, use the Framer and the Pulse Shaper instead.
 
     Output:
-        x, y: the signal. Each has a mean power of 1, so the channel's Noise Voltage is poldrift.noise_voltage_from_snr(snr_db, sps=sps).
-        sent x, sent y: the symbols, as points of the constellation, for the Error Counter. Either may be left unconnected.
+        x, y: The signal. Each has a mean power of 1, not counting neighbours, so set the channel's Noise Voltage to poldrift.noise_voltage_from_snr(snr_db, sps=sps).
+        sent x, sent y: The sent symbols, for the Error Counter. They are points at the constellation's own scale, and do not include the neighbours' symbols. Either port may be left unconnected.
 
     Parameters:
-        Constellation: choose a Gray-coded one at unit power, or type a list of points or a variable's id.
-        Object: with the choice Constellation Object, the id of that block.
-        Samples per Symbol: from 1 to 64. With 1 there is no pulse, and x and y are the symbols at unit power.
-        Roll-off: of the pulses, from 0.01 to 1.
-        Seed: the same seed gives the same symbols, 0 included.
-        Probabilities: for a shaped signal, one for each point, with a sum of 1. Leave it empty for equal ones.
-        Frame: a poldrift.Frame, whose known symbols go among the random ones, or None.
-        Laser Linewidth: phase noise before the fibre, which dispersion then acts on. The channel's linewidth is that of the lasers behind it.
-        Neighbours per Side: other WDM channels, each with its own symbols, laser and polarization. Each adds a power of 1, so a launch power is that of one channel.
-        Channel Spacing: between two of those channels. All of them must fit in the sampled band.
-        Sample Rate: that of x and y, which the linewidth and the neighbours need.
+        Constellation: The points to send. Choose a Gray-coded constellation at unit power, or give a list of points, a variable's id or a digital.constellation. There may be 2 to 4,096 points, with an RMS from 1e-6 to 1e6.
+        Object: The id of a Constellation Object block, if you chose Constellation Object above.
+        Samples per Symbol: The number of samples for each symbol, a whole number from 1 to 64. With 1 there is no pulse, and x and y are the symbols at unit power.
+        Roll-off: The roll-off of the pulses, from 0.01 to 1.
+        Seed: A number from 0 to 2⁶⁴ − 1 that chooses the symbols. The same seed always gives the same symbols, and 0 is a seed like any other.
+        Probabilities: For probabilistic shaping, the probability of each point. Their sum must be within 1% of 1. Leave it empty to send all points equally often.
+        Frame: A poldrift.Frame, whose training and pilot symbols are put among the random ones on all four outputs. With None, every symbol is random.
+        Laser Linewidth: The linewidth of the transmitter's laser in Hz, from 0 to 1000 times the sample rate. Its phase noise comes before the fibre, so dispersion acts on it. The channel's linewidth then stands for the lasers behind the fibre.
+        Sample Rate: The rate of x and y, in Hz. It is needed only for a linewidth or for neighbours.
+        Neighbours per Side: The number of other WDM channels on each side of the signal, from 0 to 16. Each has its own symbols, laser and polarization. Each adds a power of 1 to x and to y, so a launch power is still that of one channel.
+        Channel Spacing: The distance in Hz between adjacent WDM channels. All the channels must fit in the sampled band.
+
+    The manual has an example and the limits in docs/blocks/transmitter.md.
 
 file_format: 1
