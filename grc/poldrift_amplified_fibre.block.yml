@@ -180,30 +180,36 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    Spans of optical fibre (fiber) with loss, dispersion and the Kerr effect. An amplifier behind each span makes up its loss and adds noise. Too little power drowns in that noise, and too much distorts the signal.
+    This block is a line of optical fibre (fiber) with loss, dispersion and the Kerr effect. An amplifier behind each span makes up the span's loss, and adds noise. Too little power drowns in that noise, and too much power distorts the signal, so use the block to find the best launch power or a link's reach.
 
-    Use 4 samples per symbol. The block logs a warning if the sample rate is too low for the spectrum that the Kerr effect makes. Tell the receiver a dispersion of Spans times Span Length times Dispersion.
+    Give it 4 samples per symbol. It warns if the sample rate is too low for the spectrum that the Kerr effect makes. Tell the receiver the whole line's dispersion, which is Spans times Span Length times Dispersion.
 
     Input:
-        x, y: the two polarizations, each with a mean power of 1, as the transmitter sends them.
-        cmd: a dict or pair with launch_dbm or pol_linewidth. Add "offset" to the dict to make the change at that sample.
+        x, y: The two polarizations, each with a mean power of 1, as the transmitter sends them.
+        cmd: A dict or pair with launch_dbm or pol_linewidth. Add "offset" to the dict to make the change at that sample.
 
     Output:
-        x, y: behind the last amplifier, at the same power and delay() samples late. Tags move with them.
+        x, y: The streams behind the last amplifier, at the same power and delay() samples late. Tags move with their samples.
 
     Parameters:
-        Sample Rate: the real rate of the streams, such as 128e9, even in a flowgraph that runs in slow motion.
-        Spans: how many there are, up to 1000.
-        Span Length: of each one.
-        Launch Power: what the streams stand for, both polarizations together.
-        Amplifier Noise: turn it off to see the Kerr effect alone.
-        Noise Figure: of each amplifier.
-        Loss, Dispersion, Kerr Coefficient: the defaults are those of standard single-mode fibre.
-        Mean DGD, Polarization Linewidth, Mean PDL: of the whole line, as for the Fibre block. They are spread along the spans.
-        Seed: the same seed gives the same noise and the same drift. Changing it starts the line again, empty.
-        Wavelength: of the carrier.
-        Accuracy: the most that the split steps may err by, against the signal's power, from -70 to -10.
-        Sections: the least number of sections with a delay and a loss, in the whole line.
-        Num. Threads: they share the work, and change no bit.
+        Sample Rate: The real rate of the streams in Hz, such as 128e9, even in a flowgraph that runs in slow motion.
+        Spans: The number of spans, from 1 to 1000.
+        Span Length: The length of each span, in km.
+        Launch Power: The power that two streams of unit power stand for, both polarizations together, from −100 to 60 dBm.
+        Amplifier Noise: Turn this off to see the Kerr effect alone.
+        Noise Figure: The noise figure of each amplifier, up to 60 dB. In Python, None adds no noise.
+        Loss: The fibre's loss. This default and the next two are those of standard single-mode fibre.
+        Dispersion: The fibre's chromatic dispersion, which is positive for standard fibre.
+        Kerr Coefficient: The nonlinear coefficient γ, before the Manakov equation's factor of 8/9.
+        Mean DGD: The whole line's mean differential group delay, in seconds, up to 256 samples.
+        Polarization Linewidth: The speed of the whole line's drift, in Hz, up to 1000 times the sample rate.
+        Mean PDL: The whole line's mean polarization-dependent loss, up to 30 dB.
+        Seed: The same seed gives the same noise and the same drift. Changing it starts the line again, empty.
+        Wavelength: The carrier's wavelength in metres, from 100e-9 to 100e-6.
+        Accuracy: The largest error that the solver may make, against the signal's power, from −70 to −10 dB.
+        Sections: The least number of sections with a delay and a loss in the whole line, from 1 to 1024. Every span gets the same number.
+        Num. Threads: The number of threads that share the work, from 1 to 256, as set_nthreads sets it. The output is the same bits for any number.
+
+    The manual has an example and the limits in docs/blocks/amplified_fibre.md.
 
 file_format: 1

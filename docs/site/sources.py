@@ -27,10 +27,10 @@ BLOCK_TYPES = gr.gr_python.basic_block, gr.hier_block2
 # A page that is not named here goes under "More".
 NAVIGATION = {
     "Start": "install tutorial examples glossary",
-    "Transmitter and channel": "link transmitter frames channel fibre motion model",
-    "Receiver and measurement": "receiver lock front-end counting polarimetry sphere",
-    "Command line": "command apply receive sweep fitting recordings instruments logs",
-    "Reference": "flowgraphs python reproducibility performance references architecture",
+    "Guides": "guides/capture guides/link guides/own-tracker",
+    "Blocks": "blocks flowgraphs frames lock",
+    "Command line": "command apply receive sweep baselines fitting recordings instruments logs",
+    "Reference": "link python model reproducibility performance references architecture",
 }
 # The command, and modules whose public names are in `poldrift` itself.
 NOT_LISTED = {"cli", "link", "report"}
@@ -40,10 +40,15 @@ def toctree(pages: Iterable[str], *options: str) -> str:
     return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
 
 
+def page_names() -> list[str]:
+    docs = ROOT / "docs"
+    return sorted(str(page.relative_to(docs).with_suffix("")) for page in docs.rglob("*.md"))
+
+
 def navigation() -> str:
     sections = {caption: names.split() for caption, names in NAVIGATION.items()}
     named = {name for names in sections.values() for name in names}
-    present = {page.stem for page in ROOT.glob("docs/*.md")}
+    present = {name for name in page_names() if not name.startswith("blocks/")}
     if gone := named - present:
         sys.exit(f"NAVIGATION in {__file__} names pages that docs/ lacks: {sorted(gone)}")
     sections["More"] = sorted(present - named)
@@ -86,7 +91,8 @@ def reference_pages() -> dict[str, str]:
     ]
     others = [name for name, member in public.items() if callable(member) and name not in blocks]
     pages = {
-        "blocks": heading("Blocks") + ".. toctree::\n   :maxdepth: 1\n   :glob:\n\n   blocks/*\n"
+        "blocks": heading("The blocks' classes")
+        + ".. toctree::\n   :maxdepth: 1\n   :glob:\n\n   blocks/*\n"
     }
     pages |= {f"blocks/{name}": block_page(name) for name in blocks}
     in_library = [name for name in others if name in poldrift.__all__]
@@ -116,14 +122,17 @@ def main(folder: Path) -> None:
         path.write_text(text, "utf-8")
     (folder / "docs/options.md").write_text(options_page(), "utf-8")
     additions = {
-        "python.md": toctree(
+        "blocks": toctree(
+            (name for name in page_names() if name.startswith("blocks/")), ":hidden:"
+        ),
+        "python": toctree(
             (f"python/{name}" for name in reference if "/" not in name), ":titlesonly:"
         ),
-        "command.md": toctree(["options"]),
+        "command": toctree(["options"]),
     }
     copy_page(ROOT / "README.md", folder / "index.md", navigation())
-    for page in ROOT.glob("docs/*.md"):
-        copy_page(page, folder / "docs" / page.name, additions.get(page.name, ""))
+    for name in page_names():
+        copy_page(ROOT / f"docs/{name}.md", folder / f"docs/{name}.md", additions.get(name, ""))
 
 
 if __name__ == "__main__":

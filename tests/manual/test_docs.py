@@ -57,6 +57,34 @@ def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
     assert {*shown} == {plot.name for plot in tmp_path.glob("*.png")}
 
 
+def guide(name, folder):
+    """What the guide prints, after a check that it shows every plot that it draws."""
+    page = ROOT / f"docs/guides/{name}.md"
+    output = run(sys.executable, ROOT / "docs/run_tutorial.py", folder, "--page", page)
+    shown = re.findall(rf"images/{name}_(\S+png)", page.read_text())
+    assert {*shown} == {plot.name for plot in folder.glob("*.png")}
+    return output
+
+
+def test_the_guide_to_a_link_shows_what_it_says(tmp_path):
+    output = guide("link", tmp_path)
+    assert "gnuradio" not in code(ROOT / "docs/guides/link.md", "python")
+    plain, *corrected, _, coarse = map(float, re.findall(r"BER ([\d.e-]+)", output))
+    theory = float(re.search(r"noise alone (\S+)", output)[1])
+    assert all(0.8 * theory < rate < 1.5 * theory for rate in (plain, *corrected))
+    assert coarse > 3 * plain
+    assert "The best of these is 0 dBm" in output
+
+
+def test_the_guide_to_a_tracker_shows_what_it_says(tmp_path):
+    output = guide("own-tracker", tmp_path)
+    small, chosen, large = map(float, re.findall(r"(?m)^step=\S+: (\S+) dB", output))
+    assert chosen < min(small, large)
+    fastest = {name: float(db) for name, db in re.findall(r"(\S+): .*, (\S+) dB at the f", output)}
+    assert sorted(fastest, key=fastest.get)[:2] == ["genie", "kabsch"]
+    assert len(fastest) == 4
+
+
 def anchors(page):
     """As Git hosts and MyST make them from the headings."""
     prose = re.sub(r"(?s)```.*?```", "", page.read_text())

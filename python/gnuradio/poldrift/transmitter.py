@@ -33,6 +33,8 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
     whatever the constellation's scale. The optional outputs 2 and 3 are the symbols that
     were sent, as points of the constellation, for an `error_counter`.
 
+    The manual has an example and the limits in docs/blocks/transmitter.md.
+
     Args:
         constellation: From 2 to 4,096 points, or a digital.constellation.
         sps: Samples per symbol, a whole number from 1 to 64. With 1 there is no pulse.

@@ -38,29 +38,68 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     add_instrument_options(parser)
     add = parser.add_argument
-    add("-o", "--output", nargs="+", required=True, metavar="FILE", help="one for x and y, or two")
-    add("--samp-rate", type=number, metavar="HZ", help="needed unless the input states it")
+    add(
+        "-o",
+        "--output",
+        nargs="+",
+        required=True,
+        metavar="FILE",
+        help="the file to write x and y to, or one file for each",
+    )
+    add(
+        "--samp-rate",
+        type=number,
+        metavar="HZ",
+        help="the sample rate, which is needed unless the input states it",
+    )
     for name, add_to_group, help_text in link_options(parser):
         add_to_group(flag(name), type=link_value, default=getattr(Link, name), **help_text)
     add("--motion", type=Path, metavar="JSON", help="imitate a fibre, from poldrift fit --json")
     add("--replay", type=Path, metavar="LOG", help="play a polarimeter's log")
-    add("--speedup", type=number, metavar="FACTOR", help="of the motion or the replay (default 1)")
+    add(
+        "--speedup",
+        type=number,
+        metavar="FACTOR",
+        help="run the motion or the replay this many times as fast (default 1)",
+    )
     add("--repeat", action="store_true", help="play the log again and again, not only once")
     noise = parser.add_mutually_exclusive_group().add_argument
-    noise("--noise-voltage", type=number, default=0.0, metavar="RMS", help="complex, per stream")
-    noise("--snr-db", type=number, metavar="DB", help="Es/N0 on each polarization")
-    noise("--osnr-db", type=number, metavar="DB", help="in 12.5 GHz")
+    noise(
+        "--noise-voltage",
+        type=number,
+        default=0.0,
+        metavar="RMS",
+        help="add noise of this complex RMS to each stream",
+    )
+    noise(
+        "--snr-db", type=number, metavar="DB", help="add noise for this Es/N0 on each polarization"
+    )
+    noise("--osnr-db", type=number, metavar="DB", help="add noise for this OSNR in 12.5 GHz")
     add("--sps", type=number, default=1.0, help="samples per symbol, for --snr-db (default 1)")
-    add("--signal-power", type=number, metavar="POWER", help="per stream (default: measured)")
-    add("--seed", type=_seed, default=0, help="0 to 2^64 - 1, or 'random' (default 0)")
-    add("--identity-start", action="store_true", help="start from phase 0 and J = I")
+    add(
+        "--signal-power",
+        type=number,
+        metavar="POWER",
+        help="the input's mean power on one stream (default: it is measured)",
+    )
+    add(
+        "--seed",
+        type=_seed,
+        default=0,
+        help="the seed, from 0 to 2^64 - 1, or 'random' (default 0)",
+    )
+    add(
+        "--identity-start",
+        action="store_true",
+        help="start from phase 0 and the identity matrix, and not at random",
+    )
     add("--jones", metavar="FILE", help="write each sample's Jones matrix, raw or .npy")
     add("--phase", metavar="FILE", help="write each sample's phase, raw or .npy")
     add(
         "--threads",
         type=whole,
         metavar="N",
-        help="of the spans and the channel (default: by the cores)",
+        help="the threads of the spans and the channel (default: chosen from the cores)",
     )
     add("--force", action="store_true", help="replace existing outputs, though never an input")
     add_log_options(parser)

@@ -14,10 +14,11 @@ from .log_options import add_log_options, log_options
 EPILOG = """\
 FILE is a text log of up to 1 GB, with Stokes values or azimuth and ellipticity. Its layout
 is detected; where it is ambiguous, the error names the option that settles it. FILE may
-also be a .npy or .npz of Stokes vectors (n, 3) or (3, n), Jones matrices (n, 2, 2) or
-phases (n,), or a recording of the fields x and y, in any form that poldrift apply reads.
-Data that is not a random walk is reported as such, with exit status 0. Either way, the fit
-gives the arguments of sop_motion that imitate it, which poldrift apply --motion reads.
+also be a NumPy, MATLAB or HDF5 file of Stokes vectors (n, 3) or (3, n), Jones matrices
+(n, 2, 2) or phases (n,), or a recording of x and y in any form that poldrift apply reads.
+Data that is not a random walk is reported as such, with exit status 0. If the polarization
+moves, the fit also gives the arguments of sop_motion that imitate it, which
+poldrift apply --motion reads.
 
 examples:
   poldrift fit log.csv --plot fit.png
@@ -29,15 +30,20 @@ _FITS = {"stokes": fit.fit_stokes, "jones": fit.fit_jones, "phase": fit.fit_phas
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_input_options(parser, "FILE")
+    add_input_options(parser, "FILE", other="a polarimeter's log; or, of a recording, ")
     add = parser.add_argument
-    add("--plot", type=Path, metavar="PNG", help="draw the data, the walk and the motion")
+    add(
+        "--plot",
+        type=Path,
+        metavar="PNG",
+        help="draw the data beside the fitted random walk and motion",
+    )
     add(
         "--confidence",
         type=number,
         default=0.95,
         metavar="LEVEL",
-        help="of the linewidth's interval and the plot's bands (default 0.95)",
+        help="the confidence of the linewidth's interval and the plot's bands (default 0.95)",
     )
     add_log_options(parser)
 

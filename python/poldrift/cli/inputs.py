@@ -31,16 +31,18 @@ def _channels(text: str) -> list[int]:
         raise argparse.ArgumentTypeError(f"must be like 2,1,3,-4, got {text!r}") from None
 
 
-def add_input_options(parser: argparse.ArgumentParser, metavar: str = "INPUT") -> None:
+def add_input_options(
+    parser: argparse.ArgumentParser, metavar: str = "INPUT", other: str = ""
+) -> None:
     """Adds the input files, as `inputs`, and --format, --x and --y."""
     add = parser.add_argument
     add(
         "inputs",
         nargs="+",
         metavar=metavar,
-        help="one file with x and y, one for each, or four real",
+        help=f"{other}one file with x and y, a file for each, or four files of real samples",
     )
-    add("--format", type=_format, metavar="TYPE", help=f"of raw input: {raw.FORMATS}")
+    add("--format", type=_format, metavar="TYPE", help=f"the type of raw input: {raw.FORMATS}")
     for name in "xy":
         add(
             f"--{name}",
@@ -51,7 +53,12 @@ def add_input_options(parser: argparse.ArgumentParser, metavar: str = "INPUT") -
 
 def add_instrument_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--segment", type=whole, metavar="NUMBER", help="of an instrument's segments, from 1")
+    add(
+        "--segment",
+        type=whole,
+        metavar="NUMBER",
+        help="which of an instrument's segments to read, counted from 1",
+    )
     add(
         "--channels",
         type=_channels,

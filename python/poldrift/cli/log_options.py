@@ -11,19 +11,29 @@ _NAMES = ("interval", "columns", "time_column", "time_unit", "angle_unit", "angl
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("where a log is ambiguous").add_argument
-    add("--interval", type=number, metavar="SECONDS", help="between rows, in place of the file's")
+    add(
+        "--interval",
+        type=number,
+        metavar="SECONDS",
+        help="the time between rows, in place of the file's (20m is 20 ms)",
+    )
     add(
         "--columns",
         metavar="A,B[,C]",
-        help="s1,s2,s3 or azimuth,ellipticity: names, or from 1; or one array by its name",
+        help="the columns of s1,s2,s3 or of two angles, by name or counted from 1; or one array",
     )
-    add("--time-column", metavar="COLUMN", help="a name, or a number from 1")
-    add("--time-unit", choices=["ns", "us", "ms", "s", "min", "h", "d"], help="of that column")
-    add("--angle-unit", choices=["deg", "rad"], help="of two columns of angles")
+    add("--time-column", metavar="COLUMN", help="the column of times, by name or counted from 1")
+    add(
+        "--time-unit",
+        choices=["ns", "us", "ms", "s", "min", "h", "d"],
+        help="the unit of that column",
+    )
+    add("--angle-unit", choices=["deg", "rad"], help="the unit of two columns of angles")
     add(
         "--angles",
         choices=["ellipse", "sphere", "polar"],
-        help="azimuth and ellipticity; longitude and latitude; or polar angle and longitude",
+        help="the two angles are azimuth and ellipticity (ellipse), longitude and latitude "
+        "(sphere), or polar angle and longitude (polar)",
     )
 
 

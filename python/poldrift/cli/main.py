@@ -14,6 +14,14 @@ from ..recording import RecordingWarning
 from . import apply, fit, paths, receive, sweep
 from .common import Parser
 
+# argparse's own list every option, and would fill the screen before the help begins.
+_USAGES = {
+    "apply": "INPUT [INPUT ...] -o FILE [FILE] ",
+    "receive": "CAPTURE [CAPTURE ...] ",
+    "fit": "FILE [FILE ...] ",
+    "sweep": "-o CSV --snr-db DB [DB ...] ",
+}
+
 
 def _parser() -> Parser:
     parser = Parser(
@@ -35,6 +43,7 @@ def _parser() -> Parser:
             "--traceback", action="store_true", help="on failure, show where it arose"
         )
         command.set_defaults(run=module.run)
+        command.usage = f"%(prog)s {_USAGES.get(name, '')}[options]"
     return parser
 
 

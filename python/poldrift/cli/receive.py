@@ -19,8 +19,10 @@ EPILOG = f"""\
 {FORMATS_HELP}
 
 It finds what it is not told, and says what it found.
-It is blind unless it has --frame. It converges first, and then decodes from the first symbol
-to the last. With no lock, it writes no symbols, says how far it got, and exits with 1.
+It is blind unless it has --frame or --training. It converges first, and then decodes from the
+first symbol to the last. With no lock, it writes no symbols, says how far it got, and exits
+with 1. --frame and --entropy need --modulation. A soft bit is positive for a 1, and the most
+significant bit of a symbol comes first.
 
 --sent takes one to four files of levels or points, at any scale: any of the formats above, or
 CSV or text. Their names tell I from Q and x from y, or else the order is XI XQ YI YQ. The
@@ -28,6 +30,7 @@ pattern may repeat, and x and y may each start anywhere in it.
 
 examples:
   poldrift receive ch1.trc ch2.trc ch3.trc ch4.trc
+  poldrift receive scope.csv --modulation 16qam --frame 400zr --llrs bits.npy
   poldrift receive scope.mat --samp-rate 100G --symbol-rate 50G --modulation 16qam \\
       --rolloff 0.1 -o symbols.npy
   poldrift receive rx.sigmf-meta --symbol-rate 32G --modulation qpsk --ps-per-nm auto \\
@@ -45,51 +48,80 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instrument_options(parser)
     add = parser.add_argument
     add("--single", action="store_true", help="a raw file has one polarization, and not x and y")
-    add("-o", "--output", type=Path, metavar="FILE", help="the soft symbols, (n, 2): .npy or raw")
-    add("--samp-rate", type=number, metavar="HZ", help="needed unless the capture states it")
-    add("--symbol-rate", type=number, metavar="HZ", help="to within 200 ppm (default: found)")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the soft symbols in shape (n, 2), as .npy or raw",
+    )
+    add(
+        "--samp-rate",
+        type=number,
+        metavar="HZ",
+        help="the sample rate, which is needed unless the capture states it",
+    )
+    add(
+        "--symbol-rate",
+        type=number,
+        metavar="HZ",
+        help="the symbol rate, to within 200 ppm (default: found)",
+    )
     add(
         "--modulation",
         metavar="NAME",
         help="bpsk, qpsk, 8psk, 16qam, 64qam or 256qam (default: found, up to 64qam)",
     )
-    add("--rolloff", type=number, help="of the pulses, 0.01 to 1 (default: found)")
+    add("--rolloff", type=number, help="the pulses' roll-off, from 0.01 to 1 (default: found)")
     add(
         "--ps-per-nm",
         type=_dispersion,
         metavar="DISPERSION",
-        help="of the link, positive for standard fibre, or auto to search for it (default: 0 if "
+        help="the link's dispersion, positive for standard fibre, or auto to search (default: 0 if "
         "the symbol rate and the modulation are given, and else auto)",
     )
     add(
         "--freq-offset",
         type=number,
         metavar="HZ",
-        help="of the carrier, to within a tenth of the symbol rate (default: found)",
+        help="the carrier's offset, to within a tenth of the symbol rate (default: found)",
     )
     add(
         "--wavelength",
         type=number,
         default=1550e-9,
         metavar="METRES",
-        help="of the carrier, for the dispersion (default 1550n)",
+        help="the carrier's wavelength, for the dispersion (default 1550n)",
     )
     add(
-        "--taps", type=whole, metavar="COUNT", help="of the equalizer, at 2 per symbol (default 31)"
+        "--taps",
+        type=whole,
+        metavar="COUNT",
+        help="the equalizer's length, at 2 taps per symbol (default 31)",
     )
-    add("--entropy", type=number, metavar="BITS", help="of Maxwell-Boltzmann shaping, per symbol")
+    add(
+        "--entropy",
+        type=number,
+        metavar="BITS",
+        help="the bits per symbol of a signal with Maxwell-Boltzmann shaping",
+    )
     add(
         "--training",
         nargs="+",
         metavar="FILE",
-        help="symbols that the receiver may know, as --sent",
+        help="training symbols that the receiver may use, in the same form as --sent",
     )
     add(
         "--frame",
         metavar="FRAME",
         help="the training and pilots: 400zr, or a .npz with length, positions and symbols",
     )
-    add("--llrs", type=Path, metavar="FILE", help="the soft bits, (n, 2, bits): .npy or raw .f32")
+    add(
+        "--llrs",
+        type=Path,
+        metavar="FILE",
+        help="write the soft bits in shape (n, 2, bits), as .npy or raw .f32",
+    )
     add("--sent", nargs="+", metavar="FILE", help="the sent symbols, for error rates and the GMI")
     for name in "xy":
         add(f"--sent-{name}", metavar="NAME", help=f"the variable with the sent {name}, or I,Q")
@@ -98,7 +130,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jones",
         type=Path,
         metavar="FILE",
-        help="the channel's rotation against time, for poldrift fit: .npy, .npz or .csv",
+        help="write the channel's rotation against time for poldrift fit, as .npy, .npz or .csv",
     )
     add("--force", action="store_true", help="replace existing outputs, though never an input")
 

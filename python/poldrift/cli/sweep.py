@@ -103,7 +103,12 @@ class _Param(argparse.Action):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, sweep.Sweep
     add(
-        "-o", "--output", type=Path, required=True, metavar="CSV", help="with CSV.journal beside it"
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="CSV",
+        help="the file of results; the journal for resuming goes beside it",
     )
     add(
         "--snr-db",
@@ -148,27 +153,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=whole,
         default=defaults.errors,
         metavar="N",
-        help="bit errors that end a point (default 1k)",
+        help="end a point once it has this many bit errors (default 1k)",
     )
     add(
         "--symbols",
         type=whole,
         default=defaults.symbols,
         metavar="N",
-        help="per stream, that end it (default 10M)",
+        help="end a point after this many symbols on each stream (default 10M)",
     )
     add(
         "--burst",
         type=whole,
         default=defaults.burst,
         metavar="N",
-        help="symbols from one start (default 200k)",
+        help="the symbols in a burst, which is a run from one start (default 200k)",
     )
     add(
         "--settling",
         type=whole,
         metavar="N",
-        help="uncounted, before each (default 2k; equalizer 30k, full 100k)",
+        help="the uncounted symbols before each burst (default 2k; equalizer 30k, full 100k)",
     )
     add(
         "--fibres",
@@ -181,23 +186,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number,
         default=defaults.outage_ber,
         metavar="BER",
-        help="above which a fibre counts as an outage (default 1e-3)",
+        help="count a fibre as an outage if its BER is above this (default 1e-3)",
     )
-    add("--seed", type=whole, default=0, help="0 to 2^64 - 1 (default 0)")
+    add("--seed", type=whole, default=0, help="the seed, from 0 to 2^64 - 1 (default 0)")
     add("--plot", type=Path, metavar="PNG", help="draw the rates, theory and the penalties")
-    add("--metric", choices=list(THEORY), default="ber", help="for the plot and the penalties")
+    add(
+        "--metric",
+        choices=list(THEORY),
+        default="ber",
+        help="what the plot and the penalties are about (default ber)",
+    )
     add(
         "--target",
         type=number,
         metavar="VALUE",
-        help="that the penalties are for (default 1e-3, or 0.9 for ngmi)",
+        help="the metric's value at which penalties are taken (default 1e-3, or 0.9 for ngmi)",
     )
     where = parser.add_mutually_exclusive_group().add_argument
     where(
         "--workers",
         type=whole,
         metavar="N",
-        help="local processes (default: one a core, if memory allows)",
+        help="the number of local processes (default: one for each core, if memory allows)",
     )
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     for name, add_to_group, help_text in link_options(parser):

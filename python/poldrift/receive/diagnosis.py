@@ -49,7 +49,7 @@ def _cable_advice(survey: Survey, settings: Settings) -> str | None:
         if converge(settings, as_recording(np.where(mirrored, frame.conj(), frame))).receiver:
             return (
                 f"it locks with {name} conjugated: I and Q are exchanged on one polarization, "
-                "or one of them is inverted"
+                "or one of them is inverted; --channels can put that right"
             )
     return None
 

@@ -256,14 +256,18 @@ void frame_follower::measure(int64_t first, const planar_block& got)
     for_each_known(tell(first, known), [&](size_t k) {
         const float error =
             power(symbol_pair(symbol_at(got, k).parts - symbol_at(known, k).parts)) / 2;
-        if (error < 6 * (d_noise[0] + d_noise[2])) {
+        // Until the noise is known, a stray symbol cannot be told from it.
+        if (d_noise_count >= recent_memory && error < 6 * (d_noise[0] + d_noise[2])) {
             d_output_count = std::min(d_output_count + 1, output_memory);
             d_output_noise += (error - d_output_noise) / d_output_count;
         }
     });
-    if (d_output_count < recent_memory) {
-        d_output_noise = (d_noise[0] + d_noise[2]) / 2;
-    }
+}
+
+double frame_follower::snr_db() const
+{
+    const bool has_enough = d_output_count >= recent_memory;
+    return -10 * std::log10(has_enough ? d_output_noise : (d_noise[0] + d_noise[2]) / 2);
 }
 
 bool frame_follower::is_clear() const

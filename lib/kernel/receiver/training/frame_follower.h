@@ -60,7 +60,7 @@ public:
     bool settled() const { return d_settled; }
     //! Whether the noise is bearable, and the known symbols fit all through the frame.
     bool is_clear() const;
-    double snr_db() const { return -10 * std::log10(d_output_noise); }
+    double snr_db() const;
     const std::array<soft_slicer, 2>& slicers() const { return d_slicers; }
     //! What the mean symbol tells of a rotation, as a share of a known one at unit power.
     float information() const;

@@ -53,6 +53,12 @@ void forward_methods(const py::object& block_class,
     }
 }
 
+std::string pointer_to_manual(const std::string& name)
+{
+    const std::string page = name == "stokes_probe" ? "poincare_sink" : name;
+    return "The manual has an example and the limits in docs/blocks/" + page + ".md.";
+}
+
 template <typename Block>
 void bind(const py::module_& into, const std::string& name)
 {
@@ -60,7 +66,8 @@ void bind(const py::module_& into, const std::string& name)
     const py::object kernel_class =
         py::module_::import("poldrift.kernel").attr(name.c_str());
     const std::string doc = paragraphs(kernel_class.attr("__doc__").cast<std::string>(),
-                                       docstrings(name + ".h").of(name));
+                                       docstrings(name + ".h").of(name)) +
+                            "\n\n" + pointer_to_manual(name);
     block_class<Block> bound(into, name.c_str(), doc.c_str());
     bound.def(
         "items_taken",

@@ -24,6 +24,8 @@ class poincare_sink(gr.hier_block2):  # type: ignore[misc]
     The samples never pass through Python, so drawing cannot hold them up. The setters may be
     called from any thread.
 
+    The manual has an example and the limits in docs/blocks/poincare_sink.md.
+
     Args:
         name: The title above the sphere.
         decimation: Each point is the mean over this many samples. Of Stokes vectors, one in
