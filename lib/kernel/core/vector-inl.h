@@ -178,6 +178,16 @@ HWY_INLINE complexes multiply(const complexes& a, const complexes& b)
 
 //! As kernel::quaternion.
 struct quaternions {
+    // See vector_array.
+    HWY_INLINE quaternions() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE quaternions(floats scalar, floats first, floats second, floats third)
+        : q0(scalar),
+          q1(first),
+          q2(second),
+          q3(third)
+    {
+    }
+
     floats q0, q1, q2, q3;
 };
 
