@@ -101,10 +101,12 @@ def test_a_channel_saved_in_format_2_continues(target):
     )
 
 
-def test_a_fibre_saved_in_format_1_continues(target):
-    fibre = saved("fibre-format-1")
+# In format 2, the same fibre reached these means while it ran, and has room for more delay.
+@pytest.mark.parametrize(("version", "delay"), [(1, 12), (2, 13)])
+def test_a_saved_fibre_continues(target, version, delay):
+    fibre = saved(f"fibre-format-{version}")
     assert (fibre.mean_dgd(), fibre.pol_linewidth(), fibre.mean_pdl_db()) == (1.5e-6, 0.1, 3)
-    assert (fibre.sections(), fibre.seed(), fibre.delay()) == (4, 2**64 - 1, 12)
+    assert (fibre.sections(), fibre.seed(), fibre.delay()) == (4, 2**64 - 1, delay)
     assert_ends(
         fibre,
         [0.044322 + 0.578344j, 0.587229 + 0.272597j],
@@ -118,6 +120,12 @@ def test_a_dispersion_saved_in_format_1_continues(target):
     x, y = dispersion.process(tone[1000:], 1j * tone[1000:])
     expected = tone[1000 - 943 : -943] * np.exp(0.229581j)
     assert abs(np.array([x, y / 1j]) - expected)[:, 50:].max() < 1e-3
+
+
+def test_a_report_saved_in_format_1_opens():
+    report = saved("error_report-format-1")  # QPSK, whose wrong signs NumPy counted
+    assert (report.counts.bits, report.counts.bit_errors) == (4800, 66)
+    assert "BER    1.38e-02 (1.06e-02 to 1.75e-02)" in str(report)
 
 
 # Seed, linewidth x T, sample, and the response's first column. From the float64 reference.

@@ -73,7 +73,7 @@ def diagnose(survey: Survey, settings: Settings, symbols: int, attempt: Attempt)
         )
     short = f"it has only {symbols} symbols, and may need {_FEWEST_SYMBOLS}"
     advice = (
-        (attempt.cause != "no_signal" and not settings.frame and _cable_advice(survey, settings))
+        (attempt.cause != "no_signal" and _cable_advice(survey, settings))
         or _dispersion_advice(tuned, settings)
         or (not attempt.offsets and _rate_advice(tuned, settings))
         or (symbols < _FEWEST_SYMBOLS and short)

@@ -29,7 +29,7 @@ def _draw_spectrum(axes: Any, spectrum: Spectrum, edges: tuple[float, ...] = ())
         axes.axvline(edge / _UNITS[unit], color="grey", linestyle=":", label=label)
     axes.set(title="Input spectrum", xlabel=f"Frequency ({unit})", ylabel="Power (dB)")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower center", fontsize="small")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, fontsize="small")
 
 
 def _draw_constellation(axes: Any, name: str, symbols: Any, points: Any) -> None:

@@ -94,3 +94,9 @@ def test_refusals(options, message):
     np.savez("other.npz", length=5)
     Path("cut.npz").write_bytes(Path(saved(USUAL)).read_bytes()[:-99])
     assert_refused(message, "receive", "rx.npy", *OPTIONS, *options)
+
+
+def test_crossed_cables_are_named_with_a_frame_too():
+    x, y = replace(LINK, snr_db=20)(framed(USUAL, QAM, 30_000))
+    with pytest.raises(receive.NoLockError, match="locks with y conjugated"):
+        receive.decode(np.array([x, 1j * y.conj()]), QAM, 120e9, 60e9, frame=USUAL)

@@ -220,6 +220,16 @@ def test_files_of_format_2_open_and_resume():
         sweep.load_results("later.csv")
 
 
+def test_files_of_format_3_open_and_resume():
+    saved = ROOT / "tests/data/sweep-format-3.csv"
+    results = sweep.load_results(saved)
+    assert [(r.receiver, r.symbols) for r in results] == [("tracker", 40_000), ("genie", 40_000)]
+    assert all(0.95 < r.ngmi < 1 and r.ber_low < r.ber < r.ber_high for r in results)
+    Path("out.csv.journal").write_bytes(Path(f"{saved}.journal").read_bytes())
+    settings = sweep.Sweep([8], receiver=["tracker", "genie"], symbols=20_000)
+    assert sweep.run_sweep(settings, "out.csv") == results
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
