@@ -97,12 +97,17 @@ def symbol_rows() -> dict[str, Timer]:
     )
     sent = poldrift.random_symbols(POINTS, CALL)
     noisy = poldrift.Link(1, snr_db=17, random_start=False)(sent)
+    front_end = kernel.front_end(120e9, 60e9, 0.2, PS_PER_NM)
+    tracker = partial(kernel.tracker, POINTS, 1, 1e-5, 1e-6, 17)
+    training = poldrift.random_symbols(POINTS, 32, seed=1)
     return {
         "pulse shaper": of_kernel(kernel.pulse_shaper()),
         "receiver, 16-QAM at 60 GBd, 2,400 ps/nm": of_receiver(receiver(), samples, 15),
         "receiver, with two threads": of_receiver(threaded(receiver()), samples, 1),
         "receiver, on frames": of_receiver(CASES[0].receiver(frame), framed, 16),
-        "tracker alone": timer(kernel.tracker(POINTS, 1, 1e-5, 1e-6, 17).process, [noisy], CALL),
+        "front end alone": timer(front_end.process, [samples], samples.shape[1] // 2),
+        "tracker alone": timer(tracker().process, [noisy], CALL),
+        "tracker, searching for training": timer(tracker(training=training).process, [noisy], CALL),
         "soft demapper, 16-QAM": timer(kernel.soft_demapper(POINTS, 0.02).process, [noisy], CALL),
         "error counter": timer(kernel.error_counter(POINTS).process, [(*noisy, *sent)], CALL),
     }

@@ -29,21 +29,14 @@ std::array<sample, 4> matrix_of(const symbol_pair& column)
     return { column.x(), -std::conj(column.y()), column.y(), std::conj(column.x()) };
 }
 
-//! The block that begins \p Lag symbols before \p latest.
+//! Fills \p due with what begins \p Lag symbols before \p latest. The rest must wait.
 template <size_t Lag>
-planar_block delayed(const planar_block& earlier, const planar_block& latest)
+void delay_plane(const block_plane& latest, block_plane& waiting, block_plane& due)
 {
-    const auto join = [](const block_plane& before, const block_plane& after) {
-        block_plane joined;
-        std::memcpy(joined.data(), &before[block_symbols - Lag], Lag * sizeof(float));
-        std::memcpy(&joined[Lag], after.data(), (block_symbols - Lag) * sizeof(float));
-        return joined;
-    };
-    const auto stream = [&](size_t p) {
-        return block_output{ join(earlier[p].re, latest[p].re),
-                             join(earlier[p].im, latest[p].im) };
-    };
-    return { stream(0), stream(1) };
+    constexpr size_t early = block_symbols - Lag;
+    std::memcpy(due.data(), waiting.data(), Lag * sizeof(float));
+    std::memcpy(&due[Lag], latest.data(), early * sizeof(float));
+    std::memcpy(waiting.data(), &latest[early], Lag * sizeof(float));
 }
 
 } // namespace
@@ -125,8 +118,10 @@ void back_end::equalize()
         mix_newest_inputs(loop.equalizer.filters, *d_whitening);
     }
     const planar_block& latest = loop.equalizer.filter();
-    d_due = delayed<lag>(d_latest, latest);
-    d_latest = latest;
+    for (size_t p = 0; p < 2; ++p) {
+        delay_plane<lag>(latest[p].re, d_waiting[p].re, d_due[p].re);
+        delay_plane<lag>(latest[p].im, d_waiting[p].im, d_due[p].im);
+    }
     if (d_image) {
         planar_block foreseen;
         tracker().foresee(latest, lag, foreseen);
@@ -166,7 +161,7 @@ void back_end::finish_block(const front_report& front)
         const unitary estimate = tracker().estimate();
         mix_outputs(loop.equalizer.filters, estimate.matrix());
         tracker().drop_estimate();
-        d_turns.turn_steadily(d_latest, { estimate, 1.0F, 0.0F, 0.0F }, d_latest);
+        d_turns.turn_steadily(d_waiting, { estimate, 1.0F, 0.0F, 0.0F }, d_waiting);
         delay_output(loop.equalizer.filters, 0, d_lag[0]);
         delay_output(loop.equalizer.filters, 1, d_lag[1]);
         loop.check_again(); // a stream loses or repeats a symbol

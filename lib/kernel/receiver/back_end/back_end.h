@@ -91,8 +91,8 @@ private:
     snr_estimator d_snr;
     stream_aligner d_aligner;
     std::array<int, 2> d_lag{}; // symbols by which to delay each output, after this block
-    planar_block d_latest{}; // the butterfly's last block, whose end waits for the image
-    planar_block d_due{};    // the block that the tracker gets
+    planar_block d_waiting{};   // its start holds the symbols that wait for their image
+    planar_block d_due{};       // the block that the tracker gets
     const planar_block* d_added = &zero_block; // to it, by the image canceller
     // One waits a block for the smoother. The other leaves a symbol at a time, so that
     // the output keeps pace with the input.

@@ -31,13 +31,17 @@ inline void take_samples(
 {
     for (size_t stream = 0; stream < 2; ++stream) {
         const sample* const from = stream == 0 ? x : y;
+        float* const re = &filters.line[2 * stream][position];
+        float* const im = &filters.line[2 * stream + 1][position];
         size_t k = 0;
         for (; k + width <= count; k += width) {
-            store_planes(load_samples(from + k), filters.line, stream, position + k);
+            const complexes z = load_samples(from + k);
+            hn::StoreU(z.re, as_floats, re + k);
+            hn::StoreU(z.im, as_floats, im + k);
         }
         for (; k < count; ++k) {
-            filters.line[2 * stream][position + k] = from[k].real();
-            filters.line[2 * stream + 1][position + k] = from[k].imag();
+            re[k] = from[k].real();
+            im[k] = from[k].imag();
         }
     }
 }
@@ -177,8 +181,8 @@ inline float line_power(const butterfly& filters)
     for (size_t at = 0; at < count; at += width) {
         const complexes x = load_planes(filters.line, 0, at);
         const complexes y = load_planes(filters.line, 1, at);
-        sum = sum + hn::MulAdd(x.re, x.re, x.im * x.im) +
-              hn::MulAdd(y.re, y.re, y.im * y.im);
+        sum = sum +
+              (hn::MulAdd(x.re, x.re, x.im * x.im) + hn::MulAdd(y.re, y.re, y.im * y.im));
     }
     return sum_of_lanes(sum) / static_cast<float>(2 * count);
 }

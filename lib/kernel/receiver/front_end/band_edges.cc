@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -64,18 +65,16 @@ void band_edges::add(const spectrum_pair& spectra, double memory)
 {
     const sample* x = spectra[0] - d_plan.span;
     const sample* y = spectra[1] - d_plan.span;
-    double total = 0;
     for (size_t band = 0; band < d_mean.size(); ++band) {
         double sum = 0;
         for (size_t k = 0; k < d_bins_per_band; ++k) {
             sum += power({ *x++, *y++ });
         }
         d_scratch[band] = sum;
-        total += std::abs(frequency_of(band)) * d_plan.symbols() <
-                         static_cast<double>(d_plan.reach)
-                     ? sum
-                     : 0;
     }
+    const double reach = static_cast<double>(d_plan.reach) / d_plan.symbols();
+    const double total =
+        std::reduce(&d_scratch[band_at(-reach)], &d_scratch[band_at(reach)] + 1);
     if (!(total > 0)) {
         return;
     }

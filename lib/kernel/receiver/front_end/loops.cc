@@ -3,6 +3,8 @@
 
 #include "kernel/core/dispatch.h"
 
+#include <numeric>
+
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/receiver/front_end/loops.cc"
@@ -17,18 +19,27 @@ namespace {
 // Below this, no transform or sum of squares overflows a float.
 constexpr float absurd = 1e15F;
 
+//! Each lane's place among the samples that load_unordered() gives. The order is the same
+//! from either end, so reversing the lanes reverses the samples.
+HWY_INLINE floats places()
+{
+    std::array<sample, width> ramp;
+    std::iota(ramp.begin(), ramp.end(), 0.0F);
+    return load_unordered(ramp.data()).re;
+}
+
 moments mend(sample* samples, size_t count, sample dc)
 {
     const complexes centre{ splat(dc.real()), splat(dc.imag()) };
     complexes sum{ splat(0), splat(0) };
     floats energy = splat(0);
     for (size_t k = 0; k < count; k += width) {
-        complexes z = load_samples(samples + k);
+        complexes z = load_unordered(samples + k);
         const auto sane = hn::Lt(hn::Abs(z.re) + hn::Abs(z.im), splat(absurd));
         if (!hn::AllTrue(as_floats, sane)) {
             z = { hn::IfThenElse(sane, z.re, centre.re),
                   hn::IfThenElse(sane, z.im, centre.im) };
-            store_samples(z, samples + k);
+            store_unordered(z, samples + k);
         }
         z = { z.re - centre.re, z.im - centre.im };
         sum = { sum.re + z.re, sum.im + z.im };
@@ -40,8 +51,9 @@ moments mend(sample* samples, size_t count, sample dc)
 void subtract(sample* samples, size_t count, sample dc)
 {
     for (size_t k = 0; k < count; k += width) {
-        const complexes z = load_samples(samples + k);
-        store_samples({ z.re - splat(dc.real()), z.im - splat(dc.imag()) }, samples + k);
+        const complexes z = load_unordered(samples + k);
+        store_unordered({ z.re - splat(dc.real()), z.im - splat(dc.imag()) },
+                        samples + k);
     }
 }
 
@@ -88,24 +100,24 @@ void filter_bins(const bin_filter& filter)
     }
 
     const complexes weight{ splat(image.real()), splat(image.imag()) };
+    const floats lanes = places();
     for (size_t k = 0; k < reach; k += width) {
         // Bins k + 1 and up, and their opposites.
         const size_t up = k + 1;
         const size_t down = k + width;
-        const complexes upper = load_samples(bins + up);
-        const complexes lower = reversed(load_samples(bins_end - down));
-        const complexes angle =
-            phasor(splat(1),
-                   (hn::Iota(as_floats, 0) + splat(static_cast<float>(up))) *
-                       splat(turns_per_bin));
+        const complexes upper = load_unordered(bins + up);
+        const complexes lower = reversed(load_unordered(bins_end - down));
+        const complexes angle = phasor(
+            splat(1), (lanes + splat(static_cast<float>(up))) * splat(turns_per_bin));
         const complexes above = corrected(upper, lower, angle, weight);
         const complexes below =
             reversed(corrected(lower, upper, conjugate(angle), weight));
-        store_samples(multiply(above, load_samples(response + up)), product + up);
-        store_samples(multiply(below, load_samples(response - down)), product_end - down);
+        store_unordered(multiply(above, load_unordered(response + up)), product + up);
+        store_unordered(multiply(below, load_unordered(response - down)),
+                        product_end - down);
         if (spectrum != nullptr) {
-            store_samples(above, spectrum + up);
-            store_samples(below, spectrum - down);
+            store_unordered(above, spectrum + up);
+            store_unordered(below, spectrum - down);
         }
     }
 }
@@ -113,20 +125,22 @@ void filter_bins(const bin_filter& filter)
 void multiply_arrays(const sample* a, const sample* b, sample* product, size_t count)
 {
     for (size_t k = 0; k < count; k += width) {
-        store_samples(multiply(load_samples(a + k), load_samples(b + k)), product + k);
+        store_unordered(multiply(load_unordered(a + k), load_unordered(b + k)),
+                        product + k);
     }
 }
 
 void turn(sample* x, sample* y, size_t count, uint32_t phase, uint32_t step)
 {
-    words phases = splat_word(phase) + hn::Iota(as_words, 0) * splat_word(step);
+    const words lanes = hn::BitCast(as_words, hn::ConvertTo(as_ints, places()));
+    words phases = splat_word(phase) + lanes * splat_word(step);
     const words stride = splat_word(static_cast<uint32_t>(width) * step);
     for (size_t k = 0; k < count; k += width) {
         const floats turns =
             hn::ConvertTo(as_floats, hn::BitCast(as_ints, phases)) * splat(0x1p-32F);
         const complexes oscillator = phasor(splat(1), turns);
-        store_samples(multiply(load_samples(x + k), oscillator), x + k);
-        store_samples(multiply(load_samples(y + k), oscillator), y + k);
+        store_unordered(multiply(load_unordered(x + k), oscillator), x + k);
+        store_unordered(multiply(load_unordered(y + k), oscillator), y + k);
         phases = phases + stride;
     }
 }

@@ -24,7 +24,7 @@ void second_pass::empty_pipeline()
     if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
         frames->index = d_first_symbol;
     }
-    d_back.d_latest = {};
+    d_back.d_waiting = {};
     d_back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
 }
 

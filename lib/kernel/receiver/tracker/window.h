@@ -40,17 +40,15 @@ public:
     void add(const symbol_pair& got, const symbol_pair& decided)
     {
         const quad error = got.parts - decided.parts;
-        const quad squared = per_stream(error * error);
         // Capped at a cell's corner, so that outliers weigh no more than a wrong
         // decision.
         const quad cap = quad{} + d_unit / 2;
-        d_sums += squared < cap ? squared : cap;
-        d_axes += squared < cap ? error * error : cap / 2;
+        d_axes += per_stream(error * error) < cap ? error * error : cap / 2;
         d_count += 1.0F;
     }
 
     //! For each stream, in its lanes.
-    quad means() const { return d_sums / (d_count * d_unit); }
+    quad means() const { return per_stream(d_axes) / (d_count * d_unit); }
 
     //! What the means would be if both axes erred as each lane's does.
     quad by_axis() const { return 2 * d_axes / (d_count * d_unit); }
@@ -65,7 +63,6 @@ public:
 
 private:
     float d_unit;
-    quad d_sums{};
     quad d_axes{};
     float d_count = 0.0F;
 };
