@@ -98,38 +98,33 @@ HWY_INLINE void add_product(complexes& sum, float re, float im, const complexes&
     sum.im = hn::MulAdd(splat(im), z.re, hn::MulAdd(splat(re), z.im, sum.im));
 }
 
-//! Vectors of symbols that share each load of a tap, where there are registers for it.
-template <bool Crossed>
-constexpr size_t together = width == 16 || !Crossed ? 2 : 1;
+//! Vectors of symbols that share each load of a tap.
+constexpr size_t together = 2;
 
-template <size_t Count>
-HWY_INLINE vector_array<path_sums, Count> biased_sums(quad bias)
+HWY_INLINE vector_array<path_sums, together> biased_sums(quad bias)
 {
     path_sums sums = zero_sums();
     sums[0][0] = { splat(bias[0]), splat(bias[1]) };
     sums[1][1] = { splat(bias[2]), splat(bias[3]) };
-    if constexpr (Count == 1) {
-        return { sums };
-    } else {
-        return { sums, sums };
-    }
+    return { sums, sums };
 }
 
 //! Adds tap \p j's share to \p sums, for the samples from \p at on.
 template <bool Crossed>
-HWY_INLINE void add_tap(vector_array<path_sums, together<Crossed>>& sums,
+HWY_INLINE void add_tap(vector_array<path_sums, together>& sums,
                         const tap_planes& all_taps,
                         const four_planes& branches,
                         size_t j,
                         size_t at)
 {
     for (size_t in = 0; in < 2; ++in) {
-        for (size_t part = 0; part < together<Crossed>; ++part) {
+        for (size_t part = 0; part < together; ++part) {
             const complexes samples = load_planes(branches, in, at + part * width);
             for (size_t out = 0; out < 2; ++out) {
                 if (Crossed || out == in) {
                     const four_planes& taps = all_taps[out];
-                    add_product(sums[part][out][in],
+                    // Only AVX-512 has the registers for a sum of each path.
+                    add_product(sums[part][out][width == 16 ? in : out],
                                 taps[2 * in][j],
                                 taps[2 * in + 1][j],
                                 samples);
@@ -149,15 +144,15 @@ void filter_paths(butterfly& filters)
     }
     const four_planes& branches = split ? filters.branches : filters.line;
     const size_t start = split ? 0 : filters.lag_samples;
-    for (size_t first = 0; first < block_symbols; first += together<Crossed> * width) {
-        auto sums = biased_sums<together<Crossed>>(filters.bias);
+    for (size_t first = 0; first < block_symbols; first += together * width) {
+        auto sums = biased_sums(filters.bias);
         for (size_t branch = 0; branch < filters.sps; ++branch) {
             size_t at = start + branch * filters.branch_length + first;
             for (size_t j = branch; j < filters.num_taps; j += filters.sps, ++at) {
                 add_tap<Crossed>(sums, filters.taps, branches, j, at);
             }
         }
-        for (size_t part = 0; part < together<Crossed>; ++part) {
+        for (size_t part = 0; part < together; ++part) {
             const size_t n = first + part * width;
             for (size_t out = 0; out < 2; ++out) {
                 const vector_array<complexes, 2>& paths = sums[part][out];
