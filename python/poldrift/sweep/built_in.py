@@ -54,7 +54,8 @@ def equalizer(
     taps = _or(num_taps, max(7 * sps + 1, _taps(memory(point, point.ps_per_nm), sps)))
     samples = burst.samples(sps)
     tuning = tuned(burst, samples, sps, taps)
-    step = _or(step_size, min(max(tuning.tap_step(taps), 1e-3), 1e-2))
+    # The tracker follows what the taps lag by, but cannot take their noise out again.
+    step = _or(step_size, min(max(tuning.tap_step(taps) / 4, 1e-3), 1.5e-3))
     symbols = kernel.equalizer(point.constellation, taps, sps, step).process(*samples)
     return _track(symbols, tuning, phase_step, pol_step)
 

@@ -196,3 +196,22 @@ def test_bad_settings(make):
         with pytest.raises(ValueError, match=message):
             equalizer.set_taps(taps)
     assert (equalizer.taps() == make(QAM16).taps()).all()
+
+
+@pytest.mark.parametrize(
+    ("modulation", "snr_db", "drift"), [("qpsk", 11, 1e-5), ("16qam", 18.4, 4e-6)]
+)
+def test_drift_that_blurs_the_rings_is_not_taken_for_a_new_signal(modulation, snr_db, drift):
+    """Each new start would swap or turn the streams, and cost thousands of blurred symbols."""
+    points, slips, evms = poldrift.gray_points(modulation), 0, []
+    for seed in range(8):
+        sent = poldrift.random_symbols(points, 2**17, seed)
+        fibre = poldrift.Link(2, pol_linewidth=drift, snr_db=snr_db, sps=2, seed=seed)
+        samples = poldrift.matched_filter(fibre(poldrift.pulse_shape(sent)), 2, 0.2)
+        equalized = kernel.equalizer(points).process(*samples)
+        soft = kernel.tracker(points, 1, 0, drift, snr_db).process(*equalized)
+        counter = counted(points, soft, sent, skip=30_000)
+        slips += counter.counts().slips
+        evms.append(poldrift.error_report(counter).evm.value)
+    assert slips <= 2
+    assert -20 * np.log10(max(evms)) > snr_db - 1.2

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from poldrift import _native, gray_points, kernel, random_symbols, sweep, theory
+from poldrift import _native, error_report, gray_points, kernel, random_symbols, sweep, theory
 from poldrift.sweep import built_in
 from poldrift.sweep.transmission import Transmission
 from poldrift.sweep.tuning import tuned
 from support import assert_mean
+from support.signals import counted
 
 QAM = gray_points("16qam")
 COUNTED = slice(2000, -1000)
@@ -170,6 +171,21 @@ def test_no_other_setting_does_much_better_than_the_tuned_one(link, name, argume
     burst = transmission("16qam", 16, count=2**17, **link)
     best = min(loss_db(name, burst, **{argument: value}) for value in values)
     assert loss_db(name, burst) < best + 0.1
+
+
+@pytest.mark.parametrize(
+    ("modulation", "snr_db", "pol"), [("qpsk", 11, 1e-5), ("16qam", 18, 1e-6), ("64qam", 25, 1e-7)]
+)
+def test_nor_does_another_step_of_our_equalizer(modulation, snr_db, pol):
+    burst = transmission(modulation, snr_db, pol=pol, count=2**17)
+    burst = dataclasses.replace(burst, link=burst.point.link(2, 5))
+
+    def error_db(**arguments):
+        soft = built_in.equalizer(burst, **arguments)
+        counter = counted(burst.point.constellation, soft, burst.sent, skip=30_000)
+        return 20 * np.log10(error_report(counter).evm.value)
+
+    assert error_db() < min(error_db(step_size=step) for step in (5e-4, 1e-3, 2.5e-3)) + 0.1
 
 
 @pytest.mark.kernel

@@ -16,7 +16,7 @@ burst blind_phase_search(const burst& symbols,
     const size_t count = length_of(symbols);
     const auto phases = static_cast<size_t>(test_phases);
     const auto length = static_cast<size_t>(window);
-    const size_t circle = phases * std::max<size_t>(shape.symmetries().size(), 1);
+    const size_t circle = std::max(phases * shape.symmetries().size(), phases);
     std::vector<sample> turns(circle);
     for (size_t i = 0; i < circle; ++i) {
         turns[i] = sample(std::polar(

@@ -99,6 +99,7 @@ void adaptive_butterfly::reset()
     d_power = d_scale * d_scale;
     start(schedules::data_alone[0]);
     d_periods.reset();
+    criterion.blurred_windows = 0;
     d_power = 0.0F;
 }
 
@@ -139,16 +140,13 @@ void adaptive_butterfly::start(const start_step& step)
 
 void adaptive_butterfly::pause()
 {
-    const int blurred = criterion.now.blurred_windows; // or the tracker would stop
     criterion.now = {};
-    criterion.now.blurred_windows = blurred;
     d_monitor.reset();
 }
 
 void adaptive_butterfly::forget_progress()
 {
-    criterion.now = {};
-    d_monitor.reset();
+    pause();
     if (d_tuned) {
         d_tuned->reset();
     }

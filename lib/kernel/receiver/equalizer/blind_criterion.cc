@@ -149,9 +149,8 @@ void blind_criterion::review(const output_statistics& window, std::optional<size
     // From 15 dB down, noise often takes 16-QAM to the wrong ring, which costs 0.5 dB and
     // more.
     const bool overlap = !d_radii.boundaries.empty() && now.blur > 0.07F;
-    if (now.blurred_windows < most_blurred) {
-        now.blurred_windows =
-            now.blur < 0.5F && (overlap || !converged()) ? now.blurred_windows + 1 : 0;
+    if (blurred_windows < most_blurred && now.blur < 0.5F) {
+        blurred_windows = overlap || !converged() ? blurred_windows + 1 : 0;
     }
     cool_down();
 }

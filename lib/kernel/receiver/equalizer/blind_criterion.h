@@ -28,8 +28,7 @@ public:
         std::array<int, 2> open_windows{}; //!< in a row, up to the patience
         int ring_windows = 0;              //!< in a row, with both eyes open
         int cooling_windows = 0;
-        int blurred_windows = 0; //!< in a row, up to the limit, where they stay
-        float blur = 1.0F;       //!< of the worse output, over several windows
+        float blur = 1.0F; //!< of the worse output, over several windows
     };
 
     explicit blind_criterion(const alphabet& points);
@@ -39,7 +38,7 @@ public:
     bool suffices() const
     {
         return d_has_rings && d_radii.boundaries.size() < 3 &&
-               now.blurred_windows < most_blurred;
+               blurred_windows < most_blurred;
     }
     //! Whether the points are closer than 64-QAM's.
     bool is_dense() const { return !d_has_wide_rings; }
@@ -60,6 +59,9 @@ public:
     void resume(const progress& before, const output_statistics& window);
 
     progress now;
+    //! Since the rings were last sharp, up to a limit where they stay. That tells of the
+    //! link and not of the taps, so it outlasts a gap or a new start.
+    int blurred_windows = 0;
     bool awaits_tracker = false;
     bool may_end_on_rings = true;
 

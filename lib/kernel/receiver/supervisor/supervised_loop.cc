@@ -152,7 +152,7 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
                                 around.at_best);
     } else {
         doubt_symbols();
-        seen.outputs = equalizer.moduli_suffice() ? symbols::right : symbols::unseen;
+        seen.outputs = judge_moduli(tracked);
     }
     seen.hopeful = d_search ? feedback.following()
                             : equalizer.criterion.now.blur < open_eye ||
@@ -227,7 +227,10 @@ kept_taps supervised_loop::review_held(const output_statistics& window)
     if (kept == kept_taps::fit) {
         equalizer.criterion.resume(d_keeper.last_good().progress, window);
     }
-    return kept;
+    // Alone, the taps follow the drift themselves, so a misfit may be a mere lag. They
+    // get a try of their own, since a new start could swap the streams.
+    return d_place == place::alone && kept == kept_taps::do_not_fit ? kept_taps::fit
+                                                                    : kept;
 }
 
 kept_taps
@@ -281,6 +284,18 @@ void supervised_loop::check_symbols()
         d_verdict = symbols::right;
     }
     d_checks.reset();
+}
+
+//! Drift blurs the moduli now and then, and taps that were held would only fall behind
+//! it.
+symbols supervised_loop::judge_moduli(bool tracked) const
+{
+    if (equalizer.moduli_suffice()) {
+        return symbols::right;
+    }
+    const bool lags =
+        !tracked && d_supervisor.proven() && equalizer.criterion.now.blur < open_eye;
+    return lags ? symbols::pending : symbols::unseen;
 }
 
 symbols supervised_loop::judge_decisions(bool is_data)

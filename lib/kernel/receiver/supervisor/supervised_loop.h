@@ -57,6 +57,7 @@ private:
     sightings::kept_taps
     review(const output_statistics& window, bool following, sightings::input& signal);
     void check_symbols();
+    sightings::symbols judge_moduli(bool tracked) const;
     sightings::symbols judge_decisions(bool is_data);
     void obey_supervisor(receiver_state before, bool starts, const schedule& steps);
     void search_for_frame(const sightings& seen, const surroundings& around, bool starts);
