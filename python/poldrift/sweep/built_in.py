@@ -51,13 +51,15 @@ def equalizer(
     pol_step: float | None = None,
 ) -> Any:
     point, sps = burst.point, burst.sps or 2
-    taps = _or(num_taps, max(7 * sps + 1, _taps(memory(point, point.ps_per_nm), sps)))
+    symbols = memory(point, point.ps_per_nm)
+    taps = _or(num_taps, max(7 * sps + 1, _taps(symbols, sps)))
     samples = burst.samples(sps)
     tuning = tuned(burst, samples, sps, taps)
-    # The tracker follows what the taps lag by, but cannot take their noise out again.
-    step = _or(step_size, min(max(tuning.tap_step(taps) / 4, 1e-3), 1.5e-3))
-    symbols = kernel.equalizer(point.constellation, taps, sps, step).process(*samples)
-    return _track(symbols, tuning, phase_step, pol_step)
+    # A blind step is noisier than a trained one, and a long response is slower to find.
+    least = 1e-3 if symbols else 5e-4
+    step = _or(step_size, min(max(0.4 * tuning.tap_step(taps, tuning.taps_share), least), 2.5e-3))
+    equalized = kernel.equalizer(point.constellation, taps, sps, step).process(*samples)
+    return _track(equalized, tuning, phase_step, pol_step)
 
 
 def full(burst: Transmission, num_taps: int | None = None) -> Any:
@@ -126,10 +128,8 @@ def genie(
 ) -> Any:
     point = burst.point
     samples, sps, taps, tuning = _behind_a_front_end(burst, num_taps)
-    # The taps follow only what a unitary matrix cannot: the motion of a delay or a loss.
-    share = min((point.mean_dgd * point.symbol_rate) ** 2 + (point.mean_pdl_db / 8.7) ** 2, 1)
     is_unitary = taps == 1 and not point.mean_pdl_db and not point.faults
-    step = _or(step_size, 0 if is_unitary else tuning.tap_step(taps, share))
+    step = _or(step_size, 0 if is_unitary else tuning.tap_step(taps, tuning.taps_share))
     # Behind a steady turn, the lags of its two directions cancel.
     phase, pol = tuning.gains(ramps=0.1)
     steps = step, _or(phase_step, phase), _or(pol_step, pol)

@@ -62,6 +62,12 @@ class Tuning:
         """The RMS of those angles' steady rates."""
         return abs(self.point.rotation_rate) / self.point.symbol_rate / math.sqrt(12)
 
+    @property
+    def taps_share(self) -> float:
+        """Of the motion, beside a tracker: the taps follow only that of a delay or a loss."""
+        point = self.point
+        return min((point.mean_dgd * point.symbol_rate) ** 2 + (point.mean_pdl_db / 8.7) ** 2, 1)
+
     def as_walk(self, rate: float) -> float:
         """The walk that wants the same gain as a steady `rate`, which lags by rate / gain."""
         return float((4 * rate**2) ** (2 / 3) * (self.noise / 4) ** (1 / 3))

@@ -174,10 +174,11 @@ def test_no_other_setting_does_much_better_than_the_tuned_one(link, name, argume
 
 
 @pytest.mark.parametrize(
-    ("modulation", "snr_db", "pol"), [("qpsk", 11, 1e-5), ("16qam", 18, 1e-6), ("64qam", 25, 1e-7)]
+    ("modulation", "snr_db", "pol", "dgd"),
+    [("qpsk", 11, 1e-5, 0), ("16qam", 18, 1e-6, 0), ("64qam", 25, 1e-7, 0), ("qpsk", 11, 1e-6, 1)],
 )
-def test_nor_does_another_step_of_our_equalizer(modulation, snr_db, pol):
-    burst = transmission(modulation, snr_db, pol=pol, count=2**17)
+def test_nor_does_another_step_of_our_equalizer(modulation, snr_db, pol, dgd):
+    burst = transmission(modulation, snr_db, pol=pol, mean_dgd=dgd, count=2**17)
     burst = dataclasses.replace(burst, link=burst.point.link(2, 5))
 
     def error_db(**arguments):
