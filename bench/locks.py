@@ -152,7 +152,7 @@ def locks(count: int = 1000) -> None:
     for index, name in enumerate(MODULATIONS):
         outcomes, firsts = zip(*results[index :: len(MODULATIONS)], strict=True)
         counts = [outcomes.count(o) for o in ("one lock", "lost again", "no lock", "false lock")]
-        print("", name, *counts, f"{np.median(firsts):,.0f}", f"{max(firsts):,} |", sep=" | ")
+        print(f"| {name}", *counts, f"{np.median(firsts):,.0f}", f"{max(firsts):,} |", sep=" | ")
     print("\n| What is wrong | False locks | Right locks | Causes given |\n|---|--:|--:|---|")
     for index, kind in enumerate(WRONG_KINDS):
         seeds = [seed for seed in range(count) if seed // 5 % len(WRONG_KINDS) == index]

@@ -280,6 +280,13 @@ def _describe(
         tables.append(
             ["The intervals of rows from an earlier release leave out how fibres differ."]
         )
+    if lone := sum(one.fibres == 1 and one.slips > 0 for one in results):
+        tables.append(
+            [
+                f"Slips came in the only burst of {lone} of the rows, so their intervals say "
+                "nothing. Sweep into a new file with --fibres 20, which shares out --symbols."
+            ]
+        )
     return "\n\n".join(map("\n".join, tables))
 
 

@@ -14,8 +14,8 @@ _CLOCK_RANGE = 2e-4
 _ADVICE = {
     "no_signal": "its spectrum is flat, or a bare carrier's: there is no signal",
     "no_clock": "check --symbol-rate, --samp-rate and --ps-per-nm",
-    "other_modulation": "it is another modulation: check --modulation and --rolloff; a shaped "
-    "signal needs --entropy, and a long response more --taps",
+    "other_modulation": "it is another modulation, or the link changes too fast to follow: check "
+    "--modulation and --rolloff; a shaped signal needs --entropy, and a long response more --taps",
     "no_frame": "the frame is not in it: check --frame",
     "low_snr": "the SNR is too low for this modulation",
 }

@@ -221,6 +221,15 @@ def test_the_interval_over_bursts_holds_for_skewed_rates(deviation):
     assert held >= 950
 
 
+def test_the_command_asks_for_fibres_when_a_lone_burst_slips():
+    options = "--snr-db", "8", "--laser-linewidth", "2e-3", "--symbols", "20k"
+    assert "with --fibres 20" in cli("sweep", "-o", "one.csv", *options)[1]
+    assert "--fibres" not in cli("sweep", "-o", "many.csv", *options, "--fibres", "20")[1]
+    (row,) = sweep.load_results("many.csv")
+    assert row.slips > 0
+    assert row.ber / 3 < row.ber_low < row.ber_high < 3 * row.ber
+
+
 def test_one_fibre_bounds_nothing_and_the_outage_is_the_share_of_bad_fibres():
     (one,) = swept(mean_pdl_db=[1], fibres=1)
     assert (one.ber_low, one.ber_high) == (0, 0.5)
