@@ -128,6 +128,9 @@ cpp_templates:
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_enob(${cpp.array(enob)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'True': 'true'
+        'False': 'false'
 
 documentation: |-
     This block adds the faults of a real modulator or coherent receiver, and of its converters. Put one behind the transmitter, one before the receiver, or both, to see what your signal processing can bear.
