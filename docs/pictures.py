@@ -97,13 +97,13 @@ def main() -> None:
             example, home = ROOT / f"examples/{name}.grc", Path(folder)
             whole = companion(example, home)
             save_small(flowgraph_in(whole), f"{name}_canvas.png")
-            if name in WINDOWS_IN_THE_DOCS or arguments.review:
-                window = running(example, home)
             if name in WINDOWS_IN_THE_DOCS:
-                save_small(window, WINDOWS_IN_THE_DOCS[name])
+                save_small(running(example, home), WINDOWS_IN_THE_DOCS[name])
             if arguments.review:
+                arguments.review.mkdir(parents=True, exist_ok=True)
                 whole.save(arguments.review / f"{name}_companion.png")
-                window.save(arguments.review / f"{name}_window.png")
+                if "generate_options: no_gui" not in example.read_text("utf-8"):
+                    running(example, home).save(arguments.review / f"{name}_window.png")
 
 
 if __name__ == "__main__":
