@@ -90,6 +90,8 @@ def main() -> None:
     parser.add_argument("--review", type=Path, help="a folder for every screen and window, uncut")
     arguments = parser.parse_args()
     names = arguments.names or sorted(path.stem for path in ROOT.glob("examples/*.grc"))
+    if arguments.review:
+        arguments.review.mkdir(parents=True, exist_ok=True)
     xdotool("mousemove", 1919, 1079)  # away from any tooltip
     with tempfile.TemporaryDirectory() as folder:
         for name in names:
@@ -97,13 +99,16 @@ def main() -> None:
             example, home = ROOT / f"examples/{name}.grc", Path(folder)
             whole = companion(example, home)
             save_small(flowgraph_in(whole), f"{name}_canvas.png")
-            if name in WINDOWS_IN_THE_DOCS:
-                save_small(running(example, home), WINDOWS_IN_THE_DOCS[name])
             if arguments.review:
-                arguments.review.mkdir(parents=True, exist_ok=True)
                 whole.save(arguments.review / f"{name}_companion.png")
-                if "generate_options: no_gui" not in example.read_text("utf-8"):
-                    running(example, home).save(arguments.review / f"{name}_window.png")
+            if "generate_options: no_gui" in example.read_text("utf-8"):
+                continue
+            if name in WINDOWS_IN_THE_DOCS or arguments.review:
+                window = running(example, home)
+            if name in WINDOWS_IN_THE_DOCS:
+                save_small(window, WINDOWS_IN_THE_DOCS[name])
+            if arguments.review:
+                window.save(arguments.review / f"{name}_window.png")
 
 
 if __name__ == "__main__":
