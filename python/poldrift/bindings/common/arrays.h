@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "gil.h"
+
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <pybind11/complex.h>
@@ -52,7 +54,8 @@ dense_array<Item> to_array(const py::object& value, const std::string& name)
     if (kind == 'c' && std::is_arithmetic_v<Item>) {
         reject_type(value, name, "real");
     }
-    return array;
+    // NumPy releases the GIL while it casts.
+    return sleeping_at_exit([&] { return dense_array<Item>(array); });
 }
 
 template <typename Item = sample>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/locked_kernel.h>
+#include "gil.h"
 
-#include <pybind11/pybind11.h>
+#include <gnuradio/poldrift/kernel/locked_kernel.h>
 
 #include <functional>
 #include <memory>
@@ -26,13 +26,6 @@ guarded<Kernel> guard(Kernel kernel)
               mutex = std::make_shared<std::mutex>()] {
         return locked_kernel<Kernel>(*held, *mutex);
     } };
-}
-
-template <typename Action>
-auto without_gil(const Action& action)
-{
-    const pybind11::gil_scoped_release release;
-    return action();
 }
 
 //! For use with the GIL.
