@@ -120,16 +120,31 @@ def test_every_output_item_is_in_a_packet(name, size):
     assert starts[-1] + sizes[-1] >= length - 1
 
 
-def test_threads_enlarge_only_the_channels_own_buffers_and_at_each_start():
-    channel = poldrift.channel(1e6)
+class Backlog(gr.sync_block):
+    """A sink that takes nothing, to show a buffer's size, which GNU Radio hides from Python."""
+
+    def __init__(self):
+        super().__init__("backlog", [np.complex64], None)
+        self.waiting = 0
+
+    def work(self, inputs, _):
+        self.waiting = len(inputs[0])
+        return 0
+
+
+@pytest.mark.parametrize(("port", "size"), [(0, 2**17), (1, 2048)])
+def test_threads_enlarge_only_the_channels_own_buffers_and_at_each_start(port, size):
+    channel, backlog = poldrift.channel(1e6), Backlog()
     channel.set_nthreads(2)
-    harness = Harness(channel, np.ones((2, 10), complex))
+    harness = Harness(channel, np.ones((2, 1000), complex), repeat=True)
+    harness.top.connect((channel, port), backlog)
     harness.sources[0].set_max_output_buffer(4096)
     channel.set_max_output_buffer(1, 2048)
     for _ in range(2):
-        harness.run()
-        sizes = harness.sources[0].max_output_buffer(0), *map(channel.max_output_buffer, (0, 1))
-        assert sizes == (4096, 2**17, 2048)
+        backlog.waiting = 0
+        with harness:
+            wait_until(lambda: backlog.waiting >= size - 1)  # a full buffer has one item free
+        assert (backlog.waiting, harness.sources[0].max_output_buffer(0)) == (size - 1, 4096)
 
 
 @pytest.mark.parametrize("most", [None, 512])

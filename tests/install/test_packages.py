@@ -128,7 +128,8 @@ poldrift --version
 pip install -q pytest pytest-timeout hypothesis h5py
 cd source/tests
 python -m pytest -q -m 'not slow' blocks/test_channel_block.py blocks/test_interruptions.py \\
-    blocks/test_transmitter.py kernel/test_arguments.py kernel/test_promises.py kernel/channel \\
+    blocks/test_scheduler.py blocks/test_transmitter.py kernel/test_arguments.py \\
+    kernel/test_exit.py kernel/test_promises.py kernel/channel \\
     python/recording/test_recording_arrays.py
 """)
     output = shell(
