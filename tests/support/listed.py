@@ -10,6 +10,7 @@ import types
 from collections.abc import Callable
 
 import numpy as np
+import pytest
 from gnuradio import poldrift
 
 from support import ROOT
@@ -58,6 +59,7 @@ def port_kinds(signature):
 
 
 def companions_default(name):
+    pytest.importorskip("gnuradio.grc", reason="conda's gnuradio-core has no Companion")
     from support.companion import placed
 
     code = placed(f"poldrift_{name}").templates.render("make")
