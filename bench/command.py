@@ -91,7 +91,9 @@ def fit_speed() -> None:
     with tempfile.TemporaryDirectory(dir=BUILD_DIR) as directory:
         log = Path(directory, "log.csv")
         for rows in 250_000, 1_000_000, 2_000_000:
-            field = kernel.channel(1.0, pol_linewidth=1e-7).process(np.ones(rows), np.zeros(rows))
+            field = kernel.channel(1.0, pol_linewidth=1e-7, seed=0).process(
+                np.ones(rows), np.zeros(rows)
+            )
             table = np.c_[np.arange(rows) / 50, model.stokes(*field)]
             np.savetxt(log, table, "%.6f", ",", header="time_s,s1,s2,s3")
             seconds, peak = _cost("fit", log)

@@ -31,7 +31,7 @@ def between_nulls(make: Callable[[], Ports], count: int) -> float:
 
 def transmitter(symbols: int) -> float:
     """By the CPU time of all its threads."""
-    top, source = gr.top_block(), poldrift.transmitter(poldrift.gray_points("16qam"))
+    top, source = gr.top_block(), poldrift.transmitter(poldrift.gray_points("16qam"), seed=0)
     for port in both(source):
         top.connect(port, blocks.head(ITEM, 2 * symbols), blocks.null_sink(ITEM))
     start = time.process_time()
@@ -42,12 +42,12 @@ def transmitter(symbols: int) -> float:
 def whole_link(symbols: int) -> float:
     """16-QAM at 60 GBd. It is timed once the receiver has settled."""
     points, rate = poldrift.gray_points("16qam"), 120e9
-    top, source = gr.top_block(), poldrift.transmitter(points)
+    top, source = gr.top_block(), poldrift.transmitter(points, seed=0)
     counter = poldrift.error_counter(points, 8192, 100_000)
     row = [
-        poldrift.fibre(rate, 10e-12, 1200, 1),
+        poldrift.fibre(rate, 10e-12, 1200, 1, seed=0),
         poldrift.dispersion(rate, PS_PER_NM),
-        poldrift.channel(rate, 200e3, 0, poldrift.noise_voltage_from_snr(17, sps=2)),
+        poldrift.channel(rate, 200e3, 0, poldrift.noise_voltage_from_snr(17, sps=2), seed=0),
         poldrift.receiver(points, rate, rate / 2, ps_per_nm=PS_PER_NM),
         counter,
     ]

@@ -96,8 +96,11 @@ def capture() -> Field:
         freq_offset=offset,
         snr_db=17,
         sps=2,
+        seed=0,
     )
-    return link(poldrift.pulse_shape(poldrift.random_symbols(POINTS, 15 * 2**12)), periodic=True)
+    return link(
+        poldrift.pulse_shape(poldrift.random_symbols(POINTS, 15 * 2**12, seed=0)), periodic=True
+    )
 
 
 def penalty_db(soft: object, sent: Field, snr_db: float) -> tuple[float, int]:

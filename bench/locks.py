@@ -72,7 +72,8 @@ class Trial:
         return poldrift.random_symbols(points, self.count, self.link.seed or 0)
 
     def samples(self, sent: Field) -> Field:
-        sps, timing = self.link.sps / (1 + self.ppm * 1e-6), (self.link.seed or 0) * 0.618 % 1
+        sps = self.link.samp_rate / RATE / (1 + self.ppm * 1e-6)
+        timing = (self.link.seed or 0) * 0.618 % 1
         return self.link(poldrift.pulse_shape(sent, sps, self.rolloff, timing))
 
     def receiver(self, symbol_rate: float = RATE) -> kernel.receiver:
@@ -118,7 +119,9 @@ def _without_data(rng: np.random.Generator, count: int) -> Field:
         carrier = np.exp(1j * rng.uniform(-0.4, 0.4) * time)
         carrier *= 1 + tone if rng.integers(2) else np.exp(2j * tone)
         field += rng.standard_normal((2, 2)).view(complex) * carrier
-    return poldrift.Link(1.0, snr_db=rng.uniform(0, 40), seed=int(rng.integers(2**32)))(field)
+    return poldrift.Link(1.0, snr_db=rng.uniform(0, 40), seed=int(rng.integers(2**32)), sps=1)(
+        field
+    )
 
 
 def wrong_input(seed: int) -> tuple[str, kernel.receiver]:

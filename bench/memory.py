@@ -14,8 +14,8 @@ def long_runs() -> None:
     """Must come first: the peak of memory is the whole process's."""
     makers: dict[str, tuple[Callable[[], Any], int]] = {
         "channel": (lambda: poldrift.channel(*CHANNEL), 10**9),
-        "fibre": (lambda: poldrift.fibre(120e9, 10e-12, 1200, 1), 10**8),
-        "amplified fibre": (lambda: poldrift.amplified_fibre(128e9, 5), 10**8),
+        "fibre": (lambda: poldrift.fibre(120e9, 10e-12, 1200, 1, seed=0), 10**8),
+        "amplified fibre": (lambda: poldrift.amplified_fibre(128e9, 5, seed=0), 10**8),
         "dispersion": (lambda: poldrift.dispersion(120e9, 300_000), 10**8),
     }
     print("| Block | Samples | Peak memory (MB) |\n|---|--:|--:|")

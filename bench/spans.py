@@ -24,11 +24,11 @@ def error_db(field: Field, exact: Field) -> float:
 def speed() -> None:
     """Ours is timed with its start, its delay and its choice of steps. The errors are against
     our finest solution, which the tests hold against an independent one."""
-    sent = poldrift.random_symbols(poldrift.gray_points("16qam"), 2**15)
+    sent = poldrift.random_symbols(poldrift.gray_points("16qam"), 2**15, seed=0)
     field = poldrift.pulse_shape(sent, 4, 0.1)
 
     def link(accuracy_db: float) -> poldrift.Link:
-        return poldrift.Link(SAMP_RATE, accuracy_db=accuracy_db, **LINE)  # type: ignore[arg-type]
+        return poldrift.Link(SAMP_RATE, accuracy_db=accuracy_db, seed=0, **LINE)  # type: ignore[arg-type]
 
     exact = link(-70)(field, periodic=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -42,7 +42,9 @@ def speed() -> None:
         errors[name] = error_db(call(), exact)
         cases[name] = partial(rate_of, call, field.shape[1])
     for threads in 1, 2:
-        line = poldrift.kernel.amplified_fibre(SAMP_RATE, 5, launch_dbm=4, noise_figure_db=None)
+        line = poldrift.kernel.amplified_fibre(
+            SAMP_RATE, 5, launch_dbm=4, noise_figure_db=None, seed=0
+        )
         line.set_nthreads(threads)
         name = f"accuracy_db=-40, as a stream, with nthreads={threads}"
         errors[name] = errors["accuracy_db=-40"]

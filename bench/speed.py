@@ -40,7 +40,7 @@ def timer(process: Callable[..., object], calls: list[Any], items: int) -> Timer
 
 
 def of_kernel(made: Any, sps: int = 1, count: int = CALL) -> Timer:
-    field = poldrift.pulse_shape(poldrift.random_symbols(POINTS, count // sps), sps)
+    field = poldrift.pulse_shape(poldrift.random_symbols(POINTS, count // sps, seed=0), sps)
     return timer(made.process, [field], count)
 
 
@@ -64,16 +64,16 @@ def channel_rows() -> dict[str, Timer]:
     channel = partial(kernel.channel, *flowgraphs.CHANNEL)
     line = partial(kernel.amplified_fibre, 128e9, 5, launch_dbm=4, noise_figure_db=None)
     faults = {"iq_skew": 1e-12, "iq_phase": 0.1, "bandwidth": 40e9, "enob": 6}
-    log = model.stokes_channel(np.tile([1, 0, 0], (50_000, 1)), 10, 1e-4)
+    log = model.stokes_channel(np.tile([1, 0, 0], (50_000, 1)), 10, 1e-4, seed=0)
     return {
         "channel": of_kernel(channel()),
         "channel, a million samples a call": of_kernel(channel(), count=2**20),
         "the same with two threads": of_kernel(threaded(channel()), count=2**20),
         "fibre, 10 ps and 1 dB at 120 GS/s, ΔpT 1e-8": of_kernel(
-            kernel.fibre(120e9, 10e-12, 1200, 1)
+            kernel.fibre(120e9, 10e-12, 1200, 1, seed=0)
         ),
-        "fibre, a DGD of one sample, ΔpT 1e-5": of_kernel(kernel.fibre(1, 1, 1e-5)),
-        "the same with 1 dB of PDL": of_kernel(kernel.fibre(1, 1, 1e-5, 1)),
+        "fibre, a DGD of one sample, ΔpT 1e-5": of_kernel(kernel.fibre(1, 1, 1e-5, seed=0)),
+        "the same with 1 dB of PDL": of_kernel(kernel.fibre(1, 1, 1e-5, 1, seed=0)),
         "dispersion, 2,400 ps/nm at 120 GS/s": of_kernel(kernel.dispersion(120e9, PS_PER_NM)),
         "amplified fibre, 5 spans at 4 dBm": of_kernel(line(), 4, 2**16),
         "the same, with two threads": of_kernel(threaded(line()), 4, 2**16),
@@ -81,7 +81,9 @@ def channel_rows() -> dict[str, Timer]:
             kernel.transceiver(120e9, **faults)  # type: ignore[arg-type]
         ),
         "motion, with a walk, a turn and a sway": of_kernel(
-            kernel.sop_motion(64e9, 1e3, speed=1e5, speed_time=1e-3, sway=0.1, sway_time=1e-3)
+            kernel.sop_motion(
+                64e9, 1e3, speed=1e5, speed_time=1e-3, sway=0.1, sway_time=1e-3, seed=0
+            )
         ),
         "replay, 1,000 samples a row": of_kernel(
             kernel.sop_replay(1000, np.arange(len(log)), log, repeat=True)
@@ -92,11 +94,11 @@ def channel_rows() -> dict[str, Timer]:
 def symbol_rows() -> dict[str, Timer]:
     receiver = partial(kernel.receiver, POINTS, 120e9, 60e9, 0.2, PS_PER_NM)
     frame, samples = pilot_frame(0), capture()
-    framed = poldrift.Link(2 * RATE, snr_db=17, sps=2, mean_dgd=10e-12, sections=1)(
+    framed = poldrift.Link(2 * RATE, snr_db=17, sps=2, mean_dgd=10e-12, sections=1, seed=0)(
         poldrift.pulse_shape(CASES[0].sent(frame, 2**16, 0)), periodic=True
     )
-    sent = poldrift.random_symbols(POINTS, CALL)
-    noisy = poldrift.Link(1, snr_db=17, random_start=False)(sent)
+    sent = poldrift.random_symbols(POINTS, CALL, seed=0)
+    noisy = poldrift.Link(1, snr_db=17, random_start=False, sps=1, seed=0)(sent)
     front_end = kernel.front_end(120e9, 60e9, 0.2, PS_PER_NM)
     tracker = partial(kernel.tracker, POINTS, 1, 1e-5, 1e-6, 17)
     training = poldrift.random_symbols(POINTS, 32, seed=1)

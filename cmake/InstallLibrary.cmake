@@ -29,7 +29,7 @@ file(WRITE ${PROJECT_BINARY_DIR}/MANIFEST-${PROJECT_VERSION}.yml "${manifest}"
     "description: ${PROJECT_DESCRIPTION}\nversion: ${PROJECT_VERSION}\nfile_format: 1\n")
 install(FILES ${PROJECT_BINARY_DIR}/MANIFEST-${PROJECT_VERSION}.yml
     DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/poldrift)
-install(FILES LICENSE README.md TYPE DOC)
+install(FILES CHANGELOG.md LICENSE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN site EXCLUDE PATTERN "*.py" EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 add_custom_target(uninstall

@@ -37,7 +37,7 @@ endif()
 # Relative paths need no ldconfig, and let the prefix move.
 set_target_properties(kernel-bindings PROPERTIES INSTALL_RPATH "$ORIGIN/../${to_libraries}")
 install(TARGETS kernel-bindings DESTINATION ${python_dir}/poldrift)
-# gnuradio/poldrift comes even without blocks: released programs and pickles name it.
+# gnuradio/poldrift comes even without blocks: stored pickles name it.
 foreach(package poldrift gnuradio/poldrift)
     install(DIRECTORY ${package}/ DESTINATION ${python_dir}/${package}
         PATTERN bindings EXCLUDE

@@ -26,7 +26,6 @@ FREQ_OFFSET = 400e6
 ROLLOFF = 0.2
 SYMBOLS = 2_000_000
 SETTLING = 30_000
-MAX_DELAY = 8000  # symbols, from the transmitter to a counter
 DRAWN = 3000
 TRUTH_STRIDE = 500  # samples between the states that are kept
 LAGS = np.array([2000, 10_000, 30_000])  # samples
@@ -41,7 +40,7 @@ class Flowgraph(gr.top_block):  # type: ignore[misc]
         self.points = points
         self.counters: dict[str, Any] = {}
         self.drawn: dict[str, Any] = {}
-        transmitter = poldrift.transmitter(points, SPS, ROLLOFF)
+        transmitter = poldrift.transmitter(points, SPS, ROLLOFF, seed=0)
         self.sent = self.each([(transmitter, 2), (transmitter, 3)], blocks.head, COMPLEX, SYMBOLS)
         shaped = self.each(
             [(transmitter, 0), (transmitter, 1)], blocks.head, COMPLEX, SPS * SYMBOLS
@@ -50,8 +49,8 @@ class Flowgraph(gr.top_block):  # type: ignore[misc]
 
         rate, noise = SPS * SYMBOL_RATE, poldrift.noise_voltage_from_snr(snr_db, sps=SPS)
         settings = rate, LASER_LINEWIDTH, POL_LINEWIDTH, noise
-        self.channel = poldrift.channel(*settings, freq_offset=FREQ_OFFSET)
-        received = self.both(shaped, poldrift.fibre(rate, MEAN_DGD))
+        self.channel = poldrift.channel(*settings, seed=0, freq_offset=FREQ_OFFSET)
+        received = self.both(shaped, poldrift.fibre(rate, MEAN_DGD, seed=0))
         received = self.both(received, poldrift.dispersion(rate, PS_PER_NM))
         received = self.both(received, self.channel)
 
@@ -60,7 +59,7 @@ class Flowgraph(gr.top_block):  # type: ignore[misc]
         self.measure("whole receiver", self.both(received, self.receiver))
 
         # A perfect receiver would undo the lossless fibre and the offset, so its twin has none.
-        channel = poldrift.channel(*settings)
+        channel = poldrift.channel(*settings, seed=0)
         self.both(shaped, channel)
         undone = self.both([(channel, port) for port in range(4)], poldrift.inverse_channel())
         self.measure("perfect receiver", self.each(undone, *matched))
@@ -93,7 +92,7 @@ class Flowgraph(gr.top_block):  # type: ignore[misc]
         return [(block, 0), (block, 1)]
 
     def measure(self, name: str, symbols: Pair) -> None:
-        self.counters[name] = poldrift.error_counter(self.points, MAX_DELAY, SETTLING)
+        self.counters[name] = poldrift.error_counter(self.points, skip=SETTLING)
         self.both(symbols + self.sent, self.counters[name])
         self.drawn[name] = blocks.vector_sink_c()
         thin = blocks.keep_one_in_n(COMPLEX, SYMBOLS // DRAWN)
@@ -136,7 +135,7 @@ def print_autocorrelations(link: Flowgraph) -> None:
 
 
 def print_throughput(count: int = 10_000_000) -> None:
-    channel = poldrift.kernel.channel(SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, 0.1)
+    channel = poldrift.kernel.channel(SYMBOL_RATE, LASER_LINEWIDTH, POL_LINEWIDTH, 0.1, seed=0)
     piece = np.ones(5000, np.complex64)
     start = time.perf_counter()
     while channel.sample_index() < count:

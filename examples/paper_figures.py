@@ -89,7 +89,9 @@ def draw_sphere(axes: Any, view: Array, title: str) -> None:
 def random_walk() -> Figure:
     linewidth, pole = 6e-4 / (2 * np.pi), np.array([0.0, 0.0, 1.0])
     figure = new_figure("One walk from (0, 0, 1), with steps of variance 6e-4")
-    jones, _ = states(kernel.channel(1.0, pol_linewidth=linewidth, random_start=False), 3001)
+    jones, _ = states(
+        kernel.channel(1.0, pol_linewidth=linewidth, random_start=False, seed=0), 3001
+    )
     walk = model.mueller_from_jones(jones) @ pole
     view = seen_from(DIAGONAL)
     for panel, steps in enumerate([300, 1500, 3000], 1):

@@ -22,7 +22,7 @@ def main() -> None:
     parser.add_argument("--picture", type=Path, default=Path("wiener_alpha.png"))
     picture = parser.parse_args().picture
 
-    steps = model.innovations(4000, 1.0, pol_linewidth=DEVIATION**2 / (2 * np.pi)).alpha
+    steps = model.innovations(4000, 1.0, pol_linewidth=DEVIATION**2 / (2 * np.pi), seed=0).alpha
     figure = Figure(figsize=(10, 6.6), layout="constrained")
     print(f"One step's deviation along and across alpha; theory for the channel is {2 * DEVIATION}")
     for column, theta in enumerate([0.0, 1.5, 2.8], 1):

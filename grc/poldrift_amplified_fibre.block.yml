@@ -64,8 +64,8 @@ parameters:
     hide: ${ 'none' if mean_pdl_db else 'part' }
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: wavelength
     label: Wavelength (m)
     dtype: real
@@ -85,6 +85,12 @@ parameters:
     label: Num. Threads
     dtype: int
     default: '1'
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
     hide: part
 
 inputs:
@@ -116,7 +122,7 @@ asserts:
 - ${ 0 <= mean_dgd * samp_rate <= 256.0000000001 }
 - ${ 0 <= pol_linewidth <= 1000 * samp_rate }
 - ${ 0 <= mean_pdl_db <= 30 }
-- ${ 0 <= seed < 2**64 }
+- ${ seed is None or 0 <= seed < 2**64 }
 - ${ -70 <= accuracy_db <= -10 }
 - ${ 1 <= sections <= 1024 }
 - ${ 1 <= nthreads <= 256 }
@@ -141,6 +147,7 @@ templates:
             accuracy_db=${accuracy_db},
             sections=${sections})
         self.${id}.set_nthreads(${nthreads})
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_launch_dbm(${launch_dbm})
     - poldrift.set_or_log(self.${id}).set_noise_figure_db(${noise_figure_db} if ${noisy} else None)
@@ -170,6 +177,7 @@ cpp_templates:
             ${accuracy_db},
             ${sections});
         this->${id}->set_nthreads(${nthreads});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_launch_dbm(${launch_dbm}); })
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_noise_figure_db(${cpp.optional(noise_figure_db, noisy)}); })
@@ -178,11 +186,13 @@ cpp_templates:
     - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block is a line of optical fibre (fiber) with loss, dispersion and the Kerr effect. An amplifier behind each span makes up the span's loss, and adds noise. Too little power drowns in that noise, and too much power distorts the signal, so use the block to find the best launch power or a link's reach.
 
-    Give it 4 samples per symbol. It warns if the sample rate is too low for the spectrum that the Kerr effect makes. Tell the receiver the whole line's dispersion, which is Spans times Span Length times Dispersion.
+    Give it 4 samples per symbol. It warns if the sample rate is too low for the spectrum that the Kerr effect makes. The whole line's dispersion is Spans times Span Length times Dispersion.
 
     Input:
         x, y: The two polarizations, each with a mean power of 1, as the transmitter sends them.
@@ -204,11 +214,12 @@ documentation: |-
         Mean DGD: The whole line's mean differential group delay, in seconds, up to 256 samples.
         Polarization Linewidth: The speed of the whole line's drift, in Hz, up to 1000 times the sample rate.
         Mean PDL: The whole line's mean polarization-dependent loss, up to 30 dB.
-        Seed: The same seed gives the same noise and the same drift. Changing it starts the line again, empty.
+        Seed: A whole number from 0 to 2⁶⁴ − 1, which always gives the same noise and drift. With None, each run draws a fresh one, which seed() returns. Changing it starts the line again, empty.
         Wavelength: The carrier's wavelength in metres, from 100e-9 to 100e-6.
         Accuracy: The largest error that the solver may make, against the signal's power, from −70 to −10 dB.
         Sections: The least number of sections with a delay and a loss in the whole line, from 1 to 1024. Every span gets the same number.
         Num. Threads: The number of threads that share the work, from 1 to 256, as set_nthreads sets it. The output is the same bits for any number.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/amplified_fibre.md.
 

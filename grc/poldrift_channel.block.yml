@@ -26,8 +26,8 @@ parameters:
     default: '0.0'
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: random_start
     label: Start
     dtype: bool
@@ -83,7 +83,7 @@ asserts:
 - ${ 0 <= pol_linewidth <= 1000 * samp_rate }
 - ${ 0 <= noise_voltage <= 1e30 }
 - ${ abs(freq_offset) <= samp_rate / 2 }
-- ${ 0 <= seed < 2**64 }
+- ${ seed is None or 0 <= seed < 2**64 }
 - ${ 1 <= nthreads <= 256 }
 
 templates:
@@ -131,6 +131,7 @@ cpp_templates:
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
     translations:
+        'None': 'std::nullopt'
         'True': 'true'
         'False': 'false'
 
@@ -152,8 +153,8 @@ documentation: |-
         Sample Rate: The rate of the streams in Hz, above 0. The size of each random step depends on the ratio of a linewidth to this rate.
         Laser Linewidth: The sum of both lasers' linewidths in Hz, from 0 to 1000 times the sample rate.
         Polarization Linewidth: The speed of the drift in Hz, from 0 to 1000 times the sample rate. The state of polarization decorrelates in 1 / (8π × linewidth) seconds.
-        Noise Voltage: The complex RMS of the noise on each stream, as in GNU Radio's Channel Model, from 0 to 1e30. poldrift.noise_voltage_from_snr(snr_db) calculates it from an SNR.
-        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same random walk, and that includes 0. Changing it starts the walk again. In Python, None picks a seed at random.
+        Noise Voltage: The complex RMS of the noise on each stream, as in GNU Radio's Channel Model, from 0 to 1e30. poldrift.noise_voltage_from_snr(snr_db, 1, sps) calculates it for a signal of unit power with sps samples per symbol.
+        Seed: A whole number from 0 to 2⁶⁴ − 1, which always gives the same random walk. With None, each run draws a fresh one, which seed() returns. Changing it starts the walk again.
         Start: With Random (True), the first phase and Jones matrix are uniformly random. With Identity (False), they are 0 and the identity matrix.
         Frequency Offset: The difference between the two lasers' frequencies in Hz, up to half the sample rate either way. A positive offset moves the spectrum up.
         Truth Outputs: This shows the jones and phase ports, which give the channel's true state at each sample.

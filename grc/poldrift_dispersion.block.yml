@@ -17,6 +17,12 @@ parameters:
     dtype: real
     default: 1550e-9
     hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -46,15 +52,18 @@ templates:
             samp_rate=${samp_rate},
             ps_per_nm=${ps_per_nm},
             wavelength=${wavelength})
+        self.${id}.set_length_key(${length_key})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/dispersion.h>']
     declarations: poldrift::dispersion::sptr ${id};
     make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::dispersion::make(
             ${samp_rate},
             ${ps_per_nm},
             ${wavelength});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 
@@ -71,6 +80,7 @@ documentation: |-
         Sample Rate: The real rate of the streams in Hz, such as 120e9. It must be above 0. At the rates of a sound card, a fibre disperses nothing.
         Dispersion: The dispersion of the whole length, in ps/nm. Standard fibre has 17 ps/nm for each km, so the Companion's default of 1360 is 80 km. A negative value compensates that much fibre. It may spread the sampled band over up to 300,000 samples.
         Wavelength: The carrier's wavelength in metres, from 100e-9 to 100e-6.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/dispersion.md.
 

@@ -55,6 +55,12 @@ parameters:
     dtype: real_vector
     default: '[]'
     hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -91,6 +97,7 @@ templates:
             probabilities=(${probabilities}))
         self.${id}.set_training((${training_x}), (${training_y}))
         self.${id}.freeze(${frozen})
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_step_size(${step_size})
     - freeze(${frozen})
@@ -109,6 +116,7 @@ cpp_templates:
             ${cpp.vector(probabilities, 'double')});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
         this->${id}->freeze(${frozen});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_step_size(${step_size}); })
     - freeze(${frozen})
@@ -140,6 +148,7 @@ documentation: |-
         Probabilities: For a probabilistically shaped signal, the probability of each point. Their sum must be within 1% of 1. Leave it empty for any other signal.
         Freeze: This stops the adaptation. Give it the id of a check box to switch it while the flowgraph runs. In Python, call freeze.
         Training on x, Training on y: At least 16 known points of the constellation for each stream. The taps learn from them wherever they occur. 64-QAM that is shaped to below 5.75 bits needs them. In Python, call set_training(x, y).
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/equalizer.md.
 

@@ -24,11 +24,12 @@ parameters:
 -   id: max_delay
     label: Max Delay (symbols)
     dtype: int
-    default: '4096'
+    default: '950000'
+    hide: part
 -   id: skip
     label: Skip (symbols)
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: averaging
     label: Averaging (symbols)
     dtype: real
@@ -63,8 +64,8 @@ outputs:
 
 asserts:
 - ${ constellation is not None or constellation_object is not None }
-- ${ 0 <= max_delay <= 65536 }
-- ${ skip >= 0 }
+- ${ 0 <= max_delay <= 950000 }
+- ${ skip is None or skip >= 0 }
 - ${ averaging > 0 }
 - ${ mapping in ('modulator', 'encoder') }
 
@@ -95,11 +96,13 @@ cpp_templates:
     - set_or_log([&](auto& kernel_) { kernel_.set_averaging(${averaging}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block measures a receiver, by comparing its two output streams with the symbols that were sent. You need not line them up. The counter works out each stream's delay, gain and phase ambiguity, and the order of x and y. It also undoes a conjugation or a swap of I and Q.
 
-    A cycle slip is counted apart from the errors if a long, clean stretch follows it. A signal that fades, spins or has no lock is not left out, but scores as guesses would.
+    A cycle slip is counted apart from the errors if a long, clean stretch follows it. A signal that fades, spins or has no lock is not left out, but scores as guesses would. Only the receiver's first acquisition is reported apart.
 
     To see the results, print poldrift.error_report(self.<id>) from a Python Snippet that runs after the flowgraph stops. The report gives the BER with and without slips, the SER, the EVM, the SNR and the GMI. It also says what was left uncounted, and why.
 
@@ -112,8 +115,8 @@ documentation: |-
 
     Parameters:
         Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.
-        Max Delay: The number of symbols by which the received streams may be late or early, from 0 to 65,536. The search takes more time and memory as it grows. In the Companion, it starts at 4096.
-        Skip: The number of symbols to leave out at the start, while the receiver settles.
+        Max Delay: The number of symbols by which the received streams may be late, from 0 to 950,000. They may be as early, up to 65,536. The default covers the delay of any of this module's blocks, and takes up to 42 MB.
+        Skip: The number of symbols to leave out at the start. With None, the counter leaves out the receiver's acquisition. With 0, it counts that too.
         Averaging: Roughly the number of symbols over which the output's bit error rate is averaged. The totals in the report never forget.
         Bit Mapping: Which block turned the bits into points. The Constellation Modulator applies a Constellation Object's Symbol Map, and the Constellation Encoder and Decoder do not. As a variable, it is "modulator" or "encoder", in double quotes for C++.
 

@@ -27,8 +27,8 @@ parameters:
     hide: part
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: max_dgd
     label: Max DGD (s)
     dtype: real
@@ -38,6 +38,12 @@ parameters:
     label: Max PDL (dB)
     dtype: real
     default: '0.0'
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
     hide: part
 
 inputs:
@@ -67,7 +73,7 @@ asserts:
 - ${ 0 <= max_dgd * samp_rate <= 256.0000000001 }
 - ${ 0 <= max_pdl_db <= 30 }
 - ${ 1 <= sections <= 1024 }
-- ${ 0 <= seed < 2**64 }
+- ${ seed is None or 0 <= seed < 2**64 }
 
 templates:
     imports: from gnuradio import poldrift
@@ -79,8 +85,9 @@ templates:
             mean_pdl_db=${mean_pdl_db},
             sections=${sections},
             seed=${seed},
-            max_dgd=max(${max_dgd}, ${mean_dgd}),
-            max_pdl_db=max(${max_pdl_db}, ${mean_pdl_db}))
+            max_dgd=max(${max_dgd}, ${mean_dgd}) if (${max_dgd}) else None,
+            max_pdl_db=max(${max_pdl_db}, ${mean_pdl_db}) if (${max_pdl_db}) else None)
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_pol_linewidth(${pol_linewidth})
     - poldrift.set_or_log(self.${id}).set_mean_dgd(${mean_dgd})
@@ -91,6 +98,7 @@ cpp_templates:
     includes: ['#include <gnuradio/poldrift/fibre.h>']
     declarations: poldrift::fibre::sptr ${id};
     make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::fibre::make(
             ${samp_rate},
             ${mean_dgd},
@@ -98,8 +106,9 @@ cpp_templates:
             ${mean_pdl_db},
             ${sections},
             ${seed},
-            std::max<double>(${max_dgd}, ${mean_dgd}),
-            std::max<double>(${max_pdl_db}, ${mean_pdl_db}));
+            (${max_dgd}) > 0 ? std::optional(std::max<double>(${max_dgd}, ${mean_dgd})) : std::nullopt,
+            (${max_pdl_db}) > 0 ? std::optional(std::max<double>(${max_pdl_db}, ${mean_pdl_db})) : std::nullopt);
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_pol_linewidth(${pol_linewidth}); })
     - set_or_log([&](auto& kernel_) { kernel_.set_mean_dgd(${mean_dgd}); })
@@ -107,6 +116,8 @@ cpp_templates:
     - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block simulates an optical fibre (fiber) with drifting polarization-mode dispersion (PMD) and polarization-dependent loss (PDL). Its Jones matrix changes with frequency as well as with time, so use it to test an equalizer.
@@ -128,9 +139,10 @@ documentation: |-
         Polarization Linewidth: The speed of the drift in Hz, from 0 to 1000 times the sample rate. At one frequency, the state of polarization decorrelates in 1 / (8π × linewidth) seconds.
         Mean PDL: The mean ratio of the highest gain to the lowest, from 0 to 30 dB. The mean power gain stays 1.
         Sections: The number of sections, from 1 to 1024. With 1, the DGD and the PDL always equal their means. With 16 or more, their distributions are close to Maxwellian.
-        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same fibre, and that includes 0. Changing it starts the walk again. In Python, None picks a seed at random.
-        Max DGD: The highest mean DGD that a slider, a setter or a command may set later, in seconds, up to 256 sample periods. If you leave it at 0 in the Companion, or at None in Python, it is the mean DGD at the start.
-        Max PDL: The highest mean PDL that may be set later, up to 30 dB. If you leave it at 0 in the Companion, or at None in Python, it is the mean PDL at the start.
+        Seed: A whole number from 0 to 2⁶⁴ − 1, which always gives the same fibre. With None, each run draws a fresh one, which seed() returns. Changing it starts the walk again.
+        Max DGD: The highest mean DGD that a slider, a setter or a command may set later, in seconds, up to 256 sample periods. It keeps the block's delay fixed. With 0 in the Companion, or None in Python, the filter grows as needed.
+        Max PDL: The same for the mean PDL, up to 30 dB.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/fibre.md.
 

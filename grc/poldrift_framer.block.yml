@@ -8,6 +8,12 @@ parameters:
     label: Frame
     dtype: raw
     default: poldrift.Frame.zr400()
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -32,6 +38,7 @@ templates:
     imports: from gnuradio import poldrift
     make: |-
         poldrift.framer(${frame})
+        self.${id}.set_length_key(${length_key})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/framer.h>']
@@ -39,6 +46,7 @@ cpp_templates:
     make: |-
         <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::framer::make(${cpp.frame(frame)});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 
@@ -55,6 +63,7 @@ documentation: |-
 
     Parameters:
         Frame: A poldrift.Frame, which says which symbols of each frame are known and what they are. Give the framer, the receiver and the deframer the same one.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/framer.md.
 

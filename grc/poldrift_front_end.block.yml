@@ -18,12 +18,18 @@ parameters:
     default: '0.2'
 -   id: ps_per_nm
     label: Dispersion (ps/nm)
-    dtype: real
-    default: '0.0'
+    dtype: raw
+    default: None
 -   id: wavelength
     label: Wavelength (m)
     dtype: real
     default: '1550e-9'
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
     hide: part
 
 inputs:
@@ -56,19 +62,24 @@ templates:
             rolloff=${rolloff},
             ps_per_nm=${ps_per_nm},
             wavelength=${wavelength})
+        self.${id}.set_length_key(${length_key})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/front_end.h>']
     declarations: poldrift::front_end::sptr ${id};
     make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::front_end::make(
             ${samp_rate},
             ${symbol_rate},
             ${rolloff},
             ${ps_per_nm},
             ${wavelength});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block is the first half of a coherent receiver, from its converters up to its equalizer. Use it to test an equalizer of your own. It is blind, and works with any constellation.
@@ -85,8 +96,9 @@ documentation: |-
         Sample Rate: The rate of the input in Hz, from 1.2 to 16 times the symbol rate.
         Symbol Rate: The nominal symbol rate in Hz. The true rate may differ from it by 200 ppm.
         Roll-off: The roll-off of the root-raised-cosine pulses, from 0.01 to 1.
-        Dispersion: The link's dispersion in ps/nm, which the front end undoes. It is positive for standard fibre.
+        Dispersion: The link's dispersion in ps/nm, which the front end undoes. It is positive for standard fibre. With None it is found, up to a spread of 2,048 symbols, and ps_per_nm() returns it. That takes 4,096 symbols or more, and then delay() changes.
         Wavelength: The wavelength at which the dispersion is given, from 1e-7 to 1e-4 metres.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/front_end.md.
 

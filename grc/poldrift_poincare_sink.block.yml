@@ -28,7 +28,7 @@ parameters:
 -   id: decimation
     label: Samples per Point
     dtype: int
-    default: max(1, int(samp_rate / 200))
+    default: min(max(1, int(samp_rate / 200)), 20000)
 -   id: trail_length
     label: Trail (points)
     dtype: int
@@ -206,7 +206,7 @@ documentation: |-
 
     Parameters:
         Name: The title above the sphere.
-        Samples per Point: Each point is the mean over this many samples of x and y. If the inputs are Stokes vectors, one vector in this many is shown. The Companion's default gives about 200 points a second.
+        Samples per Point: Each point is the mean over this many samples of x and y. If the inputs are Stokes vectors, one vector in this many is shown. The Companion's default gives about 200 points a second, but takes at most 20,000 samples for one, since a simulation runs far slower than a real link.
         Trail: How many of the latest points are drawn, from 1 to 20,000. With the Companion's defaults they span 5 seconds.
         Update Period: The time in seconds between two redrawings. It must be above 0.
         Input: Whether each trace takes x and y, which is the default, or one stream of Stokes vectors.

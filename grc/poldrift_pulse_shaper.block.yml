@@ -18,6 +18,12 @@ parameters:
     dtype: real
     default: '1.0'
     hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -44,6 +50,7 @@ templates:
     imports: from gnuradio import poldrift
     make: |-
         poldrift.pulse_shaper(sps=${sps}, rolloff=${rolloff}, gain=${gain})
+        self.${id}.set_length_key(${length_key})
 
 cpp_templates:
     includes: ['#include <gnuradio/poldrift/pulse_shaper.h>']
@@ -51,6 +58,7 @@ cpp_templates:
     make: |-
         <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::pulse_shaper::make(${sps}, ${rolloff}, ${gain});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
 
@@ -69,6 +77,7 @@ documentation: |-
         Samples per Symbol: The number of samples for each symbol, a whole number from 1 to 64. With 1 there is no pulse, and only the gain is applied.
         Roll-off: The roll-off of the pulses, from 0.01 to 1. The signal's bandwidth is the symbol rate times one plus the roll-off.
         Gain: A factor from 1e-6 to 1e6 that multiplies the output. For points that are not at unit power, give 1 over their RMS.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/pulse_shaper.md.
 

@@ -35,8 +35,8 @@ parameters:
     default: '0.2'
 -   id: ps_per_nm
     label: Dispersion (ps/nm)
-    dtype: real
-    default: '0.0'
+    dtype: raw
+    default: None
 -   id: freq_offset
     label: Offset Hint (Hz)
     dtype: real
@@ -88,6 +88,12 @@ parameters:
     label: Num. Threads
     dtype: int
     default: '1'
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
     hide: part
 
 inputs:
@@ -151,6 +157,7 @@ templates:
         self.${id}.set_freq_offset(${freq_offset})
         self.${id}.set_status_interval(${status_interval})
         self.${id}.set_nthreads(${nthreads})
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_nthreads(${nthreads})
     - poldrift.set_or_log(self.${id}).set_rates(${samp_rate}, ${symbol_rate})
@@ -181,6 +188,7 @@ cpp_templates:
         this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
         this->${id}->set_nthreads(${nthreads});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_nthreads(${nthreads}); })
     - set_or_log([&](auto& kernel_) { kernel_.set_rates(${samp_rate}, ${symbol_rate}); })
@@ -191,6 +199,8 @@ cpp_templates:
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block is a whole receiver for a signal on two polarizations. It takes the samples from the converters, and gives soft symbols, which are the received symbols before any decision. It needs no linewidth, SNR or step size, and it finds the signal again after losing it.
@@ -214,7 +224,7 @@ documentation: |-
         Sample Rate: The rate of the input in Hz, from 1.2 to 16 times the symbol rate.
         Symbol Rate: The nominal symbol rate in Hz. The true rate may differ from it by 200 ppm.
         Roll-off: The roll-off of the root-raised-cosine pulses, from 0.01 to 1.
-        Dispersion: The link's dispersion in ps/nm, which the receiver undoes. It is positive for standard fibre.
+        Dispersion: The link's dispersion in ps/nm, which the receiver undoes. It is positive for standard fibre. With None it is found, up to a spread of 2,048 symbols, and ps_per_nm() returns it. That takes 4,096 symbols or more, and then delay() changes.
         Taps per Filter: The length of each of the equalizer's four filters, from 3 to 255, at 2 samples per symbol. The taps must span whatever spread the channel has once the dispersion is undone. Spare taps cost time, but add almost no noise.
         Wavelength: The wavelength at which the dispersion is given, from 1e-7 to 1e-4 metres.
         Training on x, Training on y: At least 16 known points of the constellation for each stream, given in Python as a pair (x, y). Wherever they occur in the signal, they resolve the phase ambiguity and the order of x and y, and the taps learn from them.
@@ -224,6 +234,7 @@ documentation: |-
         Status Outputs: This shows the ports jones and locked.
         Status Interval: The time in seconds between reports on the status port, counted in the signal's own time. With 0, the default, the port reports only changes. In Python, call set_status_interval.
         Num. Threads: With 2, the front end, which is everything before the equalizer, gets a thread of its own while there is a lock. That needs long buffers on both sides of the block, and changes no bit of the output. In Python, call set_nthreads.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/receiver.md.
 

@@ -26,12 +26,16 @@ parameters:
     dtype: bool
     default: 'False'
     options: ['False', 'True']
-    option_labels: [From the Receiver, Given]
+    option_labels: [Automatic, Given]
 -   id: noise_variance
     label: Noise Variance
     dtype: real
     default: '0.1'
     hide: ${ 'none' if noise_given else 'all' }
+-   id: scale
+    label: Scale
+    dtype: real
+    default: '1.0'
 -   id: probabilities
     label: Probabilities
     dtype: real_vector
@@ -43,6 +47,12 @@ parameters:
     default: modulator
     options: [modulator, encoder]
     option_labels: [Constellation Modulator, Constellation Encoder]
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
     hide: part
 
 inputs:
@@ -67,6 +77,7 @@ outputs:
 asserts:
 - ${ constellation is not None or constellation_object is not None }
 - ${ noise_variance > 0 }
+- ${ 1e-6 <= scale <= 1e6 }
 
 templates:
     imports: from gnuradio import poldrift
@@ -75,8 +86,11 @@ templates:
             constellation=${constellation_object if constellation() is None else constellation},
             noise_variance=${noise_variance} if (${noise_given}) else None,
             probabilities=(${probabilities}),
-            mapping=${mapping})
+            mapping=${mapping},
+            scale=${scale})
+        self.${id}.set_length_key(${length_key})
     callbacks:
+    - poldrift.set_or_log(self.${id}).set_scale(${scale})
     - poldrift.set_or_log(self.${id}).set_noise_variance(${noise_variance} if (${noise_given}) else None)
 
 cpp_templates:
@@ -88,8 +102,11 @@ cpp_templates:
             ${cpp.constellation(constellation, constellation_object)},
             ${cpp.optional(noise_variance, noise_given)},
             ${cpp.vector(probabilities, 'double')},
-            ${str(mapping).replace("'", '"')});
+            ${str(mapping).replace("'", '"')},
+            ${scale});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_scale(${scale}); })
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_noise_variance(${cpp.optional(noise_variance, noise_given)}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
@@ -97,22 +114,24 @@ cpp_templates:
 documentation: |-
     This block turns received symbols into soft bits for the decoder of an error-correcting code. A soft bit is a log-likelihood ratio: it is positive for a 1 and negative for a 0, and its size says how sure that is. The ratios are exact for Gaussian noise, and each symbol's most significant bit comes first.
 
-    The ratios depend on the power of the noise. You can give that yourself, or let the block follow the Coherent Receiver's estimate. A receiver that works on frames sends its estimate in tags, which needs no wiring. For a blind receiver, connect its status port to this block's, and give it a Status Interval.
+    The ratios depend on the power of the noise, which the block follows by itself with no wiring. It takes the estimate of a Coherent Receiver that works on frames, and otherwise measures the noise on each stream. Set Scale to 0.25 for GNU Radio's FEC Extended Decoder, which clips soft bits at ±2.65 for a convolutional code.
 
     Input:
         x, y: The received symbols, on the constellation's scale. A receiver that works on frames tags them with its noise_variance.
-        status: The status messages of a blind receiver, from which the block reads noise_variance. This port is optional.
+        status: The status messages of a receiver, from which the block reads noise_variance. This port is optional.
 
     Output:
-        x, y: The soft bits of each polarization. They are zeros until the noise's variance is known.
+        x, y: The soft bits of each polarization. They are zeros while the receiver has no lock, and for the first 16 symbols if the noise must be measured.
 
     Parameters:
         Constellation: The 2 to 4,096 points that were sent. Choose a Gray-coded constellation at unit power, or give a list of points, a variable's id or a digital.constellation. A point's bits are its index in the list.
         Object: The id of a Constellation Object block, if you chose Constellation Object above.
-        Noise: Whether the noise's variance comes from the receiver, or is given here.
-        Noise Variance: The power of the noise in one symbol, I and Q together, on the constellation's scale. It must be above 0. In Python, None means that it comes from the receiver.
+        Noise: Whether the noise's variance is followed automatically, or is given here.
+        Noise Variance: The power of the noise in one symbol, I and Q together, on the constellation's scale. It must be above 0. In Python, None means that it is followed.
         Probabilities: For probabilistic shaping, the probability of each point, with a sum of 1. Leave it empty if all points are sent equally often.
         Bit Mapping: For a Constellation Object, the GNU Radio block that mapped the bits. Choose "modulator" for the Constellation Modulator, which applies the object's Symbol Map, or "encoder" for the Constellation Encoder, which ignores it.
+        Scale: A factor from 1e-6 to 1e6 that multiplies the ratios. With 1 they are exact.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/soft_demapper.md.
 

@@ -30,8 +30,8 @@ parameters:
     default: '1.0'
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: truth
     label: Truth Output
     dtype: bool
@@ -71,7 +71,7 @@ asserts:
 - ${ speed_time > 0 }
 - ${ 0 <= sway <= 1.6 }
 - ${ sway_time > 0 }
-- ${ 0 <= seed < 2**64 }
+- ${ seed is None or 0 <= seed < 2**64 }
 
 templates:
     imports: from gnuradio import poldrift
@@ -115,6 +115,8 @@ cpp_templates:
     - set_or_log([&](auto& kernel_) { kernel_.reset(${seed}); })
     packages: [gnuradio-poldrift]
     link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
 
 documentation: |-
     This block moves the state of polarization (SOP) as a fibre in the field does. It combines three motions: a random walk, a smooth turn whose axis and speed slowly change, and a sway about a resting place, like that of a cable in the wind. The command poldrift fit LOG finds the values that imitate a polarimeter's log.
@@ -136,7 +138,7 @@ documentation: |-
         Speed Time: The turn's correlation time in seconds, which says how long it keeps its axis and its speed. It may be any positive number.
         Sway: The RMS angle on the sphere between a state and its resting place, from 0 to 1.6 rad.
         Sway Time: The sway's correlation time in seconds, which says how long it remembers where it was. It may be any positive number.
-        Seed: A whole number from 0 to 2⁶⁴ − 1. The same seed always gives the same motion, and that includes 0. Changing it starts the motion again. In Python, None picks a seed at random.
+        Seed: A whole number from 0 to 2⁶⁴ − 1, which always gives the same motion. With None, each run draws a fresh one, which seed() returns. Changing it starts the motion again.
         Truth Output: This shows the jones port, which gives the true matrix at each sample.
 
     The manual has an example and the limits in docs/blocks/sop_motion.md.

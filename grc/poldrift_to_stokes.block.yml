@@ -12,6 +12,12 @@ parameters:
     label: Decimation
     dtype: int
     default: '1'
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -37,6 +43,7 @@ templates:
         poldrift.to_stokes(
             average=${average},
             decimation=${decimation})
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_average(${average})
 
@@ -44,9 +51,11 @@ cpp_templates:
     includes: ['#include <gnuradio/poldrift/to_stokes.h>']
     declarations: poldrift::to_stokes::sptr ${id};
     make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
         this->${id} = poldrift::to_stokes::make(
             ${average},
             ${decimation});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_average(${average}); })
     packages: [gnuradio-poldrift]
@@ -66,6 +75,7 @@ documentation: |-
     Parameters:
         Average: Each vector is the mean over this many of the latest samples, or over all of them until that many have come. It is at least 1.
         Decimation: The block gives one vector after this many samples, from 1 to 2³¹ − 1. Set the average and the decimation alike to use each sample exactly once.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/to_stokes.md.
 

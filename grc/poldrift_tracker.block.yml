@@ -24,7 +24,7 @@ parameters:
 -   id: symbol_rate
     label: Symbol Rate (Hz)
     dtype: real
-    default: samp_rate
+    default: samp_rate / 2
 -   id: laser_linewidth
     label: Laser Linewidth (Hz)
     dtype: real

@@ -59,6 +59,17 @@ parameters:
     dtype: real_vector
     default: '0'
     hide: ${ 'none' if any(enob) else 'part' }
+-   id: converter_rate
+    label: Converter Rate (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: length_key
+    label: Length Tag Key
+    category: Advanced
+    dtype: string
+    default: packet_len
+    hide: part
 
 inputs:
 -   label: x
@@ -95,7 +106,9 @@ templates:
             clock_offset=${clock_offset},
             clipping=(${clipping}),
             enob=(${enob}),
-            transmits=${transmits})
+            transmits=${transmits},
+            converter_rate=${converter_rate})
+        self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_iq_gain_db((${iq_gain_db}))
     - poldrift.set_or_log(self.${id}).set_iq_phase((${iq_phase}))
@@ -119,7 +132,9 @@ cpp_templates:
             ${clock_offset},
             ${cpp.array(clipping)},
             ${cpp.array(enob)},
-            ${transmits});
+            ${transmits},
+            ${converter_rate});
+        this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_iq_gain_db(${cpp.array(iq_gain_db)}); })
     - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_iq_phase(${cpp.array(iq_phase)}); })
@@ -155,6 +170,8 @@ documentation: |-
         Clipping: The converter's full scale, at which I and Q are clipped. In a stream of unit power, I and Q each have an RMS of 0.707.
         Effective Bits: The converter's effective number of bits, from 1 to 24. They span the full scale, or ±2.83 if there is no clipping.
         End: Which end of the link this is. The converter comes first in a transmitter, and last in a receiver.
+        Converter Rate: The converter's own sample rate in Hz, over which its noise is spread. It is from 1/512 to 16 times the streams' rate, and 0 means that it is their rate.
+        Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/transceiver.md.
 

@@ -32,8 +32,8 @@ parameters:
     hide: ${ 'part' if sps == 1 else 'none' }
 -   id: seed
     label: Seed
-    dtype: int
-    default: '0'
+    dtype: raw
+    default: None
 -   id: probabilities
     label: Probabilities
     dtype: real_vector
@@ -85,7 +85,7 @@ asserts:
 - ${ constellation is not None or constellation_object is not None }
 - ${ 1 <= sps <= 64 }
 - ${ 0.01 <= rolloff <= 1 }
-- ${ 0 <= seed < 2**64 }
+- ${ seed is None or 0 <= seed < 2**64 }
 - ${ tx_linewidth >= 0 }
 - ${ 0 <= neighbours <= 16 }
 - ${ samp_rate > 0 or not (tx_linewidth or neighbours) }
@@ -109,7 +109,7 @@ templates:
 documentation: |-
     This block is the source of a simulated link. It sends independent random symbols on the polarizations x and y, in root-raised-cosine pulses, and never stops. It also gives out the symbols that it sent, so that an Error Counter can compare them with what arrives.
 
-    A whole link is this block, a Fibre, a Polarization Drift Channel, a Coherent Receiver and an Error Counter. Set the counter's Max Delay above the link's delay, or it never finds the sent symbols. Without much dispersion, 4096 symbols are enough. To watch a link as it runs, put a Throttle on x.
+    A whole link is this block, a Fibre, a Polarization Drift Channel, a Coherent Receiver and an Error Counter. To watch a link as it runs, put a Throttle on x.
 
     To send data of your own, use the Framer and the Pulse Shaper instead.
 
@@ -122,7 +122,7 @@ documentation: |-
         Object: The id of a Constellation Object block, if you chose Constellation Object above.
         Samples per Symbol: The number of samples for each symbol, a whole number from 1 to 64. With 1 there is no pulse, and x and y are the symbols at unit power.
         Roll-off: The roll-off of the pulses, from 0.01 to 1.
-        Seed: A number from 0 to 2⁶⁴ − 1 that chooses the symbols. The same seed always gives the same symbols, and 0 is a seed like any other.
+        Seed: A whole number from 0 to 2⁶⁴ − 1, which always gives the same symbols. With None, each run draws a fresh one, which seed() returns.
         Probabilities: For probabilistic shaping, the probability of each point. Their sum must be within 1% of 1. Leave it empty to send all points equally often.
         Frame: A poldrift.Frame, whose training and pilot symbols are put among the random ones on all four outputs. With None, every symbol is random.
         Laser Linewidth: The linewidth of the transmitter's laser in Hz, from 0 to 1000 times the sample rate. Its phase noise comes before the fibre, so dispersion acts on it. The channel's linewidth then stands for the lasers behind the fibre.

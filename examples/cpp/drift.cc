@@ -13,7 +13,8 @@ int main()
     std::vector<gr_complex> x(10'000, 1.0F);
     std::vector<gr_complex> y(x.size());
 
-    const auto block = gr::poldrift::channel::make(32e9, 200e3, 10e3);
+    constexpr uint64_t seed = 0; // with none, each would draw a fresh one
+    const auto block = gr::poldrift::channel::make(32e9, 200e3, 10e3, 0.0, seed);
     const auto top = gr::make_top_block("drift");
     for (int port = 0; port < 2; ++port) {
         top->connect(
@@ -22,7 +23,7 @@ int main()
     }
     top->run();
 
-    gr::poldrift::kernel::channel kernel(32e9, 200e3, 10e3);
+    gr::poldrift::kernel::channel kernel(32e9, 200e3, 10e3, 0.0, seed);
     kernel.process(x.data(), y.data(), x.data(), y.data(), x.size());
     std::cout << "phase: block " << block->phase() << ", kernel " << kernel.phase()
               << '\n';

@@ -27,8 +27,10 @@ private:
             const size_t written =
                 d_kernel.process(at.in(0), at.in(1), at.out(0), at.out(1), part);
             if (written > 0) {
-                tag_outputs(
-                    at.written, d_length_key, pmt::from_long(static_cast<long>(written)));
+                tag_outputs(at.written,
+                            d_length_key,
+                            pmt::from_long(static_cast<long>(written)),
+                            d_srcid);
             }
             if (const uint64_t lost = d_kernel.frames_lost() - lost_before; lost > 0) {
                 tag_outputs(at.written, d_lost_key, pmt::from_uint64(lost));
@@ -52,6 +54,7 @@ private:
     const pmt::pmt_t d_start_key = pmt::mp("frame_start");
     const pmt::pmt_t d_loss_key = pmt::mp("loss");
     const pmt::pmt_t d_length_key = pmt::mp("frame_len");
+    const pmt::pmt_t d_srcid = pmt::mp(deframer_srcid);
     const pmt::pmt_t d_lost_key = pmt::mp("frames_lost");
 };
 

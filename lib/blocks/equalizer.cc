@@ -18,6 +18,8 @@ struct equalizer_impl final : fixed_rate_block<equalizer> {
     {
         return d_kernel.process(at.in(0), at.in(1), at.out(0), at.out(1), count);
     }
+
+    size_t tag_delay() const override { return static_cast<size_t>(d_kernel.delay()); }
 };
 
 } // namespace

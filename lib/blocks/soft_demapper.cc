@@ -3,6 +3,11 @@
 
 #include "common/any_rate_block.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/poldrift/receiver.h>
+
 namespace gr::poldrift {
 namespace {
 
@@ -28,6 +33,16 @@ public:
         });
     }
 
+    //! A receiver tags only the changes of its lock, and begins with none.
+    bool start() override
+    {
+        const auto source = detail()->input(0)->buffer()->link();
+        if (items_taken() == 0 && std::dynamic_pointer_cast<receiver>(source)) {
+            report_lock(false);
+        }
+        return any_rate_block::start();
+    }
+
 private:
     size_t process(const ports& at, size_t count) override
     {
@@ -39,10 +54,14 @@ private:
     {
         if (pmt::eq(tag.key, d_noise_key) && pmt::is_real(tag.value)) {
             d_kernel.report_noise(pmt::to_double(tag.value));
+        } else if (pmt::eq(tag.key, d_lock_key) || pmt::eq(tag.key, d_loss_key)) {
+            d_kernel.report_lock(pmt::eq(tag.key, d_lock_key));
         }
         return true;
     }
 
+    const pmt::pmt_t d_lock_key = pmt::mp("lock");
+    const pmt::pmt_t d_loss_key = pmt::mp("loss");
     const pmt::pmt_t d_noise_key = pmt::mp("noise_variance");
 };
 

@@ -2,7 +2,6 @@
 #include <gnuradio/poldrift/symbol_source.h>
 
 #include "common/ports.h"
-#include "common/seed_watch.h"
 
 #include <gnuradio/random.h>
 
@@ -15,11 +14,9 @@ class symbol_source_impl final : public symbol_source
 {
 public:
     symbol_source_impl(const std::vector<gr_complex>& table,
-                       uint64_t seed,
                        std::pair<int, int> stream_seeds)
         : gr::sync_block("symbol_source", streams(0), streams(2)),
           d_table(table),
-          d_seed(seed),
           d_draws{ gr::random(stream_seeds.first, 0, static_cast<int>(table.size())),
                    gr::random(stream_seeds.second, 0, static_cast<int>(table.size())) }
     {
@@ -29,23 +26,11 @@ public:
     //! would block the very ones that the link needs to go on.
     bool check_topology(int /*inputs*/, int outputs) override
     {
-        constexpr long waiting = 1 << 18; // four times the counter's greatest delay
+        constexpr long waiting = 1 << 18;
         for (int port = 0; port < outputs; ++port) {
             set_max_output_buffer(port, -1);
             set_min_output_buffer(port, waiting + 1);
         }
-        return true;
-    }
-
-    bool start() override
-    {
-        d_seed_watch.start(name(), alias(), d_seed, *d_logger);
-        return true;
-    }
-
-    bool stop() override
-    {
-        d_seed_watch.stop();
         return true;
     }
 
@@ -63,21 +48,18 @@ public:
 
 private:
     std::vector<gr_complex> d_table;
-    uint64_t d_seed;
     std::array<gr::random, 2> d_draws;
-    seed_watch d_seed_watch;
 };
 
 } // namespace
 
 symbol_source::sptr symbol_source::make(const std::vector<gr_complex>& table,
-                                        uint64_t seed,
                                         std::pair<int, int> stream_seeds)
 {
     if (table.empty()) {
         throw std::invalid_argument("table must have at least 1 point, got 0");
     }
-    return std::make_shared<symbol_source_impl>(table, seed, stream_seeds);
+    return std::make_shared<symbol_source_impl>(table, stream_seeds);
 }
 
 } // namespace gr::poldrift

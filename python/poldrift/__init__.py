@@ -55,7 +55,7 @@ __all__ = [
 
 def __getattr__(name: str) -> _ModuleType:
     """Imports the command's libraries on first use, since a flowgraph needs none of them."""
-    if name in ("fit", "logs", "receive", "recording", "sweep"):
+    if name in ("cli", "fit", "locations", "logs", "receive", "recording", "sweep"):
         return _importlib.import_module(f".{name}", __name__)
     if name in _loading.BLOCKS_WITHOUT_KERNELS or isinstance(vars(kernel).get(name), type):
         raise _loading.no_block(name)

@@ -10,15 +10,19 @@ __all__ = [
     "blind_phase_search",
     "constellation_points",
     "error_counts",
+    "find_spreads",
     "frame_data_positions",
     "genie",
     "gray_points",
     "kabsch",
     "radius_directed",
+    "seed_or_fresh",
     "zr400_frame",
 ]
 
 class error_counts:
+    @property
+    def acquired_at(self) -> int: ...
     @property
     def aligned(self) -> bool: ...
     @property
@@ -88,6 +92,8 @@ class error_counts:
     @property
     def uncounted(self) -> int: ...
     @property
+    def uncounted_acquiring(self) -> int: ...
+    @property
     def uncounted_before_signal(self) -> int: ...
     @property
     def uncounted_dark(self) -> int: ...
@@ -109,6 +115,9 @@ def blind_phase_search(
 def constellation_points(
     constellation: typing.Any, mapping: str = "modulator"
 ) -> numpy.typing.NDArray[numpy.complex64]: ...
+def find_spreads(
+    stretches: numpy.typing.ArrayLike, ratio: float, rolloff: float
+) -> tuple[list[float], bool]: ...
 def frame_data_positions(frame: typing.Any) -> list[int]: ...
 def genie(
     samples: numpy.typing.ArrayLike,
@@ -136,6 +145,7 @@ def radius_directed(
     step_size: float,
     phase_step: float,
 ) -> numpy.typing.NDArray[numpy.complex64]: ...
+def seed_or_fresh(seed: typing.SupportsIndex | float | None) -> int: ...
 def zr400_frame() -> tuple[int, list[int], list[list[complex]]]: ...
 
 __version__: str

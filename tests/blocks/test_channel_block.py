@@ -18,7 +18,7 @@ ALL_PORTS = ("c", "c", "c4", "f")
 
 def test_identity():
     field = random_field(10_000)
-    assert_same_bits(Harness(poldrift.channel(1.0, random_start=False), field).run(), field)
+    assert_same_bits(Harness(poldrift.channel(1.0, random_start=False, seed=0), field).run(), field)
 
 
 @pytest.mark.parametrize("lengths", [(100_000, 1000), (1000, 100_000), (0, 5)])
@@ -113,7 +113,7 @@ def test_pending_commands_are_bounded(capfd):
 
 
 def test_hammered_setters_do_no_harm():
-    field, block = random_field(400_000), poldrift.channel(1e6, 300.0, 50.0)
+    field, block = random_field(400_000), poldrift.channel(1e6, 300.0, 50.0, seed=0)
     done, calls = threading.Event(), []
 
     def hammer(seed):

@@ -134,7 +134,7 @@ def test_tags_pass_once_and_follow_their_samples(example, max_items):
     outputs = harness.run(max_items)
 
     carriers = min(block.output_signature().min_streams(), 2)
-    delay = made.delay() if example.tags_follow_delay and hasattr(made, "delay") else 0
+    delay = made.delay() if hasattr(made, "delay") else 0
     expected = [{} for _ in outputs]
     for port, at, key in marks:
         if carriers and port < 2:

@@ -23,7 +23,7 @@ def restart(top):
 
 
 def threaded_channel():
-    block = poldrift.channel(1e6, random_start=False)
+    block = poldrift.channel(1e6, random_start=False, seed=0)
     block.set_nthreads(2)
     return block
 
@@ -47,7 +47,7 @@ def interrupted(block, interrupt, then=lambda: None):
 @pytest.mark.parametrize(
     ("make", "change"),
     [
-        (lambda: poldrift.channel(1e6, random_start=False), {"noise_voltage": 1.0}),
+        (lambda: poldrift.channel(1e6, random_start=False, seed=0), {"noise_voltage": 1.0}),
         (lambda: poldrift.sop_rotator(1e6, 0, (0, 0, 1)), {"angle": 1.0}),
         (threaded_channel, {"noise_voltage": 1.0}),
     ],

@@ -255,7 +255,7 @@ def test_speed_is_that_on_the_sphere_and_not_the_noise(application, samp_rate, r
         *np.outer([1, 0], [1] * 32_000)
     )
     noise = poldrift.noise_voltage_from_snr(snr_db)
-    field = poldrift.kernel.channel(1.0, 0, 0, noise, random_start=False).process(*field)
+    field = poldrift.kernel.channel(1.0, 0, 0, noise, random_start=False, seed=0).process(*field)
     sink = fed(field, decimation=160, samp_rate=samp_rate)
     radius = np.hypot(*axis[1:]) / np.linalg.norm(axis)
     assert sink.speed() == pytest.approx(rate * radius, rel=0.03)

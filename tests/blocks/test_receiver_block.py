@@ -68,7 +68,7 @@ def test_status_gives_each_change_and_the_estimates():
     ],
 )
 def test_a_command_mends_what_the_status_names(name, value, cause):
-    block = poldrift.receiver(QAM16, 80e9, 40e9)
+    block = poldrift.receiver(QAM16, 80e9, 40e9, ps_per_nm=0)
     post(block, {"offset": 40_000, name: value})
     samples = replace(LINK, **{name: value})(draw(QAM16, 60_000))
     tags, messages = watched(block, samples)

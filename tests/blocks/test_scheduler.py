@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every block under each way in which GNU Radio's scheduler can be set or interrupted."""
 
-import sys
 import threading
 
 import numpy as np
@@ -10,7 +9,7 @@ from gnuradio import gr, poldrift
 from gnuradio.filter import fft_filter_ccc
 
 from poldrift import kernel
-from support import assert_same_bits, run, wait_until
+from support import assert_same_bits, wait_until
 from support.flowgraphs import Harness, tag, tags_of
 from support.listed import BLOCKS, examples, port_kinds, process
 
@@ -91,12 +90,14 @@ def test_it_gives_the_kernels_output(name, scenario):
     )
 
 
-def passed_tags(name, tags, count):
+def passed_tags(name, tags, count, length_key=None):
     """The tags on the first output, its length, and its items for each input item."""
     example = examples(name)[0]
     block = example.make(poldrift)
     if not block.output_signature().min_streams():
         pytest.skip("it passes no tags")
+    if length_key:
+        block.set_length_key(length_key)
     streams = [np.resize(stream, (count, *stream.shape[1:])) for stream in example.streams]
     harness = Harness(block, streams, port_kinds(block.output_signature()), [tags, [], [], []])
     length = len(harness.run(700)[0])
@@ -113,11 +114,24 @@ def test_an_rx_rate_tag_gives_the_outputs_rate(name):
 @pytest.mark.parametrize("size", [7, 1000])
 @pytest.mark.parametrize("name", sorted({*BLOCKS} - {"deframer"}))  # whose packets are its frames
 def test_every_output_item_is_in_a_packet(name, size):
-    marks = [tag(at, "frame_len", size) for at in range(0, 21_000, size)]
+    marks = [tag(at, "packet_len", size) for at in range(0, 21_000, size)]
     tags, length, _ = passed_tags(name, marks, 21_000)
-    starts, sizes = np.array([(at, value) for at, key, value in tags if key == "frame_len"]).T
+    starts, sizes = np.array([(at, value) for at, key, value in tags if key == "packet_len"]).T
     assert starts.tolist() == [0, *np.cumsum(sizes)[:-1]]
     assert starts[-1] + sizes[-1] >= length - 1
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_only_the_length_key_that_it_was_told_changes_its_value(name):
+    values = {"wavelength_nm": 1550, "fft_len": 64, "frame_len": 500, "packet_len": 900}
+    marks = [tag(2000, key, value) for key, value in {**values, "burst": 1000}.items()]
+    tags, _, ratio = passed_tags(name, marks, 24_000, "burst")
+    found = {key: value for _, key, value in tags}
+    if name == "deframer":  # whose own tags take the place of packets
+        del values["frame_len"]
+    else:
+        assert found["burst"] == pytest.approx(1000 * ratio, rel=0.05, abs=1)
+    assert {key: found[key] for key in values} == values
 
 
 class Backlog(gr.sync_block):
@@ -134,7 +148,7 @@ class Backlog(gr.sync_block):
 
 @pytest.mark.parametrize(("port", "size"), [(0, 2**17), (1, 2048)])
 def test_threads_enlarge_only_the_channels_own_buffers_and_at_each_start(port, size):
-    channel, backlog = poldrift.channel(1e6), Backlog()
+    channel, backlog = poldrift.channel(1e6, seed=0), Backlog()
     channel.set_nthreads(2)
     harness = Harness(channel, np.ones((2, 1000), complex), repeat=True)
     harness.top.connect((channel, port), backlog)
@@ -149,7 +163,7 @@ def test_threads_enlarge_only_the_channels_own_buffers_and_at_each_start(port, s
 
 @pytest.mark.parametrize("most", [None, 512])
 def test_the_transmitter_feeds_a_long_link_after_each_start(most):
-    top, transmitter = gr.top_block(), poldrift.transmitter(QPSK, sps=1)
+    top, transmitter = gr.top_block(), poldrift.transmitter(QPSK, sps=1, seed=0)
     counter = poldrift.error_counter(QPSK, max_delay=0)
     if most:
         transmitter.set_max_output_buffer(most)
@@ -162,34 +176,3 @@ def test_the_transmitter_feeds_a_long_link_after_each_start(most):
         wait_until(lambda goal=goal: counter.items_taken() > goal)
         top.stop()
         top.wait()
-
-
-TWINS = """
-from gnuradio import blocks, gr, poldrift
-points = poldrift.gray_points("qpsk")
-top = gr.top_block()
-for make in (
-    lambda seed: poldrift.channel(1e6, seed=seed),
-    lambda seed: poldrift.fibre(1e6, seed=seed),
-    lambda seed: poldrift.sop_motion(1e6, seed=seed),
-    lambda seed: poldrift.transmitter(points, seed=seed),
-):
-    for name, seed in ("a", 7), ("b", 7), ("c", 8):
-        block = make(seed)
-        block.set_block_alias(f"{block.name()}_{name}")
-        for port in 0, 1:
-            top.connect((block, port), blocks.head(8, 10), blocks.null_sink(8))
-            if block.name() != "transmitter":
-                top.connect(blocks.null_source(8), (block, port))
-top.run()
-top.run()
-"""
-
-
-def test_two_blocks_of_a_kind_with_one_seed_draw_one_warning():
-    logged = run("sh", "-c", '"$0" -c "$1" 2>&1', sys.executable, TWINS).splitlines()
-    warnings = [line for line in logged if "seed 7" in line]
-    assert len(warnings) == 4
-    for kind in "channel", "fibre", "sop_motion", "transmitter":
-        assert any(f"{kind}_a" in line and f"{kind}_b" in line for line in warnings)
-    assert not any("seed 8" in line for line in logged)

@@ -28,9 +28,9 @@ def recorded(source, lengths, max_items=100_000_000):
     return [np.array(sink.data(), np.complex64) for sink in sinks.values()]
 
 
-def transmitted(count, constellation=QPSK, sps=2, **options):
+def transmitted(count, constellation=QPSK, sps=2, seed=0, **options):
     """The signal and the symbols, each with a row for x and one for y, and the block."""
-    source = poldrift.transmitter(constellation, sps, **options)
+    source = poldrift.transmitter(constellation, sps, seed=seed, **options)
     streams = recorded(source, {0: count * sps, 1: count * sps, 2: count, 3: count})
     return np.array(streams[:2]), np.array(streams[2:]), source
 
@@ -93,7 +93,7 @@ def test_unit_power_makes_the_noise_voltage_right(points, probabilities, sps):
     assert_mean(np.mean(abs(signal.reshape(2, 60, -1)[:, 1:]) ** 2, axis=-1).T, 1)
 
     voltage = poldrift.noise_voltage_from_snr(12, sps=sps)
-    noisy = poldrift.kernel.channel(1.0, 0, 0, voltage, random_start=False).process(*signal)
+    noisy = poldrift.kernel.channel(1.0, 0, 0, voltage, random_start=False, seed=0).process(*signal)
     matched = filtered(np.array(noisy), lambda f: root_raised_cosine(f, 0.2), sps)[:, ::sps]
     rms = np.sqrt(np.average(abs(points) ** 2, weights=probabilities))
     errors = (np.roll(matched, -source.delay(), axis=1) - sent / rms)[:, 200:-200]
@@ -120,7 +120,7 @@ def test_no_stream_resembles_another_or_itself_at_any_lag():
     streams = [*transmitted(count, sps=1)[1]]
     for seed in 1, 2**32:
         streams += [*transmitted(count, sps=1, seed=seed)[1]]
-    noise = poldrift.kernel.channel(1.0, 0, 0, 1.0).process(*np.zeros((2, count)))
+    noise = poldrift.kernel.channel(1.0, 0, 0, 1.0, seed=0).process(*np.zeros((2, count)))
     spectra = np.fft.fft([*streams, noise[0]])
     for one in range(2):
         likeness = abs(np.fft.ifft(spectra[one] * spectra[one:].conj())) ** 2 / count
@@ -131,7 +131,11 @@ def test_no_stream_resembles_another_or_itself_at_any_lag():
 
 def test_sent_symbols_wait_for_a_link_that_holds_its_samples_back():
     held = 250_000
-    top, source, sink = gr.top_block(), poldrift.transmitter(QPSK, 1), blocks.vector_sink_c()
+    top, source, sink = (
+        gr.top_block(),
+        poldrift.transmitter(QPSK, 1, seed=0),
+        blocks.vector_sink_c(),
+    )
     difference = blocks.sub_cc()
     top.connect((source, 0), blocks.skiphead(8, held), (difference, 0))
     top.connect((source, 1), blocks.null_sink(8))
@@ -148,11 +152,14 @@ def test_sent_symbols_wait_for_a_link_that_holds_its_samples_back():
 @pytest.mark.parametrize(("ps_per_nm", "max_delay"), [(0, 4096), (17_000, 16_384)])
 def test_a_whole_link_runs_to_its_end_and_counts_its_errors(ps_per_nm, max_delay):
     count, rate = 200_000, 64e9
-    source, counter = poldrift.transmitter(QPSK), poldrift.error_counter(QPSK, max_delay, 50_000)
+    source, counter = (
+        poldrift.transmitter(QPSK, seed=0),
+        poldrift.error_counter(QPSK, max_delay, 50_000),
+    )
     row = [
         poldrift.dispersion(rate, ps_per_nm),
-        poldrift.fibre(rate, 10e-12, 1e3),
-        poldrift.channel(rate, 100e3, 0, poldrift.noise_voltage_from_snr(9, sps=2)),
+        poldrift.fibre(rate, 10e-12, 1e3, seed=0),
+        poldrift.channel(rate, 100e3, 0, poldrift.noise_voltage_from_snr(9, sps=2), seed=0),
         poldrift.receiver(QPSK, rate, rate / 2, ps_per_nm=ps_per_nm),
         counter,
     ]

@@ -106,7 +106,7 @@ TEST_CASE("every target gives the portable one's walk")
 TEST_CASE("the channel does not allocate once it is made")
 {
     CHECK(allocations_in([] { outputs(1).x.clear(); }) > 0);
-    kernel::channel channel(1.0, 1e-3, 1e-4, 0.1);
+    kernel::channel channel(1.0, 1e-3, 1e-4, 0.1, 0);
     outputs streams(5000);
     CHECK(allocations_in([&] {
               streams.pass(channel, 0, 1001);
@@ -123,7 +123,7 @@ TEST_CASE("over 1e9 samples J stays unitary, and the tails are Gaussian" *
     constexpr std::array<float, 4> sigmas{ 4.0F, 5.0F, 5.5F, 6.0F };
     std::array<double, 4> beyond{};
 
-    kernel::channel channel(1.0, 1e-4, 1e-4, std::sqrt(2.0));
+    kernel::channel channel(1.0, 1e-4, 1e-4, std::sqrt(2.0), 0);
     const std::vector<sample> silence(chunk);
     std::vector<sample> noise(2 * chunk);
     const auto* const parts = reinterpret_cast<const float*>(noise.data());

@@ -61,7 +61,8 @@ TEST_CASE("the fibre and dispersion keep every bit over chunks and saves")
 {
     on_every_target([] {
         for (const double linewidth : { 0.0, 1e-8, 1e-6, 1e-3 }) {
-            check_chunking_and_saving(kernel::fibre(1.0, 1.0, linewidth, 2.0, 4), 1200);
+            check_chunking_and_saving(kernel::fibre(1.0, 1.0, linewidth, 2.0, 4, 0),
+                                      1200);
         }
         check_chunking_and_saving(kernel::dispersion(120e9, 300), 2500);
     });
@@ -70,7 +71,7 @@ TEST_CASE("the fibre and dispersion keep every bit over chunks and saves")
 TEST_CASE("a drifting fibre's output follows its response on every target")
 {
     on_every_target([] {
-        kernel::fibre fibre(1.0, 2.0, 1e-7, 3.0);
+        kernel::fibre fibre(1.0, 2.0, 1e-7, 3.0, 16, 0);
         tone streams(1001);
         streams.pass(fibre, 0, 1000);
         const jones_matrix response = fibre.response({ frequency }).front();
@@ -85,7 +86,7 @@ TEST_CASE("a drifting fibre's output follows its response on every target")
 
 TEST_CASE("a fibre's settings change together, and only within its maxima")
 {
-    kernel::fibre fibre(1.0, 2.0);
+    kernel::fibre fibre(1.0, 2.0, 0.0, 0.0, 16, 0, 2.0);
     fibre.set_params({ 1.0, 2.0, 1e-7, 0.0, 16 });
     CHECK_THROWS_WITH(fibre.set_params({ 1.0, 3.0, 0.0, 0.0, 16 }),
                       "mean_dgd must be at most max_dgd (2), got 3");

@@ -97,7 +97,7 @@ TEST_CASE("the equalizer and the tracker undo the channel")
     on_every_target([] {
         stream x = twice_each(random_symbols(1));
         stream y = twice_each(random_symbols(2));
-        kernel::channel(2.0, 1e-6, 1e-8, noise_voltage)
+        kernel::channel(2.0, 1e-6, 1e-8, noise_voltage, 0)
             .process(x.data(), y.data(), x.data(), y.data(), x.size());
         kernel::equalizer equalizer(qam16());
         CHECK(equalizer.output_count(x.size() + 1) == symbols);
@@ -122,7 +122,7 @@ TEST_CASE("the receiver locks, rewinds and loses the signal, and allocates nothi
         };
         stream x = pulses(random_symbols(1));
         stream y = pulses(random_symbols(2));
-        kernel::channel(2.0, 1e-6, 1e-7, noise_voltage)
+        kernel::channel(2.0, 1e-6, 1e-7, noise_voltage, 0)
             .process(x.data(), y.data(), x.data(), y.data(), x.size());
         const stream silence(x.size());
         kernel::receiver receiver(qam16(), 2.0, 1.0, 0.8);
@@ -160,7 +160,7 @@ TEST_CASE("the inverse leaves the noise alone")
     stream y = random_symbols(2);
     stream jones(4 * symbols);
     std::vector<float> phase(symbols);
-    kernel::channel(1.0, 0.1, 0.1, noise_voltage)
+    kernel::channel(1.0, 0.1, 0.1, noise_voltage, 0)
         .process(
             x.data(), y.data(), x.data(), y.data(), symbols, jones.data(), phase.data());
     kernel::inverse_channel::process(

@@ -73,7 +73,7 @@ TEST_CASE("callers may take turns on a channel that has threads" *
 {
     constexpr size_t count = 10'000;
     constexpr int calls = 40;
-    kernel::channel shared(1.0, 1e-4, 1e-5, 0.1);
+    kernel::channel shared(1.0, 1e-4, 1e-5, 0.1, 0);
     kernel::channel alone = shared;
     std::mutex turn;
     const auto use = [&](int threads) {
@@ -100,7 +100,7 @@ TEST_CASE("threads that share amplified spans give the bits of one" *
         }
         std::vector<sample> y(x.rbegin(), x.rend());
         kernel::amplified_fibre line(
-            128e9, 3, 20.0, 3.0, 5.0, 0.2, 17.0, 1.3, 5e-12, 1e3);
+            128e9, 3, 20.0, 3.0, 5.0, 0.2, 17.0, 1.3, 5e-12, 1e3, 0.0, 0);
         line.set_nthreads(threads);
         CHECK(allocations_in([&] {
                   line.process(x.data(), y.data(), x.data(), y.data(), x.size());

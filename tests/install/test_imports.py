@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two front doors, the paths that releases had, and what a failed import says."""
+"""The two front doors, and what a failed import says."""
 
-import importlib
 import re
 import shutil
 import subprocess
@@ -14,11 +13,20 @@ import poldrift
 from support import ROOT, run
 from support.listed import BLOCKS
 
-RELEASED = (ROOT / "tests/data/released-modules.txt").read_text().split()
-
 
 def test_both_doors_lead_to_the_same_objects():
-    for name in *poldrift.__all__, "fit", "logs", "receive", "recording", "sweep":
+    for name in (
+        *poldrift.__all__,
+        "cli",
+        "link",
+        "locations",
+        "report",
+        "fit",
+        "logs",
+        "receive",
+        "recording",
+        "sweep",
+    ):
         assert getattr(with_blocks, name) is getattr(poldrift, name)
     assert {*with_blocks.__all__} - {*poldrift.__all__} == {
         *BLOCKS,
@@ -28,21 +36,14 @@ def test_both_doors_lead_to_the_same_objects():
     }
 
 
-def test_every_released_path_imports_and_no_file_is_loaded_twice():
-    modules = {importlib.import_module(f"gnuradio.poldrift.{name}") for name in RELEASED}
-    for module in modules:
-        assert sys.modules[module.__name__] is module
-        is_blocks = "gnuradio/poldrift" in module.__file__
-        assert module.__name__.startswith("gnuradio.") == is_blocks
-    from gnuradio.poldrift.logs import cells
-
-    assert cells in modules
-    with pytest.raises(ModuleNotFoundError):
-        importlib.import_module("gnuradio.poldrift.sweep.absent")
-
-
-def test_the_command_runs_by_its_released_name():
-    assert poldrift.__version__ in run(sys.executable, "-m", "gnuradio.poldrift", "--version")
+def test_the_modules_that_stored_files_name_are_the_librarys():
+    code = """
+import gnuradio.poldrift.kernel, poldrift.report.rates
+from gnuradio.poldrift.locations import example_file
+assert gnuradio.poldrift.kernel is poldrift.kernel
+print(example_file("capture_x.cf32"))
+"""
+    assert run(sys.executable, "-c", code).strip() == str(ROOT / "examples/data/capture_x.cf32")
 
 
 def test_the_library_loads_nothing_of_gnu_radio():
@@ -90,10 +91,3 @@ def test_import_names_the_cure(tmp_path, files, cure):
         text=True,
     )
     assert re.search(cure, done.stderr.splitlines()[-1])
-
-
-def test_a_module_by_its_released_path_does_not_replace_the_function_of_its_name():
-    from poldrift import receive
-
-    importlib.import_module("gnuradio.poldrift.receive.decode")
-    assert callable(receive.decode)

@@ -14,7 +14,7 @@ WITH_OUT = [name for name in BLOCKS if " out: " in getattr(kernel, name).process
 
 
 def channel():
-    return kernel.channel(1e6, 300.0, 50.0, 0.1)
+    return kernel.channel(1e6, 300.0, 50.0, 0.1, seed=0)
 
 
 @pytest.mark.parametrize("name", WITH_OUT)

@@ -62,7 +62,8 @@ def test_pickling_mid_stream_changes_no_bit(before, after, protocol):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ({"format": 2}, "format 2"),
+        ({"format": 3}, "format 3"),
+        ({"freq_offset": None}, "in format 2, .* has no freq_offset"),
         ({"seed": None}, "has no seed"),
         ({"seed": -1}, "bad seed: -1"),
         ({"quaternion": [1, 0]}, "bad quaternion"),
@@ -102,7 +103,7 @@ def test_a_channel_saved_in_format_2_continues(target):
 
 
 # In format 2, the same fibre reached these means while it ran, and has room for more delay.
-@pytest.mark.parametrize(("version", "delay"), [(1, 12), (2, 13)])
+@pytest.mark.parametrize(("version", "delay"), [(1, 12), (2, 13), (3, 12)])
 def test_a_saved_fibre_continues(target, version, delay):
     fibre = saved(f"fibre-format-{version}")
     assert (fibre.mean_dgd(), fibre.pol_linewidth(), fibre.mean_pdl_db()) == (1.5e-6, 0.1, 3)
@@ -122,8 +123,9 @@ def test_a_dispersion_saved_in_format_1_continues(target):
     assert abs(np.array([x, y / 1j]) - expected)[:, 50:].max() < 1e-3
 
 
-def test_a_report_saved_in_format_1_opens():
-    report = saved("error_report-format-1")  # QPSK, whose wrong signs NumPy counted
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_saved_report_opens(version):
+    report = saved(f"error_report-format-{version}")  # QPSK, whose wrong signs NumPy counted
     assert (report.counts.bits, report.counts.bit_errors) == (4800, 66)
     assert "BER    1.38e-02 (1.06e-02 to 1.75e-02)" in str(report)
 

@@ -49,7 +49,7 @@ def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
     rates, theory = numbers(r"BER +(\S+) \("), numbers(r"BER +.*theory (\S+)")
     assert len(rates) == 3
     assert all(0.5 * ideal < rate < 3 * ideal for rate, ideal in zip(rates, theory, strict=True))
-    assert numbers(r"Dispersion +(\S+)") == [pytest.approx(1360, rel=0.1)]
+    assert numbers(r"Dispersion +(\S+)") == [pytest.approx(1360, rel=0.1), 0]
     assert numbers(r"Frequency offset +(\S+) MHz")[0] == pytest.approx(500, rel=0.01)
     assert "Not a random walk" in output
     assert numbers(r"sway=([\d.]+)")[0] == pytest.approx(0.1, rel=0.25)

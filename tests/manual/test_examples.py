@@ -171,7 +171,7 @@ def test_the_file_crosses_a_link_that_gets_one_bit_in_a_hundred_wrong(tmp_path, 
     top, sink = runpy.run_path("send_a_file.py")["send_a_file"](), blocks.vector_sink_f()
     top.connect(top.join, sink)
     top.run()
-    assert 0.8e-2 < np.mean(expit(-abs(np.array(sink.data())))) < 1.5e-2
+    assert 0.8e-2 < np.mean(expit(-abs(np.array(sink.data()) / top.soft_bits.scale()))) < 1.5e-2
 
 
 def test_the_radio_can_take_the_files_place():

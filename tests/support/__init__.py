@@ -91,7 +91,12 @@ def poldrift_command(*arguments):
 
 
 def cli(*arguments):
-    """Runs the command in this process: its status, standard output and standard error."""
+    """Runs the command in this process: its status, standard output and standard error.
+
+    `apply` gets the seed 0, which a later --seed overrules.
+    """
+    if arguments[:1] == ("apply",):
+        arguments = "apply", "--seed=0", *arguments[1:]
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         try:

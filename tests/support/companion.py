@@ -70,6 +70,8 @@ FORMS = [
 def _place_between_files(graph, name, form):
     block = add_block(graph, f"poldrift_{name}", id=f"{name}_{form}")
     own = {key: p for key, p in block.params.items() if p.category == "General" and key != "id"}
+    if "seed" in own:
+        own["seed"].set_value("0")
     if "log" in own:
         own["log"].set_value('"log.csv"')
     if form.startswith("changed"):
@@ -117,7 +119,7 @@ def write_every_block(names, language, folder):
     folder.mkdir(exist_ok=True)
     platform().save_flow_graph(folder / "every_block.grc", graph)
     sent = np.random.default_rng(0).choice(poldrift.gray_points("qpsk"), (2, 8192))
-    received = poldrift.kernel.channel(1.0, 0, 0, 0.3, random_start=False).process(*sent)
+    received = poldrift.kernel.channel(1.0, 0, 0, 0.3, random_start=False, seed=0).process(*sent)
     for port, stream in enumerate([*received, *sent]):
         stream.tofile(folder / f"in{port}")
     (folder / "log.csv").write_text("time_s,s1,s2,s3\n0,1,0,0\n0.1,0.8,0.6,0\n0.2,0.6,0.8,0\n")

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from gnuradio import poldrift
 
+from poldrift import kernel
 from support import ROOT
 
 BLOCKS = re.findall(r"(?m)^\w+", (ROOT / "blocks.txt").read_text())
@@ -25,7 +26,6 @@ class Example:
     make: Callable  # from the module `poldrift` or `kernel`
     inputs: Callable | None = None  # from a count; by default, noisy QPSK on every port
     count: int = 3000  # input items: enough to pass several of the kernel's frames
-    tags_follow_delay: bool = True  # delay() is then in output items
     tag_slack: int = 0  # for a kernel that writes in bursts
     frame_tags: int = 0  # at most, on all ports together, for which GNU Radio allocates
 
@@ -62,12 +62,17 @@ def companions_default(name):
     pytest.importorskip("gnuradio.grc", reason="conda's gnuradio-core has no Companion")
     from support.companion import placed
 
-    code = placed(f"poldrift_{name}").templates.render("make")
+    seeded = {"seed": 0} if hasattr(getattr(kernel, name), "seed") else {}
+    code = placed(f"poldrift_{name}", **seeded).templates.render("make")
 
     def make(module):
         names = types.SimpleNamespace(**{**vars(poldrift), name: getattr(module, name)})
         flowgraph = types.SimpleNamespace()
-        exec(f"self.placed = {code}", {"poldrift": names, "self": flowgraph, "samp_rate": 32000})
+        lines = [line for line in code.splitlines() if ".set_length_key(" not in line]
+        exec(
+            "self.placed = " + "\n".join(lines),
+            {"poldrift": names, "self": flowgraph, "samp_rate": 32000},
+        )
         return flowgraph.placed
 
     return Example(make)

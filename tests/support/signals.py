@@ -15,7 +15,9 @@ SNR_FOR_1E_3 = {"qpsk": 10.35, "16qam": 17.63, "64qam": 23.97}
 
 def through_channel(sent, laser, pol, snr_db, seed=0):
     """For symbols of unit power; the linewidths are per symbol."""
-    link = poldrift.Link(1.0, laser_linewidth=laser, pol_linewidth=pol, snr_db=snr_db, seed=seed)
+    link = poldrift.Link(
+        1.0, laser_linewidth=laser, pol_linewidth=pol, snr_db=snr_db, seed=seed, sps=1
+    )
     return link(sent)
 
 
@@ -37,7 +39,7 @@ def through_fibre(sent, snr_db, before, after, loss_db=0.0, delay=0.0, timing=0.
     gains = np.array([[1], [10 ** (-loss_db / 20)]])
     spectrum = after @ (gains / np.sqrt(np.mean(gains**2)) * paths * (before @ spectrum))
     voltage = poldrift.noise_voltage_from_snr(snr_db) / np.sqrt(sps)
-    noise = kernel.channel(1.0, noise_voltage=voltage).process(*np.zeros(spectrum.shape))
+    noise = kernel.channel(1.0, noise_voltage=voltage, seed=0).process(*np.zeros(spectrum.shape))
     return np.fft.ifft((spectrum + np.fft.fft(noise)) * pulse).astype(np.complex64) * sps
 
 

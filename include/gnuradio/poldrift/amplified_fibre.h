@@ -29,7 +29,7 @@ public:
                      double mean_dgd = 0.0,
                      double pol_linewidth = 0.0,
                      double mean_pdl_db = 0.0,
-                     uint64_t seed = 0,
+                     optional_seed seed = std::nullopt,
                      double wavelength = 1550e-9,
                      double accuracy_db = -40.0,
                      int sections = 16)
@@ -58,7 +58,8 @@ public:
     }
     void set_pol_linewidth(double hz) { lock_kernel()->set_pol_linewidth(hz); }
     void set_nthreads(int n) { lock_kernel()->set_nthreads(n); }
-    void reset(uint64_t seed) { lock_kernel()->reset(seed); }
+    void reset(optional_seed seed) { lock_kernel()->reset(seed); }
+    uint64_t seed() const { return lock_kernel()->seed(); }
 
     kernel_type::parameters params() const { return lock_kernel()->params(); }
     int nthreads() const { return lock_kernel()->nthreads(); }

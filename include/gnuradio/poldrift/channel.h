@@ -24,7 +24,7 @@ public:
                      double laser_linewidth = 0.0,
                      double pol_linewidth = 0.0,
                      double noise_voltage = 0.0,
-                     uint64_t seed = 0,
+                     optional_seed seed = std::nullopt,
                      bool random_start = true,
                      double freq_offset = 0.0)
     {
@@ -47,7 +47,7 @@ public:
     {
         lock_kernel()->set_state(phase, jones);
     }
-    void reset(uint64_t seed) { lock_kernel()->reset(seed); }
+    void reset(optional_seed seed) { lock_kernel()->reset(seed); }
 
     double samp_rate() const { return lock_kernel()->samp_rate(); }
     double laser_linewidth() const { return lock_kernel()->laser_linewidth(); }

@@ -8,7 +8,7 @@
 
 namespace gr::poldrift {
 
-//! Inputs and outputs 0 and 1 are x and y. A tag goes to its offset divided by sps.
+//! Inputs and outputs 0 and 1 are x and y. A tag follows its sample through delay().
 class POLDRIFT_API equalizer : virtual public gr::sync_decimator,
                                public kernel_owner<kernel::equalizer>
 {

@@ -19,7 +19,7 @@ public:
     static sptr from_kernel(kernel_type kernel);
     static sptr make(const digital::constellation_sptr& constellation,
                      int max_delay = kernel_type::default_max_delay,
-                     uint64_t skip = 0,
+                     std::optional<uint64_t> skip = std::nullopt,
                      double averaging = kernel_type::default_averaging,
                      const std::string& mapping = default_mapping)
     {

@@ -23,7 +23,7 @@ public:
                      double pol_linewidth = 0.0,
                      double mean_pdl_db = 0.0,
                      int sections = 16,
-                     uint64_t seed = 0,
+                     optional_seed seed = std::nullopt,
                      std::optional<double> max_dgd = std::nullopt,
                      std::optional<double> max_pdl_db = std::nullopt)
     {
@@ -40,7 +40,7 @@ public:
     void set_pol_linewidth(double hz) { lock_kernel()->set_pol_linewidth(hz); }
     void set_mean_dgd(double seconds) { lock_kernel()->set_mean_dgd(seconds); }
     void set_mean_pdl_db(double db) { lock_kernel()->set_mean_pdl_db(db); }
-    void reset(uint64_t seed) { lock_kernel()->reset(seed); }
+    void reset(optional_seed seed) { lock_kernel()->reset(seed); }
 
     double samp_rate() const { return lock_kernel()->samp_rate(); }
     double mean_dgd() const { return lock_kernel()->mean_dgd(); }

@@ -18,7 +18,7 @@ public:
     static sptr make(double samp_rate,
                      double symbol_rate,
                      double rolloff = 0.2,
-                     double ps_per_nm = 0.0,
+                     std::optional<double> ps_per_nm = std::nullopt,
                      double wavelength = 1550e-9)
     {
         return from_kernel(

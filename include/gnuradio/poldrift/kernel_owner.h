@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <string>
 
 namespace gr::poldrift {
 
@@ -24,6 +25,12 @@ public:
     //! Items taken from each input since the block was made: the "offset" of the next.
     //! Unlike nitems_read(), it goes on through lock(), unlock() and restarts.
     virtual uint64_t items_taken() const = 0;
+
+    //! Names the length tag of a tagged stream. Its value is scaled by the block's change
+    //! of rate, so that packets stay whole. The \p key is "packet_len" unless it is set.
+    virtual void set_length_key(const std::string& key) = 0;
+    //! The key of the tag that the block takes for a packet's length.
+    virtual std::string length_key() const = 0;
 
     //! Calls \p change with the kernel. If that refuses, it logs why, and the old value
     //! stays. It is for a slider, whose exception would end the program.

@@ -33,7 +33,7 @@ public:
                      double samp_rate,
                      double symbol_rate,
                      double rolloff = 0.2,
-                     double ps_per_nm = 0.0,
+                     std::optional<double> ps_per_nm = std::nullopt,
                      int num_taps = kernel_type::default_num_taps,
                      double wavelength = 1550e-9,
                      const std::vector<double>& probabilities = {},
@@ -61,7 +61,10 @@ public:
     void set_samp_rate(double hz) { lock_kernel()->set_samp_rate(hz); }
     void set_symbol_rate(double hz) { lock_kernel()->set_symbol_rate(hz); }
     void set_rolloff(double rolloff) { lock_kernel()->set_rolloff(rolloff); }
-    void set_ps_per_nm(double ps_per_nm) { lock_kernel()->set_ps_per_nm(ps_per_nm); }
+    void set_ps_per_nm(std::optional<double> ps_per_nm)
+    {
+        lock_kernel()->set_ps_per_nm(ps_per_nm);
+    }
     void set_freq_offset(double hz) { lock_kernel()->set_freq_offset(hz); }
     void set_status_interval(double seconds)
     {

@@ -9,8 +9,8 @@
 namespace gr::poldrift {
 
 //! The inputs are the soft symbols of x and y, and the outputs their soft bits, as
-//! floats. It takes a receiver's noise from "noise_variance" tags, or from its messages
-//! on the "status" port.
+//! floats. It heeds a receiver's tags "lock", "loss" and "noise_variance", and the noise
+//! in its messages on the "status" port.
 class POLDRIFT_API soft_demapper : virtual public gr::block,
                                    public kernel_owner<kernel::soft_demapper>
 {
@@ -21,10 +21,11 @@ public:
     static sptr make(const digital::constellation_sptr& constellation,
                      std::optional<double> noise_variance = std::nullopt,
                      const std::vector<double>& probabilities = {},
-                     const std::string& mapping = default_mapping)
+                     const std::string& mapping = default_mapping,
+                     double scale = 1.0)
     {
         return from_kernel(kernel_type(
-            points_of(constellation, mapping), noise_variance, probabilities));
+            points_of(constellation, mapping), noise_variance, probabilities, scale));
     }
 
     void set_noise_variance(std::optional<double> variance)
@@ -33,6 +34,9 @@ public:
     }
     void report_noise(double variance) { lock_kernel()->report_noise(variance); }
     double noise_variance() const { return lock_kernel()->noise_variance(); }
+    void report_lock(bool locked) { lock_kernel()->report_lock(locked); }
+    void set_scale(double scale) { lock_kernel()->set_scale(scale); }
+    double scale() const { return lock_kernel()->scale(); }
     int bits() const { return lock_kernel()->bits(); }
 };
 

@@ -23,7 +23,7 @@ public:
                      double speed_time = 1.0,
                      double sway = 0.0,
                      double sway_time = 1.0,
-                     uint64_t seed = 0)
+                     optional_seed seed = std::nullopt)
     {
         return from_kernel(kernel_type(
             samp_rate, pol_linewidth, speed, speed_time, sway, sway_time, seed));
@@ -35,7 +35,7 @@ public:
     void set_speed_time(double seconds) { lock_kernel()->set_speed_time(seconds); }
     void set_sway(double rms) { lock_kernel()->set_sway(rms); }
     void set_sway_time(double seconds) { lock_kernel()->set_sway_time(seconds); }
-    void reset(uint64_t seed) { lock_kernel()->reset(seed); }
+    void reset(optional_seed seed) { lock_kernel()->reset(seed); }
 
     double samp_rate() const { return lock_kernel()->samp_rate(); }
     double pol_linewidth() const { return lock_kernel()->pol_linewidth(); }

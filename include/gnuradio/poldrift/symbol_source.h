@@ -16,9 +16,8 @@ public:
     using sptr = std::shared_ptr<symbol_source>;
 
     //! Draws evenly from \p table, as GNU Radio's uniform source does with each of
-    //! \p stream_seeds. A warning about two sources with one \p seed names that.
+    //! \p stream_seeds.
     static sptr make(const std::vector<gr_complex>& table,
-                     uint64_t seed,
                      std::pair<int, int> stream_seeds);
 };
 

@@ -27,7 +27,8 @@ public:
                      double clock_offset = 0.0,
                      reals clipping = {},
                      reals enob = {},
-                     bool transmits = false)
+                     bool transmits = false,
+                     double converter_rate = 0.0)
     {
         return from_kernel(kernel_type(samp_rate,
                                        iq_skew,
@@ -39,7 +40,8 @@ public:
                                        clock_offset,
                                        clipping,
                                        enob,
-                                       transmits));
+                                       transmits,
+                                       converter_rate));
     }
 
     void set_iq_gain_db(const reals& db) { lock_kernel()->set_iq_gain_db(db); }

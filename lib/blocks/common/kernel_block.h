@@ -4,7 +4,6 @@
 #include "buffer_limits.h"
 #include "command_queue.h"
 #include "ports.h"
-#include "seed_watch.h"
 #include "tag_router.h"
 
 #include <gnuradio/poldrift/kernel_owner.h>
@@ -14,11 +13,6 @@
 #include <utility>
 
 namespace gr::poldrift {
-
-template <typename Kernel, typename = void>
-constexpr bool has_seed = false;
-template <typename Kernel>
-constexpr bool has_seed<Kernel, decltype(void(std::declval<Kernel>().seed()))> = true;
 
 //! What every adapter needs around its kernel: locking, commands and tags. Derive from
 //! fixed_rate_block, below, or from any_rate_block.
@@ -36,6 +30,18 @@ public:
         return d_items_taken;
     }
 
+    void set_length_key(const std::string& key) final
+    {
+        const auto lock = lock_kernel();
+        d_tags.length_key = pmt::mp(key);
+    }
+
+    std::string length_key() const final
+    {
+        const auto lock = lock_kernel();
+        return pmt::symbol_to_string(d_tags.length_key);
+    }
+
     bool check_topology(int /*inputs*/, int outputs) override
     {
         d_buffer_limits.restore(*this, outputs);
@@ -51,16 +57,6 @@ public:
             this->set_output_multiple(1);
         }
         d_buffer_limits.note_allocated(*this);
-        if constexpr (has_seed<kernel_type>) {
-            const uint64_t seed = lock_kernel()->seed();
-            d_seed_watch.start(this->name(), this->alias(), seed, *this->d_logger);
-        }
-        return true;
-    }
-
-    bool stop() override
-    {
-        d_seed_watch.stop();
         return true;
     }
 
@@ -107,6 +103,8 @@ protected:
         return static_cast<uint64_t>(
             std::ceil(static_cast<double>(count) * rate() - 1e-6));
     }
+
+    bool is_length_tag(const gr::tag_t& tag) const { return d_tags.is_length(tag); }
 
     //! Sees each tag of an any_rate_block, just before its item is processed. Returns
     //! whether it goes on.
@@ -199,13 +197,16 @@ protected:
     }
 
     //! Tags x and y at an output \p item, counted from the start of this call of work().
-    void tag_outputs(size_t item, const pmt::pmt_t& key, const pmt::pmt_t& value)
+    void tag_outputs(size_t item,
+                     const pmt::pmt_t& key,
+                     const pmt::pmt_t& value,
+                     const pmt::pmt_t& srcid = {})
     {
         gr::tag_t tag;
         tag.offset = d_tags.written() + item;
         tag.key = key;
         tag.value = value;
-        tag.srcid = this->alias_pmt();
+        tag.srcid = srcid ? srcid : this->alias_pmt();
         d_tags.hold(0, tag);
         d_tags.hold(1, tag);
     }
@@ -229,7 +230,6 @@ private:
     tag_router d_tags;
     buffer_limits d_buffer_limits;
     int d_burst = 1;
-    seed_watch d_seed_watch;
 };
 
 //! For a sync_block or a sync_decimator.

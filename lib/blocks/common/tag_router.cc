@@ -15,16 +15,16 @@ gr::tag_t changed_tag(gr::tag_t tag, uint64_t offset, const pmt::pmt_t& value)
 
 } // namespace
 
-bool is_length_tag(const gr::tag_t& tag)
+bool tag_router::is_length(const gr::tag_t& tag) const
 {
-    return pmt::is_integer(tag.value) && pmt::to_long(tag.value) > 0 &&
-           pmt::is_symbol(tag.key) &&
-           pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
+    const bool is_ours = pmt::eq(tag.key, d_frame_key) && pmt::eq(tag.srcid, d_deframer);
+    return (is_ours || pmt::eq(tag.key, length_key)) && pmt::is_integer(tag.value) &&
+           pmt::to_long(tag.value) > 0;
 }
 
 void tag_router::route(const gr::tag_t& tag, const way& to)
 {
-    if (is_length_tag(tag)) {
+    if (is_length(tag)) {
         route_length(tag, to);
         return;
     }

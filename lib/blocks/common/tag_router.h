@@ -8,8 +8,8 @@
 
 namespace gr::poldrift {
 
-//! GNU Radio leaves the key to the user. Its own are packet_len, frame_len and the like.
-bool is_length_tag(const gr::tag_t& tag);
+//! The srcid of the deframer's "frame_len". That tag is ours, so it is always a length.
+inline const char* const deframer_srcid = "poldrift deframer";
 
 //! Carries tags from a block's inputs to its outputs, over its delay and its change of
 //! rate. They wait here for their items, since unlock() would clear them from a buffer.
@@ -26,6 +26,8 @@ public:
     };
 
     tag_router() { d_waiting.reserve(64); }
+
+    bool is_length(const gr::tag_t& tag) const;
 
     //! The offset of \p tag is that of its input item.
     void route(const gr::tag_t& tag, const way& to);
@@ -52,6 +54,8 @@ public:
         d_written += count;
     }
 
+    pmt::pmt_t length_key = pmt::mp("packet_len");
+
 private:
     struct waiting_tag {
         int output;
@@ -69,6 +73,8 @@ private:
     void route_length(const gr::tag_t& tag, const way& to);
 
     const pmt::pmt_t d_rate_key = pmt::mp("rx_rate");
+    const pmt::pmt_t d_frame_key = pmt::mp("frame_len");
+    const pmt::pmt_t d_deframer = pmt::mp(deframer_srcid);
     std::vector<waiting_tag> d_waiting;
     std::vector<packet_end> d_packet_ends;
     uint64_t d_written = 0;

@@ -2,9 +2,11 @@
 #include <gnuradio/poldrift/kernel/receiver.h>
 
 #include "equalizer/tap_shapes.h"
+#include "front_end/dispersion_watch.h"
 #include "front_end/front_feed.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
+#include "kernel/core/chromatic.h"
 #include "second_pass/second_pass.h"
 #include "training/frame_traits.h"
 
@@ -64,11 +66,33 @@ public:
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
     {
-        front->trust_line(trusts_line);
         sink.frame_listener = frame_listener ? &frame_listener : nullptr;
         d_sink = &sink;
-        front->process(x, y, count, *this, team.get());
+        for (size_t done = 0; done < count;) {
+            const size_t part = watch ? std::min(count - done, watch->missing()) : count;
+            front->trust_line(trusts_line);
+            front->process(x + done, y + done, part, *this, team.get());
+            const auto spread = !watch
+                                    ? std::nullopt
+                                    : watch->take(x + done,
+                                                  y + done,
+                                                  part,
+                                                  back.state() == receiver_state::locked,
+                                                  front->stage().plan.spread);
+            if (spread) {
+                params.ps_per_nm =
+                    *spread / dispersion_spread(params.symbol_rate, 1, wavelength);
+                front = new_front(params);
+                begin_anew();
+            }
+            done += part;
+        }
         d_sink = nullptr;
+    }
+
+    void find_dispersion(bool finds)
+    {
+        finds ? void(watch.emplace(front->stage().plan)) : watch.reset();
     }
 
     //! The next samples reach the back end after the front end's delay, and spread by
@@ -116,6 +140,7 @@ public:
             fresh->back.tracker().known().set(training[0], training[1]);
             fresh->training = training;
         }
+        fresh->find_dispersion(watch.has_value());
         fresh->team = team;
         fresh->nthreads = nthreads;
         fresh->listener = listener;
@@ -126,7 +151,8 @@ public:
     parameters params;
     double wavelength;
     std::unique_ptr<front_feed> front;
-    std::shared_ptr<thread_team> team; // none for one thread
+    std::optional<dispersion_watch> watch; // unless the dispersion was given
+    std::shared_ptr<thread_team> team;     // none for one thread
     int nthreads = 1;
     back_end back;
     std::unique_ptr<second_pass> opening; // after a rewind
@@ -350,17 +376,19 @@ receiver::receiver(const point_list& constellation,
                    double samp_rate,
                    double symbol_rate,
                    double rolloff,
-                   double ps_per_nm,
+                   std::optional<double> ps_per_nm,
                    int num_taps,
                    double wavelength,
                    const std::vector<double>& probabilities,
                    double freq_offset)
     : d_impl(std::make_unique<impl>(
           alphabet(constellation, probabilities),
-          parameters{ samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset, 0.0 },
+          parameters{
+              samp_rate, symbol_rate, rolloff, ps_per_nm.value_or(0), freq_offset, 0.0 },
           num_taps,
           wavelength))
 {
+    d_impl->find_dispersion(!ps_per_nm);
 }
 
 receiver::receiver(receiver&& other) noexcept = default;
@@ -419,8 +447,15 @@ void receiver::set_params(const parameters& params)
     if (for_front(params) != for_front(d_impl->params)) {
         d_impl->front = d_impl->new_front(params);
         d_impl->begin_anew();
+        d_impl->find_dispersion(d_impl->watch && params.ps_per_nm == ps_per_nm());
     }
     d_impl->params = params;
+}
+
+void receiver::set_ps_per_nm(std::optional<double> ps_per_nm)
+{
+    set(&parameters::ps_per_nm, ps_per_nm.value_or(params().ps_per_nm));
+    d_impl->find_dispersion(!ps_per_nm);
 }
 
 void receiver::reset()

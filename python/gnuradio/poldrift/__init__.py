@@ -5,18 +5,18 @@ All that `import poldrift` has is here too, under the same names. Each block has
 same name in `kernel`, which works on arrays.
 """
 
-import importlib as _importlib
 import sys as _sys
 from importlib.util import find_spec as _find_spec
 from typing import Any as _Any
 
 import poldrift as _library
 from poldrift import *  # noqa: F403
+from poldrift import locations
 from poldrift._shared import loading as _loading
 
-from . import _aliases
-
-_sys.meta_path.insert(0, _aliases.Finder())
+# Stored pickles and flowgraphs name these two modules.
+_sys.modules[f"{__name__}.kernel"] = _library.kernel
+_sys.modules[f"{__name__}.locations"] = locations
 __all__ = [*_library.__all__]
 
 if _loading.built_files(__name__) and _find_spec("gnuradio.gr"):
@@ -32,6 +32,4 @@ if _loading.built_files(__name__) and _find_spec("gnuradio.gr"):
 
 def __getattr__(name: str) -> _Any:
     """Also says what to install, where a block is asked for and there are none."""
-    if _aliases.home_of(name):
-        return _importlib.import_module(f".{name}", __name__)
     return getattr(_library, name)

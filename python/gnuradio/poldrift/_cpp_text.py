@@ -67,6 +67,10 @@ def vector(parameter: Parameter, kind: str = "gr_complex") -> str:
     return f"std::vector<{kind}>{{{', '.join(_items(parameter, kind))}}}"
 
 
+def text(parameter: Parameter) -> str:
+    return json.dumps(parameter(), ensure_ascii=False)
+
+
 def optional(parameter: Parameter, given: Parameter) -> str:
     """A double that counts only while `given` is true."""
     condition = str(given).replace("True", "true").replace("False", "false")

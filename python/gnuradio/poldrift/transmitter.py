@@ -9,6 +9,7 @@ from gnuradio import blocks, gr
 from numpy.typing import ArrayLike
 
 from poldrift import Frame
+from poldrift._native import seed_or_fresh
 from poldrift._shared.checks import Array, require_positive, whole_number
 from poldrift.link.carriers import carriers
 from poldrift.link.pulses import check_rolloff
@@ -39,7 +40,8 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         constellation: From 2 to 4,096 points, or a digital.constellation.
         sps: Samples per symbol, a whole number from 1 to 64. With 1 there is no pulse.
         rolloff: Of the pulses, from 0.01 to 1.
-        seed: From 0 to 2**64 - 1. The same seed gives the same symbols, 0 included.
+        seed: From 0 to 2**64 - 1. The same seed gives the same symbols, 0 included. With None
+            it draws a fresh one, which `seed()` returns.
         probabilities: For a shaped signal: one for each point, with a sum of 1.
         frame: Puts the random symbols into frames. Outputs 2 and 3 then have the known ones too.
         tx_linewidth: Of the laser, in Hz. Its phase noise comes before any dispersion.
@@ -54,7 +56,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         constellation: Any,
         sps: int = 2,
         rolloff: float = 0.2,
-        seed: int = 0,
+        seed: int | None = None,
         probabilities: ArrayLike | None = None,
         frame: Frame | None = None,
         tx_linewidth: float = 0.0,
@@ -64,7 +66,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
     ) -> None:
         self._sps = whole_number("sps", sps, 1, 64)
         check_rolloff(rolloff)
-        seeds = _stream_seeds(seed)
+        self._seed = seed = seed_or_fresh(seed)
         points = checked_points(constellation)
         copies = copies_in_table(probabilities, len(points))
         rms = math.sqrt(np.average(abs(points.astype(complex)) ** 2, weights=copies))
@@ -87,8 +89,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         item = gr.sizeof_gr_complex
         super().__init__("transmitter", gr.io_signature(0, 0, 0), gr.io_signature(4, 4, item))
         table = np.repeat(points, copies).tolist()
-        self._symbols = symbol_source(table, seed, seeds)
-        self._symbols.set_block_alias(f"{self.alias()}'s symbols")
+        self._symbols = symbol_source(table, _stream_seeds(seed))
         sent = self._symbols if frame is None else framer(frame)
         for port in 0, 1:
             if frame is not None:
@@ -101,7 +102,7 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
         for place, laser in lasers.items():
             pulses = self._pulses
             if place:
-                symbols = symbol_source(table, laser["seed"], _stream_seeds(laser["seed"]))
+                symbols = symbol_source(table, _stream_seeds(laser["seed"]))
                 pulses = self._join(symbols, pulse_shaper(self._sps, rolloff, 1 / rms))
             sources.append(self._join(pulses, channel(**laser)))
         self._send(sources or [self._pulses])
@@ -121,10 +122,9 @@ class transmitter(gr.hier_block2):  # type: ignore[misc]
                 self.connect((source, port), (total, index))
             self.connect(total, (self, port))
 
-    def set_block_alias(self, alias: str) -> None:
-        """Names it in logs."""
-        self._impl.set_block_alias(alias)
-        self._symbols.set_block_alias(f"{alias}'s symbols")
+    def seed(self) -> int:
+        """The one that was given or drawn."""
+        return self._seed
 
     def taps(self) -> Array:
         """The pulse, at the scale that takes the points to unit power."""

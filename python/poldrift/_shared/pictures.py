@@ -17,15 +17,15 @@ def as_text(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def check_picture(path: Path, *inputs: Path) -> None:
+def check_picture(path: Path, *inputs: Path, overwrite: bool) -> None:
     """To be called before the work whose result is to be drawn."""
-    check_outputs([path], inputs)
+    check_outputs([path], inputs, overwrite)
     optional("matplotlib", "A plot")
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"a plot must be named .png, .svg or .pdf, got {path}")
 
 
 def save_figure(figure: Any, path: PathLike) -> None:
-    check_picture(Path(path))
+    check_picture(Path(path), overwrite=True)
     with atomic_files([Path(path)]) as (file,):
         figure.savefig(file, format=Path(path).suffix[1:].lower())

@@ -21,7 +21,7 @@ void bind_amplified_fibre(py::module_& into)
               double,
               double,
               double,
-              any_seed,
+              optional_seed,
               double,
               double,
               int>("samp_rate"_a,
@@ -35,7 +35,7 @@ void bind_amplified_fibre(py::module_& into)
                    "mean_dgd"_a = 0.0,
                    "pol_linewidth"_a = 0.0,
                    "mean_pdl_db"_a = 0.0,
-                   "seed"_a = 0,
+                   "seed"_a = py::none(),
                    "wavelength"_a = 1550e-9,
                    "accuracy_db"_a = -40.0,
                    "sections"_a = 16)
@@ -61,8 +61,7 @@ void bind_amplified_fibre(py::module_& into)
         .method("osnr_db", &k::osnr_db)
         .method("steps", &k::steps)
         .method("aliasing_db", &k::aliasing_db)
-        .method(
-            "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
+        .method("reset", &k::reset, "seed"_a)
         .process();
     bind_fibre_readings(binding);
 }

@@ -12,7 +12,7 @@ using origin = decltype(kernel::channel::snapshot::offset_origin);
 py::dict save_channel(const kernel::channel& saved)
 {
     const auto& now = saved.save();
-    py::dict fields("samp_rate"_a = now.params.samp_rate,
+    return py::dict("samp_rate"_a = now.params.samp_rate,
                     "laser_linewidth"_a = now.params.laser_linewidth,
                     "pol_linewidth"_a = now.params.pol_linewidth,
                     "noise_voltage"_a = now.params.noise_voltage,
@@ -22,19 +22,10 @@ py::dict save_channel(const kernel::channel& saved)
                     "anchor_index"_a = now.anchor_index,
                     "phase_turns"_a = now.phase_turns,
                     "quaternion"_a = now.quaternion,
-                    "det_turns"_a = now.det_turns);
-    // Format 2 adds the frequency offset. With no trace of one, every release can read
-    // it.
-    if (now.params.freq_offset == 0.0 && now.offset_origin == origin{}) {
-        fields["format"] = 1;
-    } else {
-        fields["freq_offset"] = now.params.freq_offset;
-        fields["offset_origin"] = now.offset_origin;
-    }
-    if (saved.nthreads() > 1) { // a reader that passes over it gets the same bits
-        fields["nthreads"] = saved.nthreads();
-    }
-    return fields;
+                    "det_turns"_a = now.det_turns,
+                    "freq_offset"_a = now.params.freq_offset,
+                    "offset_origin"_a = now.offset_origin,
+                    "nthreads"_a = saved.nthreads());
 }
 
 void load_offset(const saved_state& saved, kernel::channel::snapshot& now)
@@ -74,12 +65,12 @@ void bind_channel(py::module_& into)
 {
     using k = kernel::channel;
     kernel_binding<k>(into, "channel")
-        .init<double, double, double, double, any_seed, bool, double>(
+        .init<double, double, double, double, optional_seed, bool, double>(
             "samp_rate"_a,
             "laser_linewidth"_a = 0.0,
             "pol_linewidth"_a = 0.0,
             "noise_voltage"_a = 0.0,
-            "seed"_a = 0,
+            "seed"_a = py::none(),
             "random_start"_a = true,
             "freq_offset"_a = 0.0)
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
@@ -94,8 +85,7 @@ void bind_channel(py::module_& into)
         .method("phase", &k::phase)
         .method("jones", &k::jones)
         .method("set_state", &k::set_state, "phase"_a, "jones"_a)
-        .method(
-            "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
+        .method("reset", &k::reset, "seed"_a)
         .process()
         .process_with_state<matrix_port, real_port>(
             "As process(), with what each sample saw: (x, y, jones, phase).")

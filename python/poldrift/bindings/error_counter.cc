@@ -29,7 +29,7 @@ py::array_t<float> process_error_counter(guarded<kernel::error_counter>& self,
 
 kernel::error_counter make_error_counter(const any_constellation& constellation,
                                          int max_delay,
-                                         uint64_t skip,
+                                         std::optional<uint64_t> skip,
                                          double averaging,
                                          const std::string& mapping)
 {
@@ -49,7 +49,7 @@ void bind_error_counter(py::module_& into)
         .init_with(make_error_counter,
                    "constellation"_a,
                    "max_delay"_a = k::default_max_delay,
-                   "skip"_a = 0,
+                   "skip"_a = py::none(),
                    "averaging"_a = k::default_averaging,
                    "mapping"_a = default_mapping)
         .parameter("averaging", &k::averaging, &k::set_averaging)

@@ -7,10 +7,10 @@
 namespace gr::poldrift::bindings {
 namespace {
 
-constexpr int counts_format = 1;
+constexpr int counts_format = 2;
 
 template <typename Visit>
-void for_each_count(const Visit& visit)
+void for_each_count(const Visit& visit, int format = counts_format)
 {
     visit("symbols", &error_counts::symbols);
     visit("symbol_errors", &error_counts::symbol_errors);
@@ -52,6 +52,10 @@ void for_each_count(const Visit& visit)
     visit("signal_start", &error_counts::signal_start);
     visit("echo_between", &error_counts::echo_between);
     visit("echo_lag", &error_counts::echo_lag);
+    if (format >= 2) {
+        visit("uncounted_acquiring", &error_counts::uncounted_acquiring);
+        visit("acquired_at", &error_counts::acquired_at);
+    }
 }
 
 auto soft_symbols(const error_counts& counts, size_t stream)
@@ -81,9 +85,11 @@ error_counts restored_counts(const py::dict& fields)
 {
     const saved_state state(fields, "error_counts", counts_format);
     error_counts counts;
-    for_each_count([&](const char* name, auto member) {
-        counts.*member = state.get<std::decay_t<decltype(counts.*member)>>(name);
-    });
+    for_each_count(
+        [&](const char* name, auto member) {
+            counts.*member = state.get<std::decay_t<decltype(counts.*member)>>(name);
+        },
+        state.format());
     using columns = std::tuple<std::vector<sample>, std::vector<int>, std::vector<float>>;
     const auto streams = state.get<std::array<columns, 2>>("soft_symbols");
     for (size_t stream = 0; stream < 2; ++stream) {

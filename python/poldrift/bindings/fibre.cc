@@ -9,8 +9,10 @@ namespace {
 // docs/reproducibility.md lists these keys.
 py::dict save_fibre(const kernel::fibre& saved)
 {
-    const auto [params, walk, x_history, y_history, max_dgd, max_pdl_db] = saved.save();
-    py::dict fields("samp_rate"_a = params.samp_rate,
+    const auto [params, walk, x_history, y_history, max_dgd, max_pdl_db, room] =
+        saved.save();
+    const auto [room_dgd, room_pdl_db] = room.value_or(kernel::fibre::means{});
+    return py::dict("samp_rate"_a = params.samp_rate,
                     "mean_dgd"_a = params.mean_dgd,
                     "pol_linewidth"_a = params.pol_linewidth,
                     "mean_pdl_db"_a = params.mean_pdl_db,
@@ -22,22 +24,22 @@ py::dict save_fibre(const kernel::fibre& saved)
                     "anchor_index"_a = walk.anchor_index,
                     "hinges"_a = walk.hinges,
                     "x_history"_a = x_history,
-                    "y_history"_a = y_history);
-    // Format 2 adds the maxima. Where they are the means, every release can read it.
-    if (max_dgd == params.mean_dgd && max_pdl_db == params.mean_pdl_db) {
-        fields["format"] = 1;
-    } else {
-        fields["max_dgd"] = max_dgd;
-        fields["max_pdl_db"] = max_pdl_db;
-    }
-    return fields;
+                    "y_history"_a = y_history,
+                    "max_dgd"_a = max_dgd,
+                    "max_pdl_db"_a = max_pdl_db,
+                    "room_dgd"_a = room_dgd,
+                    "room_pdl_db"_a = room_pdl_db);
 }
 
 kernel::fibre load_fibre(const saved_state& saved)
 {
     const auto maximum = [&](const char* key) {
-        return saved.format() >= 2 ? std::optional(saved.get<double>(key)) : std::nullopt;
+        return saved.format() >= 2 ? saved.get<std::optional<double>>(key) : std::nullopt;
     };
+    std::optional<kernel::fibre::means> room;
+    if (saved.format() >= 3) {
+        room = { saved.get<double>("room_dgd"), saved.get<double>("room_pdl_db") };
+    }
     return kernel::fibre({ { saved.get<double>("samp_rate"),
                              saved.get<double>("mean_dgd"),
                              saved.get<double>("pol_linewidth"),
@@ -52,7 +54,8 @@ kernel::fibre load_fibre(const saved_state& saved)
                            saved.get<std::vector<sample>>("x_history"),
                            saved.get<std::vector<sample>>("y_history"),
                            maximum("max_dgd"),
-                           maximum("max_pdl_db") });
+                           maximum("max_pdl_db"),
+                           room });
 }
 
 } // namespace
@@ -63,13 +66,13 @@ void bind_fibre(py::module_& into)
     using maximum = std::optional<double>;
     kernel_binding<k> binding(into, "fibre");
     binding
-        .init<double, double, double, double, int, any_seed, maximum, maximum>(
+        .init<double, double, double, double, int, optional_seed, maximum, maximum>(
             "samp_rate"_a,
             "mean_dgd"_a = 0.0,
             "pol_linewidth"_a = 0.0,
             "mean_pdl_db"_a = 0.0,
             "sections"_a = 16,
-            "seed"_a = 0,
+            "seed"_a = py::none(),
             "max_dgd"_a = py::none(),
             "max_pdl_db"_a = py::none())
         .method("samp_rate", &k::samp_rate)
@@ -83,10 +86,9 @@ void bind_fibre(py::module_& into)
         .method("delay", &k::delay)
         .method("update_interval", &k::update_interval)
         .method("sample_index", &k::sample_index)
-        .method(
-            "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
+        .method("reset", &k::reset, "seed"_a)
         .process()
-        .pickle(2, save_fibre, load_fibre);
+        .pickle(3, save_fibre, load_fibre);
     bind_fibre_readings(binding);
 }
 

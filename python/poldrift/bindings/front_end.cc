@@ -9,11 +9,12 @@ void bind_front_end(py::module_& into)
 {
     using k = kernel::front_end;
     kernel_binding<k>(into, "front_end")
-        .init<double, double, double, double, double>("samp_rate"_a,
-                                                      "symbol_rate"_a,
-                                                      "rolloff"_a = 0.2,
-                                                      "ps_per_nm"_a = 0.0,
-                                                      "wavelength"_a = 1550e-9)
+        .init<double, double, double, std::optional<double>, double>(
+            "samp_rate"_a,
+            "symbol_rate"_a,
+            "rolloff"_a = 0.2,
+            "ps_per_nm"_a = py::none(),
+            "wavelength"_a = 1550e-9)
         .method("samp_rate", &k::samp_rate)
         .method("symbol_rate", &k::symbol_rate)
         .method("rolloff", &k::rolloff)

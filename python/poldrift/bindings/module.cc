@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/kernel_binding.h"
 
+#include <gnuradio/poldrift/kernel/seed.h>
 #include <gnuradio/poldrift/kernel/vector_target.h>
 
 #include "block_list.h"
@@ -13,6 +14,7 @@ POLDRIFT_BLOCKS
 
 void bind_baselines(py::module_& module);
 void bind_constellations(py::module_& module);
+void bind_dispersion_search(py::module_& module);
 void bind_frames(py::module_& module);
 void bind_error_counts(const py::module_& module);
 
@@ -34,8 +36,16 @@ void bind_vector_targets(py::module_& module)
 PYBIND11_MODULE(_native, module)
 {
     module.attr("__version__") = POLDRIFT_VERSION;
+    module.def(
+        "seed_or_fresh",
+        [](const given<optional_seed>& seed) {
+            return seed_or_fresh(seed.convert("seed"));
+        },
+        "seed"_a,
+        docstrings("kernel/seed.h").of_function("seed_or_fresh").c_str());
     bind_constellations(module);
     bind_baselines(module);
+    bind_dispersion_search(module);
     bind_frames(module);
     bind_error_counts(module);
 

@@ -10,12 +10,14 @@ kernel::soft_demapper
 make_soft_demapper(const any_constellation& constellation,
                    std::optional<double> noise_variance,
                    const std::optional<std::vector<double>>& probabilities,
-                   const std::string& mapping)
+                   const std::string& mapping,
+                   double scale)
 {
     return kernel::soft_demapper(
         kernel::constellation_points(constellation.given, mapping),
         noise_variance,
-        probabilities.value_or(std::vector<double>()));
+        probabilities.value_or(std::vector<double>()),
+        scale);
 }
 
 py::array_t<float> demap_stream(guarded<kernel::soft_demapper>& self,
@@ -34,7 +36,14 @@ auto process_soft_demapper(guarded<kernel::soft_demapper>& self,
                            const array_like& y)
 {
     const input_streams in(x, y);
-    return std::tuple(demap_stream(self, x), demap_stream(self, y));
+    const auto kernel = lock_kernel_of(self);
+    const size_t count = kernel->output_count(in.count());
+    const real_port x_bits(count);
+    const real_port y_bits(count);
+    without_gil([&] {
+        kernel->process(in.x.data(), in.y.data(), x_bits.items, y_bits.items, in.count());
+    });
+    return std::tuple(x_bits.first(count), y_bits.first(count));
 }
 
 } // namespace
@@ -47,9 +56,12 @@ void bind_soft_demapper(py::module_& into)
                    "constellation"_a,
                    "noise_variance"_a = py::none(),
                    "probabilities"_a = py::none(),
-                   "mapping"_a = default_mapping)
+                   "mapping"_a = default_mapping,
+                   "scale"_a = 1.0)
         .parameter("noise_variance", &k::noise_variance, &k::set_noise_variance)
         .method("report_noise", &k::report_noise, "noise_variance"_a)
+        .parameter("scale", &k::scale, &k::set_scale)
+        .method("report_lock", &k::report_lock, "locked"_a)
         .method("bits", &k::bits)
         .kernel_method("demap",
                        demap_stream,

@@ -52,14 +52,14 @@ void bind_sop_motion(py::module_& into)
 {
     using k = kernel::sop_motion;
     kernel_binding<k>(into, "sop_motion")
-        .init<double, double, double, double, double, double, any_seed>(
+        .init<double, double, double, double, double, double, optional_seed>(
             "samp_rate"_a,
             "pol_linewidth"_a = 0.0,
             "speed"_a = 0.0,
             "speed_time"_a = 1.0,
             "sway"_a = 0.0,
             "sway_time"_a = 1.0,
-            "seed"_a = 0)
+            "seed"_a = py::none())
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
         .parameter("pol_linewidth", &k::pol_linewidth, &k::set_pol_linewidth)
         .parameter("speed", &k::speed, &k::set_speed)
@@ -69,8 +69,7 @@ void bind_sop_motion(py::module_& into)
         .method("seed", &k::seed)
         .method("sample_index", &k::sample_index)
         .method("jones", &k::jones)
-        .method(
-            "reset", [](k& self, any_seed seed) { self.reset(seed); }, "seed"_a)
+        .method("reset", &k::reset, "seed"_a)
         .process()
         .process_with_state<matrix_port>(
             "As process(), with each sample's matrix: (x, y, jones).")

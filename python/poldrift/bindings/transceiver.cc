@@ -61,17 +61,19 @@ void bind_transceiver(py::module_& into)
               shared_clock,
               reals,
               reals,
-              bool>("samp_rate"_a,
-                    "iq_skew"_a = 0.0,
-                    "iq_gain_db"_a = 0.0,
-                    "iq_phase"_a = 0.0,
-                    "dc_offset"_a = 0.0,
-                    "xy_skew"_a = 0.0,
-                    "bandwidth"_a = 0.0,
-                    "clock_offset"_a = 0.0,
-                    "clipping"_a = 0.0,
-                    "enob"_a = 0.0,
-                    "transmits"_a = false)
+              bool,
+              double>("samp_rate"_a,
+                      "iq_skew"_a = 0.0,
+                      "iq_gain_db"_a = 0.0,
+                      "iq_phase"_a = 0.0,
+                      "dc_offset"_a = 0.0,
+                      "xy_skew"_a = 0.0,
+                      "bandwidth"_a = 0.0,
+                      "clock_offset"_a = 0.0,
+                      "clipping"_a = 0.0,
+                      "enob"_a = 0.0,
+                      "transmits"_a = false,
+                      "converter_rate"_a = 0.0)
         .method("samp_rate", &k::samp_rate)
         .method("iq_skew", &k::iq_skew)
         .parameter("iq_gain_db", &k::iq_gain_db, &k::set_iq_gain_db)
@@ -83,6 +85,7 @@ void bind_transceiver(py::module_& into)
         .parameter("clipping", &k::clipping, &k::set_clipping)
         .parameter("enob", &k::enob, &k::set_enob)
         .method("transmits", &k::transmits)
+        .method("converter_rate", &k::converter_rate)
         .method("delay", &k::delay)
         .process();
 }

@@ -3,16 +3,15 @@
 
 import argparse
 import math
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from .. import recording
-from ..link import Link, noise_voltage_from_osnr, noise_voltage_from_snr
+from ..link.settings import SETTINGS
 from ..logs import Options, files_read, read_states
 from .common import Outcome, engineering, number, progress_bar, whole
 from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
-from .link_options import LINK_OPTIONS, check_all_are_used, flag, link_options, link_value
+from .link_options import add_link_options, check_all_are_used, described, flag, link_value
 from .log_options import add_log_options, log_options
 
 EPILOG = f"""\
@@ -26,7 +25,7 @@ examples:
   poldrift apply tx.npy -o rx.npy --samp-rate 120G --mean-dgd 10p --ps-per-nm 1360
   poldrift apply tx.npy -o rx.npy --samp-rate 128G --spans 10 --launch-dbm 2 --rx-enob 5
   poldrift apply tx.npy -o rx.npy --samp-rate 32G --replay log.csv --speedup 1G
-  poldrift apply x.dat y.dat --format sc16 -o rx.npy --samp-rate 25M --snr-db 15
+  poldrift apply x.dat y.dat --format sc16 -o rx.npy --samp-rate 25M --snr-db 15 --sps 4
   poldrift apply scope.mat --x ch1,ch2 --y ch3,ch4 -o rx.npy --samp-rate 80G"""
 
 
@@ -52,8 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="HZ",
         help="the sample rate, which is needed unless the input states it",
     )
-    for name, add_to_group, help_text in link_options(parser):
-        add_to_group(flag(name), type=link_value, default=getattr(Link, name), **help_text)
+    add_link_options(parser, type=link_value)
     add("--motion", type=Path, metavar="JSON", help="imitate a fibre, from poldrift fit --json")
     add("--replay", type=Path, metavar="LOG", help="play a polarimeter's log")
     add(
@@ -63,34 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="run the motion or the replay this many times as fast (default 1)",
     )
     add("--repeat", action="store_true", help="play the log again and again, not only once")
-    noise = parser.add_mutually_exclusive_group().add_argument
-    noise(
-        "--noise-voltage",
-        type=number,
-        default=0.0,
-        metavar="RMS",
-        help="add noise of this complex RMS to each stream",
-    )
-    noise(
-        "--snr-db", type=number, metavar="DB", help="add noise for this Es/N0 on each polarization"
-    )
-    noise("--osnr-db", type=number, metavar="DB", help="add noise for this OSNR in 12.5 GHz")
-    add("--sps", type=number, default=1.0, help="samples per symbol, for --snr-db (default 1)")
-    add(
-        "--signal-power",
-        type=number,
-        metavar="POWER",
-        help="the input's mean power on one stream (default: it is measured)",
-    )
-    add(
-        "--seed",
-        type=_seed,
-        default=0,
-        help="the seed, from 0 to 2^64 - 1, or 'random' (default 0)",
-    )
+    for name, kind in ("sps", number), ("signal_power", link_value), ("seed", _seed):
+        add(flag(name), type=kind, **described(name))
     add(
         "--identity-start",
-        action="store_true",
+        action="store_false",
+        dest="random_start",
         help="start from phase 0 and the identity matrix, and not at random",
     )
     add("--jones", metavar="FILE", help="write each sample's Jones matrix, raw or .npy")
@@ -101,28 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the threads of the spans and the channel (default: chosen from the cores)",
     )
-    add("--force", action="store_true", help="replace existing outputs, though never an input")
     add_log_options(parser)
-
-
-def _power_and_noise(
-    arguments: argparse.Namespace, source: recording.Recording, given: Collection[str]
-) -> dict[str, float]:
-    """The arguments of `apply_channel` that depend on the signal's power."""
-    found = {"noise_voltage": float(arguments.noise_voltage)}
-    has_levels = any(name.endswith(("spans", "dc_offset", "clipping", "enob")) for name in given)
-    if arguments.snr_db is None and arguments.osnr_db is None and not has_levels:
-        return found
-    samp_rate = recording.sample_rate(source, arguments.samp_rate)
-    power = arguments.signal_power
-    if power is None:
-        with progress_bar("Measuring the power") as progress:
-            power = recording.mean_power(source, progress)
-    if arguments.snr_db is not None:
-        found["noise_voltage"] = noise_voltage_from_snr(arguments.snr_db, power, arguments.sps)
-    elif arguments.osnr_db is not None:
-        found["noise_voltage"] = noise_voltage_from_osnr(arguments.osnr_db, samp_rate, power)
-    return found | ({"signal_power": power} if has_levels else {})
 
 
 def _measured_fibre(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -161,21 +116,18 @@ def _time_covered(applied: recording.Applied) -> str:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     given = {
-        name: getattr(arguments, name)
-        for name in LINK_OPTIONS
-        if getattr(arguments, name) != getattr(Link, name)
+        name: value
+        for name, value in vars(arguments).items()
+        if name in SETTINGS and name != "samp_rate" and value != SETTINGS[name].default
     }
     check_all_are_used(given)
     source = open_input(arguments)
     measured_fibre = _measured_fibre(arguments)
-    given |= _power_and_noise(arguments, source, given)
     with progress_bar("Applying") as progress:
         applied = recording.apply_channel(
             source,
             arguments.output,
             arguments.samp_rate,
-            seed=arguments.seed,
-            random_start=not arguments.identity_start,
             jones_file=arguments.jones,
             phase_file=arguments.phase,
             overwrite=arguments.force,
@@ -192,17 +144,16 @@ def run(arguments: argparse.Namespace) -> Outcome:
         read.append(f"{rate} from {source.rate_variable}")
     facts = {"samples": applied.samples, **applied.settings, "files": files}
     line = ""
-    if arguments.spans:
-        link = Link(applied.settings["samp_rate"], **given)
-        osnr_db = link.osnr_db if math.isfinite(link.osnr_db) else None
-        facts |= {"osnr_db": osnr_db, "total_ps_per_nm": link.total_ps_per_nm}
-        line = f"\nThe OSNR is {link.osnr_db:.1f} dB, "
-        line += f"and the dispersion is {link.total_ps_per_nm:g} ps/nm"
+    if "spans" in given:
+        osnr_db = applied.osnr_db if math.isfinite(applied.osnr_db) else None
+        facts |= {"osnr_db": osnr_db, "total_ps_per_nm": applied.total_ps_per_nm}
+        line = f"\nThe OSNR is {applied.osnr_db:.1f} dB, "
+        line += f"and the dispersion is {applied.total_ps_per_nm:g} ps/nm"
     return (
         facts | ({"variables": source.variables} if source.variables else {}),
         (f"Read {', '.join(read)}\n" if read else "")
         + f"Wrote {applied.samples} samples to {', '.join(files)} "
-        f"(seed {applied.settings['seed']}, noise voltage {given['noise_voltage']:.6g})"
+        f"(seed {applied.settings['seed']}, noise voltage {applied.settings['noise_voltage']:.6g})"
         + line
         + _time_covered(applied),
     )

@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         **log_options(arguments), format=arguments.format, x=arguments.x, y=arguments.y
     )
     if arguments.plot:
-        check_picture(arguments.plot, *logs.files_read(files, options))
+        check_picture(arguments.plot, *logs.files_read(files, options), overwrite=arguments.force)
     with progress_bar("Reading") as progress:
         found = logs.read_measurement(files, options, progress)
     result = _FITS[found.kind](found.values, times=found.times, confidence=arguments.confidence)

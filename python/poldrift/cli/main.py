@@ -38,6 +38,10 @@ def _parser() -> Parser:
             name, help=module.__doc__, description=module.__doc__, epilog=module.EPILOG
         )
         module.add_arguments(command)
+        if name in _USAGES:
+            command.add_argument(
+                "--force", action="store_true", help="replace existing outputs, but never an input"
+            )
         command.add_argument("--json", action="store_true", help="print the result as JSON")
         command.add_argument(
             "--traceback", action="store_true", help="on failure, show where it arose"

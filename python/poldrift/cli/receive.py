@@ -33,7 +33,7 @@ examples:
   poldrift receive scope.csv --modulation 16qam --frame 400zr --llrs bits.npy
   poldrift receive scope.mat --samp-rate 100G --symbol-rate 50G --modulation 16qam \\
       --rolloff 0.1 -o symbols.npy
-  poldrift receive rx.sigmf-meta --symbol-rate 32G --modulation qpsk --ps-per-nm auto \\
+  poldrift receive rx.sigmf-meta --symbol-rate 32G --modulation qpsk \\
       --sent tx.npy --plot rx.png
   poldrift receive x.cf32 y.cf32 --samp-rate 80G --symbol-rate 32G --modulation 64qam \\
       --entropy 5.8 --sent xi.csv xq.csv yi.csv yq.csv --jones jones.npz --json"""
@@ -76,9 +76,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--ps-per-nm",
         type=_dispersion,
+        default="auto",
         metavar="DISPERSION",
-        help="the link's dispersion, positive for standard fibre, or auto to search (default: 0 if "
-        "the symbol rate and the modulation are given, and else auto)",
+        help="the link's dispersion, positive for standard fibre, or auto to search (default)",
     )
     add(
         "--freq-offset",
@@ -132,7 +132,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the channel's rotation against time for poldrift fit, as .npy, .npz or .csv",
     )
-    add("--force", action="store_true", help="replace existing outputs, though never an input")
 
 
 def _finite(value: float) -> float | None:
@@ -222,10 +221,7 @@ def _identified(capture: Recording, arguments: argparse.Namespace) -> receive.Si
     if arguments.modulation is None and (arguments.frame or arguments.entropy is not None):
         raise ValueError("--frame and --entropy need --modulation: such a signal does not show it")
     told = arguments.symbol_rate is not None and arguments.modulation is not None
-    ps_per_nm: Any = (
-        (0.0 if told else "auto") if arguments.ps_per_nm is None else arguments.ps_per_nm
-    )
-    left_to_decode = told and ps_per_nm == "auto"  # which searches in any case
+    left_to_decode = told and arguments.ps_per_nm == "auto"  # which searches in any case
     signal = receive.identify(
         capture,
         arguments.samp_rate,
@@ -233,7 +229,7 @@ def _identified(capture: Recording, arguments: argparse.Namespace) -> receive.Si
         modulation=arguments.modulation and arguments.modulation.lower(),
         rolloff=arguments.rolloff,
         freq_offset=arguments.freq_offset,
-        ps_per_nm=0.0 if left_to_decode else ps_per_nm,
+        ps_per_nm=0.0 if left_to_decode else arguments.ps_per_nm,
         wavelength=arguments.wavelength,
     )
     return replace(signal, found=(*signal.found, "ps_per_nm")) if left_to_decode else signal
@@ -270,7 +266,7 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     extras = [path for path in (arguments.jones, arguments.llrs, arguments.plot) if path]
     check_outputs([output, *extras], inputs)
     if arguments.plot:
-        check_picture(arguments.plot)
+        check_picture(arguments.plot, overwrite=arguments.force)
 
     title = capture.files[0].name
     try:

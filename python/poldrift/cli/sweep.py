@@ -14,6 +14,7 @@ from typing import Any
 
 from .. import sweep
 from .._shared.pictures import check_picture
+from ..link.settings import NOISE, names_in
 from ..sweep.built_in import TABLE
 from ..sweep.labels import quantity
 from ..sweep.params import from_text
@@ -22,7 +23,7 @@ from ..sweep.plan import MOST_POINTS, NO_NOISE_DB
 from ..sweep.point import LINK_DEFAULTS
 from ..sweep.receivers import portable
 from .common import Outcome, number, progress_bar, whole
-from .link_options import LINK_OPTIONS, check_all_are_used, flag, link_options, link_value
+from .link_options import LINK_OPTIONS, add_link_options, check_all_are_used, flag, link_value
 
 _RECEIVERS = "\n".join(f"  {name:<11}{one.summary}" for name, one in TABLE.items())
 EPILOG = f"""\
@@ -111,13 +112,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the file of results; the journal for resuming goes beside it",
     )
     add(
-        "--snr-db",
-        type=_axis,
-        nargs="+",
-        metavar="DB",
-        help="Es/N0 of the noise behind the fibre; with spans it may be left out",
-    )
-    add(
         "--modulation",
         nargs="+",
         default=["qpsk"],
@@ -130,6 +124,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1.0,
         metavar="HZ",
         help="symbols per second (default 1: linewidths are per symbol)",
+    )
+    add(
+        "--rolloff",
+        type=_axis,
+        nargs="+",
+        help="the pulses' roll-off (default 0.35, or less so that neighbours do not overlap)",
     )
     add(
         "--receiver",
@@ -210,8 +210,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the number of local processes (default: one for each core, if memory allows)",
     )
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    for name, add_to_group, help_text in link_options(parser):
-        add_to_group(flag(name), type=_axis, nargs="+", **help_text)
+    add_link_options(parser, type=_axis, nargs="+")
 
 
 def _table(rows: list[list[str]]) -> list[str]:
@@ -292,16 +291,16 @@ def _describe(
 
 def _plan(arguments: argparse.Namespace) -> sweep.Sweep:
     params = dict(arguments.params)
-    for name in "snr_db", *LINK_OPTIONS:
-        if values := getattr(arguments, name):
+    for name in "rolloff", *LINK_OPTIONS:
+        if values := getattr(arguments, name, None):
             if name in params:
                 raise ValueError(f"give {flag(name)} or --param {name}, got both")
             params[name] = list(itertools.chain(*values))
     check_all_are_used([name for name in params if params[name] != [LINK_DEFAULTS.get(name)]])
-    if "snr_db" in params and "noise_voltage" in params:
-        raise ValueError("give --snr-db or --param noise_voltage, got both")
-    if not params.keys() & {"snr_db", "spans", "noise_voltage"}:
-        raise ValueError("give --snr-db, or --spans for the noise of their amplifiers")
+    if len(noises := [name for name in names_in(NOISE) if name in params]) > 1:
+        raise ValueError(f"give {flag(noises[0])} or {flag(noises[1])}, got both")
+    if not noises and "spans" not in params:
+        raise ValueError("give --snr-db or --osnr-db, or --spans for the noise of their amplifiers")
     names = "symbol_rate", "sps", "errors", "symbols", "burst", "settling", "seed", "fibres"
     # A file's name may have a comma.
     receivers = [
@@ -330,13 +329,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.plot:
         kept = arguments.output, Path(f"{arguments.output}.journal")
         files = (file for one in plan.receivers for file in portable(one).files)
-        check_picture(arguments.plot, *kept, *files)
+        check_picture(arguments.plot, *kept, *files, overwrite=arguments.force)
 
     if arguments.scheduler and not arguments.traceback:
         logging.disable(logging.ERROR)  # Dask logs pages on a failure that is reported in a line
     with progress_bar("Sweeping") as progress:
         where = arguments.workers, arguments.scheduler
-        results = sweep.run_sweep(plan, arguments.output, *where, progress)
+        results = sweep.run_sweep(plan, arguments.output, *where, progress, arguments.force)
     penalties = sweep.penalties(results, target, arguments.metric)
     if arguments.plot:
         title = f"Receiver: {plan.receivers[0]}" if len(plan.receivers) == 1 else ""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._native import constellation_points
+from .._native import constellation_points, seed_or_fresh
 from .._shared.checks import MOST_SAMPLES, Array, whole_number, with_shape
 
 _MOST_POINTS = 4096  # as in the receiver and the counter
@@ -40,16 +40,17 @@ def copies_in_table(probabilities: ArrayLike | None, count: int) -> Array:
 
 
 def random_symbols(
-    constellation: Any, count: int, seed: int = 0, probabilities: ArrayLike | None = None
+    constellation: Any, count: int, seed: int | None = None, probabilities: ArrayLike | None = None
 ) -> Array:
     """Independent points of the constellation for x and y, as complex64 of shape (2, count).
 
-    The same seed and count give the same symbols in every release. `probabilities` shapes the
-    signal, and has one value for each point. The points keep their scale.
+    The same seed and count give the same symbols in every release, and with no seed they are
+    fresh. `probabilities` shapes the signal, and has one value for each point. The points
+    keep their scale.
     """
     points = checked_points(constellation)
     table = np.repeat(points, copies_in_table(probabilities, len(points)))
     shape = 2, whole_number("count", count, 0, MOST_SAMPLES)
     # NumPy keeps a bit generator's raw stream the same in every release.
-    draws = np.random.PCG64(whole_number("seed", seed)).random_raw(shape)
+    draws = np.random.PCG64(seed_or_fresh(seed)).random_raw(shape)
     return np.asarray(table[draws % np.uint64(len(table))])

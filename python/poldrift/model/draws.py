@@ -8,6 +8,7 @@ import enum
 
 import numpy as np
 
+from .._native import seed_or_fresh
 from .._shared.checks import Array, whole_number
 
 _WORD = 0xFFFFFFFF
@@ -25,9 +26,9 @@ class Purpose(enum.IntEnum):
     MOTION_SWAY = 8
 
 
-def key_from_seed(seed: int) -> int:
-    """SplitMix64's first output."""
-    key = (whole_number("seed", seed) + 0x9E3779B97F4A7C15) % 2**64
+def key_from_seed(seed: int | None) -> int:
+    """SplitMix64's first output. No draw is made twice, so each may have a fresh seed."""
+    key = (seed_or_fresh(seed) + 0x9E3779B97F4A7C15) % 2**64
     key = (key ^ key >> 30) * 0xBF58476D1CE4E5B9 % 2**64
     key = (key ^ key >> 27) * 0x94D049BB133111EB % 2**64
     return key ^ key >> 31
@@ -56,7 +57,9 @@ def box_muller(a: Array, b: Array) -> tuple[Array, Array]:
     return radius * np.cos(angle), radius * np.sin(angle)
 
 
-def gaussians(seed: int, purpose: Purpose, count: int, first: int = 0, substream: int = 0) -> Array:
+def gaussians(
+    seed: int | None, purpose: Purpose, count: int, first: int = 0, substream: int = 0
+) -> Array:
     """The four unit Gaussians of each of `count` samples from `first`: shape (count, 4)."""
     index = np.arange(whole_number("count", count), dtype=np.uint64)
     index += np.uint64(whole_number("first", first))

@@ -98,7 +98,7 @@ def fibre_channel(
     pol_linewidth: float = 0.0,
     mean_pdl_db: float = 0.0,
     sections: int = 16,
-    seed: int = 0,
+    seed: int | None = None,
     delay: int = 0,
     every_sample: bool = False,
 ) -> Array:

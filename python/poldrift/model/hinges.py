@@ -43,7 +43,7 @@ def hinge_walk(
     samp_rate: float,
     pol_linewidth: float = 0.0,
     sections: int = 16,
-    seed: int = 0,
+    seed: int | None = None,
     every_sample: bool = False,
 ) -> Array:
     """The hinges of each sample, from the input on: shape (count, sections + 1, 2, 2).

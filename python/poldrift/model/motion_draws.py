@@ -19,19 +19,19 @@ _FRAME, _RUN = 512, 32
 _SLOW_SAMPLES, _SLOW_ANGLE = 256 * _RUN, 1 / 32
 
 
-def _rows(seed: int, purpose: Purpose, substream: int, count: int) -> Array:
+def _rows(seed: int | None, purpose: Purpose, substream: int, count: int) -> Array:
     """The first `count` rows of 512 Gaussians."""
     four = gaussians(seed, purpose, -(-count // 4) * _FRAME, 0, substream)
     return four.reshape(-1, _FRAME, 4).swapaxes(1, 2).reshape(-1, _FRAME)[:count]
 
 
-def _for_samples(seed: int, purpose: Purpose, frames: int) -> Array:
+def _for_samples(seed: int | None, purpose: Purpose, frames: int) -> Array:
     """Shape (samples, 3)."""
     by_lane = _rows(seed, purpose, 1, 3 * frames).reshape(frames, 3, _RUN, -1)
     return by_lane.transpose(0, 3, 2, 1).reshape(-1, 3)
 
 
-def _for_knots(seed: int, purpose: Purpose, frames: int, parts: int) -> Array:
+def _for_knots(seed: int | None, purpose: Purpose, frames: int, parts: int) -> Array:
     """Shape (runs, parts)."""
     runs = _FRAME // _RUN
     by_frame = _rows(seed, purpose, 0, -(-frames * parts // _RUN)).reshape(-1, parts, runs)
@@ -70,7 +70,9 @@ def _between_knots(weights: Array, *ends: Array) -> Array:
     return np.asarray(matrices / np.sqrt(np.linalg.det(matrices).real)[:, None, None])
 
 
-def _turn(seed: int, frames: int, start: Array, size: float, samples: float, slow: bool) -> Array:
+def _turn(
+    seed: int | None, frames: int, start: Array, size: float, samples: float, slow: bool
+) -> Array:
     """`size` is the velocity's deviation in rad a sample, and `samples` its correlation time."""
     if slow:
         length, kicks = float(_RUN), _for_knots(seed, Purpose.MOTION_SPEED, frames, 8)
@@ -116,7 +118,7 @@ def jones_motion(
     speed_time: float = 1.0,
     sway: float = 0.0,
     sway_time: float = 1.0,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Array:
     """The Jones matrix that `sop_motion` gives each sample: shape (count, 2, 2)."""
     motion_autocorrelation(0, samp_rate, pol_linewidth, 0, speed_time, sway, sway_time)  # checks

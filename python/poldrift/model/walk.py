@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel in plain float64, in each formalism by its own recursion.
 
-For one seed, all three give what the block gives.
+For one seed, all three give what the block gives. With none, each call draws a fresh one.
 """
 
 import math
@@ -21,7 +21,7 @@ def step_variance(linewidth: float, samp_rate: float, name: str = "linewidth") -
     return 2 * math.pi * linewidth / samp_rate
 
 
-def uniform_start(seed: ArrayLike = 0) -> Angles:
+def uniform_start(seed: ArrayLike | None = None) -> Angles:
     """The uniform phase and Haar-uniform rotation that each seed starts from."""
     seeds = np.asarray(seed, dtype=object)
     draws = [gaussians(one, Purpose.START, 2) for one in seeds.flat]
@@ -36,7 +36,7 @@ def innovations(
     samp_rate: float,
     laser_linewidth: float = 0.0,
     pol_linewidth: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     first: int = 0,
 ) -> Angles:
     """The steps taken after each of `count` samples, from sample `first` on."""
@@ -46,7 +46,9 @@ def innovations(
     return Angles(math.sqrt(phase_variance) * g[:, 0], math.sqrt(alpha_variance) * g[:, 1:])
 
 
-def additive_noise(count: int, noise_voltage: float, seed: int = 0, first: int = 0) -> Array:
+def additive_noise(
+    count: int, noise_voltage: float, seed: int | None = None, first: int = 0
+) -> Array:
     """The noise added to x and y: shape (count, 2)."""
     require_non_negative("noise_voltage", noise_voltage)
     pairs = gaussians(seed, Purpose.NOISE, count, first).view(complex)
@@ -77,7 +79,7 @@ def _start_and_steps(
     samp_rate: float,
     laser_linewidth: float,
     pol_linewidth: float,
-    seed: int,
+    seed: int | None,
     random_start: bool,
 ) -> Angles:
     count = whole_number("count", count)
@@ -93,7 +95,7 @@ def jones_walk(
     samp_rate: float,
     laser_linewidth: float = 0.0,
     pol_linewidth: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
     freq_offset: float = 0.0,
 ) -> tuple[Array, Array]:
@@ -107,7 +109,7 @@ def mueller_walk(
     count: int,
     samp_rate: float,
     pol_linewidth: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
 ) -> Array:
     """The Mueller matrix of each sample: shape (count, 3, 3)."""
@@ -120,7 +122,7 @@ def real4_walk(
     samp_rate: float,
     laser_linewidth: float = 0.0,
     pol_linewidth: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
     freq_offset: float = 0.0,
 ) -> Array:
@@ -147,7 +149,7 @@ def jones_channel(
     laser_linewidth: float = 0.0,
     pol_linewidth: float = 0.0,
     noise_voltage: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
     freq_offset: float = 0.0,
 ) -> Array:
@@ -165,7 +167,7 @@ def stokes_channel(
     vectors: ArrayLike,
     samp_rate: float,
     pol_linewidth: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
 ) -> Array:
     """The channel on Stokes vectors (s1, s2, s3): shape (..., samples, 3).
@@ -184,7 +186,7 @@ def real4_channel(
     laser_linewidth: float = 0.0,
     pol_linewidth: float = 0.0,
     noise_voltage: float = 0.0,
-    seed: int = 0,
+    seed: int | None = None,
     random_start: bool = True,
     freq_offset: float = 0.0,
 ) -> Array:

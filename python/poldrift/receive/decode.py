@@ -133,7 +133,7 @@ def decode(
     samp_rate: float | None,
     symbol_rate: float,
     rolloff: float = 0.2,
-    ps_per_nm: float | Literal["auto"] = 0.0,
+    ps_per_nm: float | Literal["auto"] = "auto",
     *,
     sent: Pattern | ArrayLike | None = None,
     output: PathLike | None = None,
@@ -204,8 +204,7 @@ def decode(
         if jones_file:
             jones.save(*opened["jones"])
         if llr_file:
-            demapper = kernel.soft_demapper(constellation, None, probabilities)
-            demapper.report_noise(found.noise_variance)
+            demapper = kernel.soft_demapper(constellation, found.noise_variance, probabilities)
             decoded = [*tally.locks(), *mended]
             write_soft_bits(*opened["llrs"], symbols, tally.count, demapper, decoded)
         scored = None

@@ -18,7 +18,6 @@ _LEARNING = 2**17  # locked symbols, by which the taps and their steps have sett
 _LONGEST_PASS, _SHORTEST_PASS = 2**16, 2**13  # in locked symbols
 _PATIENCE = 2**19  # symbols, over which a short capture is tried again with no lock
 _MOST_PASSES = 128
-_MOST_DISPERSIONS = 8  # that are tried
 _PASSING_CAUSES = ("none", "converging", "interrupted")
 
 
@@ -114,13 +113,14 @@ class Attempt:
 def likely_dispersions(capture: Recording, settings: Settings) -> list[float]:
     """In ps/nm, and the likeliest first. A short pattern has several."""
     survey = Survey.of(capture, settings.samp_rate, settings.symbol_rate)
-    found, _ = find_dispersion(
+    found, is_sure = find_dispersion(
         survey.tuned_to(settings.freq_offset),
         settings.symbol_rate,
         settings.rolloff,
         settings.wavelength,
     )
-    return [round(value, 1) + 0.0 for value in found[:_MOST_DISPERSIONS]] or [settings.ps_per_nm]
+    found = [round(value, 1) + 0.0 for value in found]
+    return list(dict.fromkeys([*found, 0.0] if is_sure else [0.0, *found]))
 
 
 def converge(

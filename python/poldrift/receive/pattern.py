@@ -22,7 +22,7 @@ _LEAST_ON_POINTS = 0.8  # the rest may be pilots or a preamble, and is not count
 
 
 def points_of(constellation: Any) -> Array:
-    return np.array(kernel.error_counter(constellation).constellation(), np.complex64)
+    return np.array(kernel.error_counter(constellation, 0).constellation(), np.complex64)
 
 
 def _labels(values: Array, points: Array) -> Array:

@@ -29,7 +29,7 @@ class Score:
 
 
 def _counted(read: Read, pattern: Pattern, runs: list[Run]) -> kernel.error_counter:
-    counter = kernel.error_counter(pattern.points)
+    counter = kernel.error_counter(pattern.points, 4 * FOLLOWED, skip=0)
     for rows, matches in runs:
         # An output that was not found is held against the other stream, and so shows as that.
         found = next(one for one in matches if one)

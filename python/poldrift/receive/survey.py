@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._native import find_spreads
 from .._shared.checks import Array
 from ..model.chromatic import SPEED_OF_LIGHT
 from ..recording import Recording
@@ -65,53 +66,15 @@ def _stands_out(values: Array, averaged: int) -> bool:
     return bool(values.max() - middle > (6 + 20 / math.sqrt(averaged)) * (upper - middle))
 
 
-def _tone_by_delay(frame: Array, ratio: float, rolloff: float, shifts: Array) -> Array:
-    """The power of the clock tone for each clock offset, at each delay between the band's edges."""
-    from scipy.fft import fft  # which keeps single precision, and is slow to import
-
-    size = 2 * frame.shape[1]  # zeros halve the bins, and so the worst error in the clock
-    bins = size / ratio
-    half_width = min(rolloff / 2 + MOST_OFFSET, 0.5)
-    upper = np.arange(round((0.5 - half_width) * bins), round((0.5 + half_width) * bins))
-    spectra = fft(frame.astype(np.complex64), size)
-    delays = 2 ** math.ceil(math.log2(len(upper)))
-    above, power = spectra.take(upper, axis=1, mode="wrap"), np.zeros((len(shifts), delays))
-    for row, shift in zip(power, shifts, strict=True):
-        below = spectra.take(upper - round(bins) - shift, axis=1, mode="wrap").conj()
-        row += np.sum(abs(fft(above[:, None] * below, delays)) ** 2, axis=(0, 1))
-    return power
-
-
 def find_dispersion(
     survey: Survey, symbol_rate: float, rolloff: float, wavelength: float
 ) -> tuple[list[float], bool]:
-    """The likeliest values in ps/nm, and whether they stand out. A short pattern has several.
-
-    The band's two edges carry the same data, and dispersion delays one against the other
-    (Sui, Lau and Lu, J. Lightwave Technol. 31, 306, 2013). All four products of x and y are
-    used, so that differential delay cannot hide it.
-    """
-    if not survey.frames or survey.frames[0].shape[1] < FEWEST_SAMPLES:
-        return [], False
+    """The likeliest values in ps/nm, and whether they stand out. A short pattern has several."""
     ratio = survey.samp_rate / symbol_rate
-    symbols = survey.frames[0].shape[1] / ratio
-    reach = math.ceil(2 * symbols * MOST_CLOCK_OFFSET)
-    shifts = np.arange(-reach, reach + 1)
-    tones = sum(_tone_by_delay(frame, ratio, rolloff, shifts) for frame in survey.frames)
-    delays = np.fft.fftfreq(np.shape(tones)[1], 1 / (2 * symbols))
-    near = abs(delays) <= symbols / 2
-    power = np.asarray(tones)[np.argmax(np.asarray(tones)[:, near].max(axis=1))]
-    # The frame overlaps itself less at a longer delay, and so does its noise.
-    power = power / np.maximum(1 - abs(delays) / symbols, 0.5)
-
-    before, after = np.roll(power, 1), np.roll(power, -1)
-    peaks = np.flatnonzero(near & (power > 0.6 * power[near].max()) & (power >= before))
-    peaks = peaks[power[peaks] > after[peaks]]
-    low, top, high = (np.log(values[peaks]) for values in (before, power, after))
-    spreads = delays[peaks] + delays[1] * (high - low) / (2 * (2 * top - low - high))
-    spreads[abs(spreads) < 0.5] = 0  # the equalizer's share, and near the search's own error
-    values = map(float, spreads / spread_per_ps_per_nm(symbol_rate, wavelength))
-    return sorted(values, key=abs), _stands_out(power[near], len(survey.frames))
+    if not survey.frames or survey.frames[0].shape[1] < max(FEWEST_SAMPLES, 32 * ratio):
+        return [], False
+    spreads, is_sure = find_spreads(survey.frames, ratio, rolloff)
+    return [spread / spread_per_ps_per_nm(symbol_rate, wavelength) for spread in spreads], is_sure
 
 
 def find_symbol_rate(

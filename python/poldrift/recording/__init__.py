@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads recordings (raw, SigMF, GNU Radio, NumPy, MATLAB), and runs them through the channel."""
 
-from .apply import Applied, apply_channel, mean_power, sample_rate
+from .apply import Applied, apply_channel, sample_rate
 from .formats import open_recording
 from .motion_file import read_motion
 from .stream import Recording, RecordingWarning
@@ -11,7 +11,6 @@ __all__ = [
     "Recording",
     "RecordingWarning",
     "apply_channel",
-    "mean_power",
     "open_recording",
     "read_motion",
     "sample_rate",

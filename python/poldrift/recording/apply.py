@@ -5,7 +5,7 @@ import dataclasses
 import itertools
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +15,11 @@ from .. import kernel
 from .._shared.checks import Array, Progress, require_positive
 from .._shared.files import PathLike, atomic_files, check_outputs
 from ..link import Link
+from ..link.chain import Chain
+from ..link.settings import SETTINGS
 from .overlap import read_ahead, write_behind
 from .stream import Recording, warn
-from .writers import FIRST_KEYS, SECOND_KEYS, array_writer, sample_writer
-
-# The fields of Link that have no argument of their own here, with their defaults.
-_LINK_DEFAULTS = {
-    field.name: field.default
-    for field in dataclasses.fields(Link)
-    if field.name not in (*FIRST_KEYS, "snr_db", "sps")
-}
+from .writers import array_writer, sample_writer
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,23 +29,8 @@ class Applied:
     samples: int
     settings: dict[str, Any]  # the arguments that make the same channel again
     files: list[Path]
-
-
-def mean_power(source: Recording, progress: Progress | None = None) -> float:
-    """Per stream, of the finite samples. It reads the whole recording."""
-    energy, finite, done = 0.0, 0, 0
-    for x, y in source.pieces():
-        samples = np.concatenate([x, y])
-        samples = samples[np.isfinite(samples)]
-        energy += float(np.square(samples.view(np.float32), dtype=float).sum())
-        finite += len(samples)
-        done += len(x)
-        if progress:
-            progress(done / source.count)
-    power = energy / finite if finite else math.nan
-    if not 0 < power < math.inf:
-        raise ValueError(f"the mean power of {source.files[0]} is {power}: give --signal-power")
-    return power
+    osnr_db: float  # with the amplifiers' noise; infinite with no noise
+    total_ps_per_nm: float
 
 
 def sample_rate(source: Recording, given: float | None) -> float:
@@ -72,28 +52,53 @@ def _default_threads() -> int:
     return min(max(len(os.sched_getaffinity(0)) - 1, 1), 4)
 
 
-def _link_settings(link: Link) -> dict[str, Any]:
-    """Those that are not at their defaults, for JSON. The keys of 1.1.0 come all or none."""
+def _recorded(chain: Chain) -> dict[str, Any]:
+    """The arguments that make the link again with no measuring, for JSON."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, tuple):
             return list(map(plain, value))
         return str(value).strip("()") if np.iscomplexobj(value) else np.asarray(value).item()
 
-    given = {name for name, default in _LINK_DEFAULTS.items() if getattr(link, name) != default}
-    given |= SECOND_KEYS if given & SECOND_KEYS else set()
-    return {name: plain(getattr(link, name)) for name in _LINK_DEFAULTS if name in given}
+    link = chain.link
+    always = "samp_rate", "laser_linewidth", "pol_linewidth", "noise_voltage", "random_start"
+    values = {
+        name: getattr(link, name)
+        for name, one in SETTINGS.items()
+        if name in always or getattr(link, one.name) != one.default
+        if name not in ("snr_db", "osnr_db", "sps", "signal_power")
+    }
+    # As text: JSON's readers round integers above 2^53.
+    values |= {"noise_voltage": chain.noise_voltage, "seed": str(link.seed)}
+    if link.linewidths[0]:
+        values["tx_linewidth"] = link.tx_linewidth
+    for end in "tx", "rx":
+        if (rate := link.faults(end).get("converter_rate", link.samp_rate)) != link.samp_rate:
+            values[f"{end}_converter_rate"] = rate
+    if chain.has_levels:
+        values["signal_power"] = chain.power
+    return {name: plain(value) for name, value in values.items()}
+
+
+def _measured(link: Link, source: Recording, progress: Progress | None) -> Chain:
+    def pieces() -> Iterator[tuple[Array, Array]]:
+        done = 0
+        for x, y in source.pieces():
+            yield x, y
+            done += len(x)
+            if progress:
+                progress(done / source.count)
+
+    chain = Chain.for_signal(link, pieces)
+    if chain.needs_power and chain.power is None:
+        raise ValueError(f"the mean power of {source.files[0]} is 0: give --signal-power")
+    return chain
 
 
 def apply_channel(
     source: Recording,
     outputs: Sequence[PathLike],
     samp_rate: float | None = None,
-    laser_linewidth: float = 0.0,
-    pol_linewidth: float = 0.0,
-    noise_voltage: float = 0.0,
-    seed: int | None = 0,
-    random_start: bool = True,
     *,
     jones_file: PathLike | None = None,
     phase_file: PathLike | None = None,
@@ -112,26 +117,18 @@ def apply_channel(
     `motion` is keyword arguments of `sop_motion`, and `replay` the times and states of
     `sop_replay`; `speedup` hastens both. A replay is its own start, whatever `random_start` says.
     `other_inputs`, such as their files, are never overwritten.
-    `link_settings` are further fields of `Link`: those of the fibre, the dispersion, the spans,
-    the lasers and the transceivers, and signal_power. The output is aligned with the input.
+    `link_settings` are those of `Link`. The output is aligned with the input. `progress` runs
+    from 0 to 1 for each pass over the input, of which the first ones measure its power.
     `nthreads` is for the spans and the channel, and changes no bit.
     The files appear under their names only when all are complete.
     """
     if isinstance(outputs, str) or len(outputs) not in (1, 2):
         raise ValueError(f"the outputs must be a list of one file or two, got {outputs}")
-    rates: dict[str, Any] = {
-        "samp_rate": sample_rate(source, samp_rate),
-        "laser_linewidth": laser_linewidth,
-        "pol_linewidth": pol_linewidth,
-        "noise_voltage": noise_voltage,
-    }
-    if unknown := link_settings.keys() - _LINK_DEFAULTS.keys():
-        raise TypeError(f"apply_channel() got an unexpected keyword argument {min(unknown)!r}")
-    random_start = random_start and replay is None
-    link = Link(**rates, seed=seed, random_start=random_start, **link_settings)
-    # As text: JSON's readers round integers above 2^53.
-    settings = rates | {"seed": str(link.seed), "random_start": random_start}
-    settings |= _link_settings(link)
+    if replay is not None:
+        link_settings["random_start"] = False
+    link = Link(sample_rate(source, samp_rate), **link_settings)
+    chain = _measured(link, source, progress)
+    settings = _recorded(chain)
     motions: list[kernel.sop_motion | kernel.sop_replay] = []
     if motion is not None:
         require_positive("speedup", speedup)
@@ -176,7 +173,7 @@ def apply_channel(
             writer.begin(list(itertools.islice(unused, len(writer.paths))))
         with read_ahead(source.pieces()) as pieces:
             threads = _default_threads() if nthreads is None else nthreads
-            write_behind(write, link.stream(pieces, motions, len(writers) > len(outputs), threads))
+            write_behind(write, chain.stream(pieces, motions, len(writers) > len(outputs), threads))
         for writer in writers.values():
             writer.finish()
-    return Applied(count, settings, paths)
+    return Applied(count, settings, paths, chain.osnr_db, link.total_ps_per_nm)

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from .._shared.checks import Array
-from .stream import warn
 
 _UNPACK = "unpack it first"
 _EXPORT = "export the samples as raw, .npy or MATLAB"
@@ -222,7 +221,7 @@ def check_values(path: Path, as_float32: bool) -> None:
                 f"{path} is not complex float32; {objection} (--format cf32 reads it regardless)"
             )
         if as_float32 and _may_be_float64(values):
-            warn(f"{path} is read as float32, but may be float64: say which with --format")
+            raise ValueError(f"{path} may be float64 or float32: give --format cf64 or cf32")
         if not as_float32 and _is_plainly_float32(values):
             raise ValueError(
                 f"{path} is named {path.suffix}, but looks like complex float32: "

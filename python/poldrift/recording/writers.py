@@ -15,20 +15,7 @@ from .formats import check_reads_as_float32
 from .sigmf_files import ARCHIVE, DATA, META, sigmf_module
 from .stream import Recording, warn
 
-EXTENSION = {"name": "poldrift", "version": "1.0.0", "optional": True}
-# The keys of each version of the extension. Any other is of 1.2.0.
-FIRST_KEYS = {
-    "samp_rate",
-    "laser_linewidth",
-    "pol_linewidth",
-    "noise_voltage",
-    "seed",
-    "random_start",
-}
-SECOND_KEYS = {
-    *("mean_dgd", "mean_pdl_db", "sections", "ps_per_nm", "wavelength", "freq_offset"),
-    *("motion", "replay", "speedup"),
-}
+EXTENSION = {"name": "poldrift", "version": "1.3.0", "optional": True}
 _format: Any = npy_format  # which has no annotations
 
 
@@ -93,15 +80,12 @@ def _describe_output(
         info.pop(stale, None)
     metadata["captures"] = _captures(metadata)
     others = [one for one in info.get("core:extensions", []) if one["name"] != EXTENSION["name"]]
-    history = [*info.get("poldrift:channels", []), settings]
-    later = {key for run in history if isinstance(run, dict) for key in run} - FIRST_KEYS
-    version = "1.2.0" if later - SECOND_KEYS else "1.1.0" if later else EXTENSION["version"]
     info |= {
         "core:datatype": "cf32_le",
         "core:num_channels": streams,
         "core:sample_rate": settings["samp_rate"],
-        "core:extensions": [*others, EXTENSION | {"version": version}],
-        "poldrift:channels": history,
+        "core:extensions": [*others, EXTENSION],
+        "poldrift:channels": [*info.get("poldrift:channels", []), settings],
     }
     return metadata
 

@@ -44,6 +44,10 @@ def _uncounted_by_cause(counts: error_counts, explained: int) -> Iterator[str]:
             max(counts.uncounted_before_signal - explained, 0),
             "noise or silence before the signal, or other data than was sent",
         ),
+        (
+            counts.uncounted_acquiring,
+            f"the receiver's acquisition, which ended at symbol {counts.acquired_at}",
+        ),
         (counts.uncounted_realigning, "the search for a new delay, after dropped or repeated ones"),
         (counts.uncounted_outside_record, "the delay puts their sent symbols outside the record"),
     ]:

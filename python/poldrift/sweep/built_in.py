@@ -10,7 +10,6 @@ import numpy as np
 from .. import _native, kernel
 from .._shared.checks import Array
 from ..link import matched_filter
-from .point import ROLLOFF
 from .transmission import Transmission
 from .tuning import Tuning, memory, tuned
 
@@ -26,7 +25,7 @@ def _taps(symbols: float, sps: int) -> int:
 def _track(symbols: Any, tuning: Tuning, phase_step: float | None, pol_step: float | None) -> Any:
     """The tracker derives its steps from two linewidths, so a steady turn is told as one."""
     point, rate = tuning.point, tuning.point.symbol_rate
-    lasers = point.laser_linewidth + point.tx_linewidth
+    lasers = point.total_linewidth
     laser, pol = (
         min(linewidth + tuning.as_walk(turn) * rate / (2 * math.pi), rate)
         for linewidth, turn in ((lasers, tuning.offset), (point.pol_linewidth, tuning.turn))
@@ -65,12 +64,12 @@ def equalizer(
 def full(burst: Transmission, num_taps: int | None = None) -> Any:
     """It is told the dispersion and nothing else, and tunes its own steps."""
     point = burst.point
-    sps = burst.sps or (int(burst.link.sps) if burst.link.sps <= 4 else 2)
+    sps = burst.sps or (burst.link_sps if burst.link_sps <= 4 else 2)
     receiver = kernel.receiver(
         point.constellation,
         sps * point.symbol_rate,
         point.symbol_rate,
-        ROLLOFF,
+        point.rolloff,
         burst.link.total_ps_per_nm,
         _or(num_taps, max(31, _taps(memory(point), 2))),
         point.wavelength,
@@ -84,7 +83,7 @@ def _behind_a_front_end(
     burst: Transmission, num_taps: int | None
 ) -> tuple[Array, int, int, Tuning]:
     symbols = memory(burst.point)
-    sps = burst.sps or (2 if symbols and burst.link.sps % 2 == 0 else 1)
+    sps = burst.sps or (2 if symbols and burst.link_sps % 2 == 0 else 1)
     samples, taps = burst.samples(sps, conditioned=True), _or(num_taps, _taps(symbols, sps))
     return samples, sps, taps, tuned(burst, samples, sps, taps, conditioned=True)
 
@@ -139,9 +138,11 @@ def genie(
 def perfect(burst: Transmission) -> Any:
     """A lossless fibre, undone exactly, leaves the signal and white noise as they were."""
     link = burst.link
-    received = link.channel().process_with_state(*math.sqrt(link.signal_power) * burst.pulses)
+    received = link.channel().process_with_state(
+        *math.sqrt(burst.point.signal_power) * burst.pulses
+    )
     undone = np.array(kernel.inverse_channel().process(*received))
-    return matched_filter(undone, link.sps, ROLLOFF)[:, :: int(link.sps)]
+    return matched_filter(undone, burst.link_sps, burst.point.rolloff)[:, :: burst.link_sps]
 
 
 def none(burst: Transmission) -> Any:

@@ -11,10 +11,9 @@ from .. import kernel
 from .._native import error_counts
 from .._shared.checks import Array
 from ..link import random_symbols
-from .fields import FIRST_POINT, departures
 from .params import from_text
 from .plan import Sweep
-from .point import Point
+from .point import CONDITIONS, REQUIRED, Conditions, Point
 from .receivers import Task
 from .transmission import Transmission
 from .tuning import spread
@@ -23,11 +22,12 @@ _MAX_DELAY = 256  # symbols, of a receiver
 
 
 def _seeds(sweep: Sweep, point: Point, burst: int) -> tuple[int, int]:
-    """Frozen: a field that Point gains joins the text only where it is not at its default."""
-    first = [getattr(point, name) for name in FIRST_POINT]
+    """This text is frozen, so that a seed keeps its bursts."""
+    first = [getattr(point, name) for name in REQUIRED]
     later = [
         (name, float(value) if isinstance(value, numbers.Real) else value)
-        for name, value in departures(point, FIRST_POINT).items()
+        for name in sorted([*CONDITIONS, "params"])
+        if (value := getattr(point, name)) != getattr(Conditions, name)
     ]
     text = repr((int(sweep.seed), *first, burst, *later))
     digest = hashlib.sha256(text.encode()).digest()

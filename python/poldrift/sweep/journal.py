@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 
 from .results import Result
 
-FORMAT = 3
+FORMAT = 4
 SOURCE, MODULES, STATES = "receiver's source", "receiver's modules", "receiver's states"
 SHARED = ("errors", "symbols", "burst", "seed")  # the settings that every format has
 
@@ -25,7 +25,7 @@ Settings = dict[str, Any]
 def _migrated(header: dict[str, Any]) -> tuple[Settings, dict[str, Settings]]:
     """Up to format 2 there was one receiver, and it stood among the settings, with the grid."""
     settings = dict(header["settings"])
-    if header["format"] == FORMAT:
+    if header["format"] >= 3:
         return settings, dict(header["receivers"])
     own = {
         name: settings[name] for name in (SOURCE, MODULES, "sps", "settling") if name in settings
@@ -36,6 +36,7 @@ def _migrated(header: dict[str, Any]) -> tuple[Settings, dict[str, Settings]]:
 class Journal:
     def __init__(self, file: BinaryIO, path: Path) -> None:
         self._file = file
+        self.format = FORMAT  # of its latest row
         self.settings: Settings = {}
         self.receivers: dict[str, Settings] = {}
         self.results: list[Result] = []
@@ -53,11 +54,14 @@ class Journal:
             raise ValueError(
                 f"it has format {header['format']}, and this release reads up to {FORMAT}"
             )
+        self.format = header["format"]
         self.settings, self.receivers = _migrated(header)
         first: dict[str, Any] = {"receiver": next(iter(self.receivers))}
         for record in records:
             if "receivers" in record:
                 self.receivers |= record["receivers"]
+            elif "format" in record:
+                self.format = record["format"]
             else:
                 self.results.append(Result(**first | record))
 
@@ -68,7 +72,7 @@ class Journal:
             self.note(receivers)
         else:
             self._write({"format": FORMAT, "settings": settings, "receivers": receivers})
-            self.settings, self.receivers = settings, receivers
+            self.format, self.settings, self.receivers = FORMAT, settings, receivers
 
     def note(self, receivers: dict[str, Settings]) -> None:
         if new := {name: own for name, own in receivers.items() if own != self.receivers.get(name)}:
@@ -76,6 +80,9 @@ class Journal:
             self.receivers = self.receivers | new
 
     def add(self, result: Result) -> None:
+        if self.format < FORMAT:
+            self._write({"format": FORMAT})
+            self.format = FORMAT
         self._write(dataclasses.asdict(result))
         self.results.append(result)
 

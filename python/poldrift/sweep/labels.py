@@ -25,6 +25,7 @@ AXES = {
     "rotation_rate": Axis("rotation", "Rotation rate", "rad/s", timed=True),
     "snr_db": Axis("SNR", "SNR", "dB"),
     "symbol_rate": Axis("rate", "Symbol rate", "Bd", timed=True),
+    "rolloff": Axis("roll-off", "Roll-off", ""),
     "launch_dbm": Axis("launch", "Launch power", "dBm"),
     "tx_linewidth": Axis("Δν before the fibre", "Transmitter's linewidth", "Hz", timed=True),
 }

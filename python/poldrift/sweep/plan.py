@@ -11,6 +11,8 @@ import numpy as np
 
 from .._native import gray_points
 from .._shared.checks import require_positive, whole_number
+from ..link import noise_voltage_from_osnr
+from ..link.pulses import check_rolloff
 from .built_in import TABLE, BuiltIn
 from .params import to_text
 from .point import CONDITIONS, LINK_DEFAULTS, Conditions, Point
@@ -58,6 +60,11 @@ def _point(modulation: str, values: dict[str, Any]) -> Point:
     if "samp_rate" in values:
         sps = values.pop("samp_rate") / values["symbol_rate"]
         values["sps"] = whole_number("samp_rate / symbol_rate", float(f"{sps:.12g}"))
+    if "osnr_db" in values:
+        if values["symbol_rate"] == 1:
+            raise ValueError("osnr_db depends on the symbol rate: give that too")
+        voltage = noise_voltage_from_osnr(values.pop("osnr_db"), values["symbol_rate"])
+        values["snr_db"] = -20 * math.log10(voltage)
     if "noise_voltage" in values:
         require_positive("noise_voltage", voltage := values.pop("noise_voltage"))
         if "sps" not in values:
@@ -67,7 +74,24 @@ def _point(modulation: str, values: dict[str, Any]) -> Point:
         values["snr_db"] = 10 * math.log10(power / voltage**2)
     own = {name: values.pop(name) for name in (*_AXES, "snr_db")}
     others = {name: value for name, value in values.items() if value != LINK_DEFAULTS[name]}
+    if "tx_linewidth" in values and (own["ps_per_nm"] or others.get("spans")):
+        others["tx_linewidth"] = values["tx_linewidth"]  # even 0 puts the other laser behind
     return Point(modulation, **own, params=to_text(others))
+
+
+def _fitting_rolloff(axes: dict[str, list[Any]]) -> float:
+    """One for the whole grid, with which no neighbours overlap."""
+    usual: float = LINK_DEFAULTS["rolloff"]
+    if not any(axes.get("neighbours", [])):
+        return usual
+    spacing = min(axes.get("channel_spacing", [LINK_DEFAULTS["channel_spacing"]]))
+    room = spacing / (rate := max(axes["symbol_rate"])) - 1 + 1e-9
+    if not room >= 0.01:
+        raise ValueError(
+            f"channels of {rate:g} Bd overlap at a channel_spacing of {spacing:g}: widen it, or "
+            "give a rolloff if they are meant to overlap"
+        )
+    return math.floor(100 * room) / 100 if room < usual else usual
 
 
 @dataclass(frozen=True)
@@ -82,6 +106,7 @@ class Sweep:
     `Link`, and for any argument of a receiver, by name.
     Where the link is a random draw, a point has at least `fibres` bursts: 20 unless given.
     A burst is an outage if its BER is above `outage_ber`.
+    The pulses' `rolloff` is 0.35 unless given, or less where neighbours would overlap.
     """
 
     snr_db: Sequence[float]
@@ -106,6 +131,7 @@ class Sweep:
     params: Mapping[str, Iterable[Any]] = field(default_factory=dict)
     fibres: int | None = None
     outage_ber: float = 1e-3
+    rolloff: float | Sequence[float] | None = None
 
     @property
     def receivers(self) -> list[str | Receiver]:
@@ -161,6 +187,7 @@ class Sweep:
             if not 0 <= (value := getattr(point, name)) <= point.symbol_rate:
                 limit = f"symbol_rate ({point.symbol_rate:g})"
                 raise ValueError(f"{name} must be between 0 and {limit}, got {value:g}")
+        check_rolloff(point.rolloff)
         timed = [name for name in ("ps_per_nm", "spans") if getattr(point, name)]
         if point.symbol_rate == 1 and (timed := timed + ["mean_dgd"] * (0 < point.mean_dgd < 1e-6)):
             raise ValueError(
@@ -211,6 +238,8 @@ class Sweep:
         given = {name: getattr(self, name) for name in _AXES} | {"symbol_rate": [self.symbol_rate]}
         named = {name: self.axis(name) for name in self.params if name in {*LINK_DEFAULTS, *given}}
         given |= {name: values for name, values in named.items() if name != "snr_db"}
+        if self.rolloff is not None:
+            given.setdefault("rolloff", np.atleast_1d(self.rolloff))
         given["snr_db"] = named.get("snr_db", self.snr_db)
         return {
             name: list(dict.fromkeys(_as_links(name, value) for value in values))
@@ -228,6 +257,8 @@ class Sweep:
             gray_points(name)
         for rate in axes["symbol_rate"]:
             require_positive("symbol_rate", rate)
+        if "rolloff" not in axes:
+            axes["rolloff"] = [_fitting_rolloff(axes)]
         # Each value beside the first of the others: a point's own link checks the rest.
         first = {name: axis[0] for name, axis in axes.items()}
         for name, axis in axes.items():

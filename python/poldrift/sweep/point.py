@@ -9,12 +9,13 @@ from typing import Any
 from .._native import gray_points
 from .._shared.checks import Array
 from ..link import Link
+from ..link.settings import SETTINGS
 from .params import from_text
 
-ROLLOFF = 0.35  # of every sweep's pulses
-LINK_DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Link)} | {
-    "sps": None,  # as many as the point needs
-    "seed": None,  # one for each burst
+LINK_DEFAULTS: dict[str, Any] = {name: one.default for name, one in SETTINGS.items()} | {
+    "signal_power": 1.0,  # that of a sweep's constellations
+    "tx_linewidth": 0.0,
+    "rolloff": 0.35,  # of its pulses, which are no part of a Link
 }
 _values = functools.lru_cache(from_text)
 
@@ -39,6 +40,7 @@ class Conditions:
 
 
 CONDITIONS = tuple(field.name for field in fields(Conditions) if field.name != "params")
+REQUIRED = "modulation", "symbol_rate", "laser_linewidth", "pol_linewidth", "snr_db"
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,13 @@ class Point(Conditions):
         """The link of one burst, at `sps` samples per symbol."""
         names = "laser_linewidth", "pol_linewidth", "snr_db", *CONDITIONS
         settings = {name: getattr(self, name) for name in names} | from_text(self.params)
-        settings.update(sps=sps, seed=seed)
+        settings.update(sps=sps, seed=seed, signal_power=self.signal_power)
+        settings.pop("rolloff", None)
         return Link(sps * self.symbol_rate, **settings)
+
+    @property
+    def total_linewidth(self) -> float:
+        return float(self.laser_linewidth + self.tx_linewidth)
 
     @property
     def spans_ps_per_nm(self) -> float:
@@ -69,14 +76,18 @@ class Point(Conditions):
     @property
     def faults(self) -> list[str]:
         """The names of the transceivers' faults that are on."""
-        names = _values(self.params).keys() - {"tx_linewidth"}
+        names = _values(self.params).keys() - {
+            "tx_linewidth",
+            "tx_converter_rate",
+            "rx_converter_rate",
+        }
         return sorted(name for name in names if name.startswith(("tx_", "rx_")))
 
     @property
     def least_sps(self) -> int:
         """A filter needs the pulses' band within 0.4 of the sample rate, and what the Kerr effect
         makes of it must not fold back into it."""
-        band = 1 + ROLLOFF + 2 * self.neighbours * self.channel_spacing / self.symbol_rate
+        band = 1 + self.rolloff + 2 * self.neighbours * self.channel_spacing / self.symbol_rate
         if self.spans:
             return max(4, math.ceil(2 * band))
         shapes = self.mean_dgd or self.ps_per_nm or self.neighbours or self.faults

@@ -20,7 +20,6 @@ from .isolation import running
 from .params import to_text
 from .plan import MOST_POINTS, Receiver, Sweep
 from .point import LINK_DEFAULTS, Point
-from .point import ROLLOFF as ROLLOFF
 from .snapshot import Module, Snapshot, add_imports, add_loaded, add_module, digest
 from .transmission import Transmission
 

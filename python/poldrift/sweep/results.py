@@ -7,7 +7,7 @@ import io
 import math
 import re
 import typing
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,9 @@ from .._native import gray_points
 from .._shared.files import PathLike, atomic_files
 from .._shared.tables.cells import is_number, to_numbers
 from .._shared.tables.reader import Row, read_columns
-from .fields import FIRST_POINT, default_of
 from .params import cells_of, from_text
 from .plan import modulation_name
-from .point import CONDITIONS, LINK_DEFAULTS, Point
+from .point import CONDITIONS, LINK_DEFAULTS, REQUIRED, Point
 
 FORMAT = 3
 LARGEST_CSV = 10**8  # bytes: more than the largest grid takes
@@ -31,7 +30,9 @@ _RATES = {
 _SUMMARY = re.compile(r"\b(total|sum|mean|average|avg|median|min|max)", re.I)
 _SECOND_COLUMNS = (*CONDITIONS, "raw_bit_errors", "raw_ber", "raw_ber_low", "raw_ber_high")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how text must not begin in a spreadsheet
-_CURE = "to write it afresh from its journal, run the sweep's command again"
+_CURE = "to write it afresh from its journal, run the sweep's command with --force"
+
+Key = tuple[str, Point, str]  # the receiver, the point, and the receiver's arguments
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Result(Point):
     evm: float | None  # None if nothing was aligned
     slips: int
     unaligned: int  # symbols that were scored as guesses
-    # Later fields have a default, which older files get: see fields.py.
+    # Later fields have a default, which older files get.
     raw_bit_errors: int | None = None  # with no slip forgiven
     raw_ber: float | None = None
     raw_ber_low: float | None = None
@@ -68,7 +69,7 @@ class Result(Point):
     outage_ber: float | None = None
 
     @property
-    def key(self) -> tuple[str, Point, str]:
+    def key(self) -> Key:
         return self.receiver, self.point, self.arguments
 
     @property
@@ -79,7 +80,7 @@ class Result(Point):
 def _required() -> list[str]:
     """The columns of format 1, in their order. Later ones follow them."""
     fields = dataclasses.fields(Result)
-    return [*(one.name for one in fields if default_of(one) is dataclasses.MISSING), "format"]
+    return [*(one.name for one in fields if one.default is dataclasses.MISSING), "format"]
 
 
 def _columns(version: float = FORMAT) -> list[str]:
@@ -100,8 +101,11 @@ def _row(result: Result) -> dict[str, Any]:
     return own | vars(result) | shielded | {"format": FORMAT}
 
 
-def save_results(path: Path, results: Iterable[Result]) -> None:
-    text, rows = io.StringIO(), list(map(_row, results))
+def save_results(
+    path: Path, results: Iterable[Result], added: Mapping[Key, Row] | None = None
+) -> None:
+    """`added` has the cells of a user's own columns."""
+    text, rows = io.StringIO(), [_row(one) | (added or {}).get(one.key, {}) for one in results]
     names = dict.fromkeys([*_columns(), *(name for row in rows for name in row)])
     defaults = {name: LINK_DEFAULTS[name] for name in names if name in LINK_DEFAULTS}
     writer = csv.DictWriter(text, names, lineterminator="\n")
@@ -126,7 +130,7 @@ def _number(name: str, cell: str, mark: str, whole: bool) -> float:
     value = float(to_numbers([cell], mark, _PER_CENT)[0])
     if whole and not (value >= 0 and value.is_integer()):
         raise ValueError(f"{name} must be a whole number, got {cell!r}")
-    if not math.isfinite(value) and (name in FIRST_POINT or cell.lower() not in ("nan", "inf")):
+    if not math.isfinite(value) and (name in REQUIRED or cell.lower() not in ("nan", "inf")):
         raise ValueError(f"{name} must be a number, got {cell!r}")
     if name in _RATES and (value < 0 or value > 1):
         raise ValueError(f"{name} must be between 0 and 1, got {cell!r}")
@@ -148,8 +152,6 @@ def _to_result(row: Row, marks: dict[str, str]) -> Result:
             values[field.name] = None
         elif str in kinds:
             values[field.name] = cell
-        elif bool in kinds:
-            values[field.name] = bool(["false", "true"].index(cell.lower()))
         else:
             values[field.name] = _number(field.name, cell, marks[field.name], int in kinds)
     values["modulation"] = modulation_name(row["modulation"])
@@ -167,27 +169,44 @@ def _to_result(row: Row, marks: dict[str, str]) -> Result:
     return result
 
 
-def _read(path: Path) -> list[Result]:
-    rows, marks = read_columns(path, _columns())
-    if missing := [name for name in _required() if name not in marks]:
-        raise ValueError(f"it has no column {missing[0]!r}: {_CURE}")
-    results = []
-    for line, row in rows.items():
-        try:
-            results += [_to_result(row, marks)] if _is_result(row) else []
-        except ValueError as error:
-            raise ValueError(f"line {line}: {error}") from None
-    return results
+def _read(path: Path) -> tuple[dict[int, Result], dict[int, Row]]:
+    """The results and all rows, by their lines."""
+    if (size := path.stat().st_size) > LARGEST_CSV:
+        raise ValueError(f"{path} has {size} bytes, and the limit is {LARGEST_CSV}")
+    if not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    where, results = "", {}
+    try:
+        rows, marks = read_columns(path, _columns())
+        if missing := [name for name in _required() if name not in marks]:
+            raise ValueError(f"it has no column {missing[0]!r}: {_CURE}")
+        for line, row in rows.items():
+            where = f"line {line}: "
+            if _is_result(row):
+                results[line] = _to_result(row, marks)
+    except ValueError as error:
+        raise ValueError(f"{path}: {where}{error}") from None
+    return results, rows
 
 
 def load_results(path: PathLike) -> list[Result]:
     """Reads the CSV file of a sweep, as this or any earlier release wrote it, or as a
     spreadsheet saved it again."""
-    if (size := Path(path).stat().st_size) > LARGEST_CSV:
-        raise ValueError(f"{path} has {size} bytes, and the limit is {LARGEST_CSV}")
-    if not Path(path).is_file():
-        raise ValueError(f"{path} is not a regular file")
-    try:
-        return _read(Path(path))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    return list(_read(Path(path))[0].values())
+
+
+def added_cells(path: Path, measured: list[Result]) -> dict[Key, Row]:
+    """For each row of the file, the cells of the columns that a user added. Raises ValueError if
+    it holds anything else that writing `measured` would lose."""
+    results, rows = _read(path)
+    ours = {name for one in measured for name in _row(one)}
+    keys = {one.key: one.key for one in measured}
+    keys |= {("", *one.key[1:]): one.key for one in reversed(measured)}  # in formats 1 and 2
+    added = {}
+    for line, row in rows.items():
+        if line not in results or results[line].key not in keys:
+            raise ValueError(f"{path}: line {line} is not one of the sweep's rows: {_CURE}")
+        added[keys[results[line].key]] = {name: row[name] for name in row if name not in ours}
+    if min(rows, default=2) > 2:
+        raise ValueError(f"{path} has lines above its first row of results: {_CURE}")
+    return added

@@ -3,11 +3,9 @@
 
 import contextlib
 import dataclasses
-import json
 import warnings
 from typing import Any
 
-from .fields import FIRST_SWEEP, default_of, departures
 from .journal import MODULES, SOURCE, STATES, Journal, Settings
 from .params import from_text
 from .plan import Sweep
@@ -21,12 +19,38 @@ def _refuse(name: str, before: Any, now: Any, cure: str = "use the same settings
     raise ValueError(f"was begun with {name} {before}, not {now}: {cure}, or another output")
 
 
-def _settings(sweep: Sweep, point: Point) -> Settings:
-    """What all rows depend on, as JSON gives it back, but later fields at their defaults."""
-    settings = {name: int(getattr(sweep, name)) for name in ("errors", "symbols", "burst")}
-    later = departures(sweep, [*FIRST_SWEEP, *vars(point)])
-    text = json.dumps(settings | {"seed": str(sweep.seed)} | later, default=lambda v: v.tolist())
-    return dict(json.loads(text))
+def _settings(sweep: Sweep) -> Settings:
+    """What all rows depend on."""
+    settings: Settings = {
+        name: int(getattr(sweep, name)) for name in ("errors", "symbols", "burst")
+    }
+    for name, kind in ("fibres", int), ("outage_ber", float):
+        if getattr(sweep, name) != getattr(Sweep, name):
+            settings[name] = kind(getattr(sweep, name))
+    return settings | {"seed": str(sweep.seed)}
+
+
+def _correction(sweep: Sweep, task: Task) -> str | None:
+    """What is simulated differently from how a journal before format 4 had it."""
+    link = task.point.link(sweep.simulated_sps(task.point, task.receiver.sps))
+    if link.tx_linewidth is None and link.linewidths[0]:
+        return "both lasers behind the dispersion"
+    if link.faults("tx").keys() - {"clock_offset"}:
+        return "the power from before the transmitter's faults"
+    if link.faults("rx").get("converter_rate", link.samp_rate) != link.samp_rate:
+        return "the converter at the simulation's sample rate"
+    return None
+
+
+def _check_physics(journal: Journal, sweep: Sweep, tasks: list[Task]) -> None:
+    finished = {result.key for result in journal.results}
+    earlier = [task for task in tasks if task.key in finished] if journal.format < 4 else []
+    if found := next(filter(None, (_correction(sweep, task) for task in earlier)), None):
+        message = f"has rows of an earlier release, which took {found}: to measure them as this "
+        message += "release does, choose another output"
+        if len(earlier) < len(tasks):
+            raise ValueError(message)
+        warnings.warn(f"this sweep {message}", stacklevel=1)
 
 
 def _check_grid(journal: Journal, tasks: list[Task]) -> None:
@@ -34,7 +58,6 @@ def _check_grid(journal: Journal, tasks: list[Task]) -> None:
     wanted = {task.key for task in tasks}
     if all(result.key in wanted for result in journal.results):
         return
-    defaults = {one.name: default_of(one) for one in dataclasses.fields(tasks[0].point)}
 
     def values(name: str, point: Point, arguments: str) -> dict[str, Any]:
         own = vars(point) | from_text(point.params) | from_text(arguments)
@@ -42,10 +65,10 @@ def _check_grid(journal: Journal, tasks: list[Task]) -> None:
 
     done, now = ([values(*one.key) for one in rows] for rows in (journal.results, tasks))
     for name in dict.fromkeys(name for row in (*done, *now) for name in row):
-        default = defaults.get(name, LINK_DEFAULTS.get(name))
+        default = LINK_DEFAULTS.get(name)
         before, after = (list({row.get(name, default): 0 for row in rows}) for rows in (done, now))
         if {*before} - {*after}:
-            was, new = (_DEFAULT if axis == [default] else axis for axis in (before, after))
+            was, new = (_DEFAULT if axis == [None] else axis for axis in (before, after))
             _refuse(name, was, new, "give the earlier values too")
     _refuse("other arguments", "for its receivers", "these")
 
@@ -86,7 +109,7 @@ def _continued(
 
 def resume(journal: Journal, sweep: Sweep, tasks: list[Task]) -> list[Task]:
     """Begins the journal, and gives the tasks as they must run beside its rows."""
-    settings = _settings(sweep, tasks[0].point)
+    settings = _settings(sweep)
     for name in settings | journal.settings if journal.results else []:
         if journal.settings.get(name) != settings.get(name):
             _refuse(name, journal.settings.get(name, _DEFAULT), settings.get(name, _DEFAULT))
@@ -108,8 +131,10 @@ def resume(journal: Journal, sweep: Sweep, tasks: list[Task]) -> list[Task]:
             "another output with all of them",
             stacklevel=1,
         )
+    tasks = [task._replace(receiver=receivers[task.receiver.name]) for task in tasks]
+    _check_physics(journal, sweep, tasks)
     journal.begin(settings, described)
-    return [task._replace(receiver=receivers[task.receiver.name]) for task in tasks]
+    return tasks
 
 
 def note_states(journal: Journal, receivers: list[PortableReceiver]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._shared.checks import Array
 from ..link import Link, matched_filter, pulse_shape
-from .point import ROLLOFF, Point
+from .point import Point
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,17 @@ class Transmission:
     sps: int | None  # that the user asked the receivers to get
 
     @property
+    def link_sps(self) -> int:
+        return int(self.link.sps or 1)
+
+    @property
     def pulses(self) -> Array:
-        return pulse_shape(self.sent, self.link.sps, ROLLOFF)
+        return pulse_shape(self.sent, self.link_sps, self.point.rolloff)
 
     @functools.cached_property
     def capture(self) -> Array:
         """At the link's sample rate, and at the signal's unit power."""
-        amplitude = math.sqrt(self.link.signal_power)
+        amplitude = math.sqrt(self.point.signal_power)
         pulses = self.pulses
         arrived = self.link(amplitude * pulses, periodic=True) / amplitude
         missing = pulses.shape[1] - arrived.shape[1]  # behind a clock offset
@@ -45,11 +49,11 @@ class Transmission:
                 link.samp_rate, ps_per_nm=-ps_per_nm, wavelength=link.wavelength, random_start=False
             )
             field = undo(field, periodic=True)
-        return matched_filter(field, link.sps, ROLLOFF)[:, :: int(link.sps) // sps]
+        return matched_filter(field, self.link_sps, self.point.rolloff)[:, :: self.link_sps // sps]
 
     def own_channel(self, sps: int) -> Array:
         """The capture with no matched filter, but with any neighbours cut off."""
-        step = int(self.link.sps) // sps
+        step = self.link_sps // sps
         if step == 1 and not self.link.neighbours:
             return self.capture
         edge = sps * self.point.symbol_rate / 2

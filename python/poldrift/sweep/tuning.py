@@ -14,7 +14,7 @@ from .._native import genie
 from .._shared.checks import Array
 from ..link.noise import OSNR_BANDWIDTH
 from ..model.chromatic import SPEED_OF_LIGHT
-from .point import ROLLOFF, Point
+from .point import Point
 from .transmission import Transmission
 
 _PROBE = 4096  # symbols, which measure a noise to 0.05 dB
@@ -23,7 +23,7 @@ _PROBE = 4096  # symbols, which measure a noise to 0.05 dB
 def spread(point: Point, ps_per_nm: float) -> float:
     """The symbols over which that dispersion spreads a pulse."""
     seconds_per_hz = abs(ps_per_nm) * 1e-3 * point.wavelength**2 / SPEED_OF_LIGHT
-    return seconds_per_hz * (1 + ROLLOFF) * point.symbol_rate**2
+    return float(seconds_per_hz * (1 + point.rolloff) * point.symbol_rate**2)
 
 
 def memory(point: Point, ps_per_nm: float = 0.0) -> float:
@@ -49,8 +49,7 @@ class Tuning:
 
     @property
     def phase_walk(self) -> float:
-        linewidth = self.point.laser_linewidth + self.point.tx_linewidth
-        return float(2 * math.pi * linewidth / self.point.symbol_rate)
+        return 2 * math.pi * self.point.total_linewidth / self.point.symbol_rate
 
     @property
     def pol_walk(self) -> float:

@@ -26,11 +26,11 @@ PHOTON = 6.62607015e-34 * LIGHT_SPEED / 1550e-9
 
 
 def signal(count, sps=4):
-    return pulse_shape(random_symbols(QAM, count // sps), sps, 0.1)
+    return pulse_shape(random_symbols(QAM, count // sps, seed=0), sps, 0.1)
 
 
 EXAMPLES = [
-    Example(lambda module: module.amplified_fibre(RATE, 1, 5), signal, 16_000),
+    Example(lambda module: module.amplified_fibre(RATE, 1, 5, seed=0), signal, 16_000),
     Example(
         lambda module: module.amplified_fibre(
             RATE, 2, 10, 3, mean_dgd=9e-12, pol_linewidth=1e3, mean_pdl_db=1, seed=4, sections=4
@@ -49,7 +49,9 @@ def passed(line, field):
 
 
 def quiet(spans, launch_dbm, rate=RATE, **more):
-    return kernel.amplified_fibre(rate, spans, launch_dbm=launch_dbm, noise_figure_db=None, **more)
+    return kernel.amplified_fibre(
+        rate, spans, launch_dbm=launch_dbm, noise_figure_db=None, **{"seed": 0, **more}
+    )
 
 
 def undispersed(field, ps_per_nm, rate=RATE):
@@ -139,7 +141,7 @@ def test_the_snr_and_the_best_launch_power_are_the_gaussian_noise_models():
     sent = np.random.default_rng(1).standard_normal((2, 2**15)).view(complex) / np.sqrt(2)
     found = []
     for launch_dbm in powers:
-        line = kernel.amplified_fibre(RATE, spans, 80, launch_dbm, 5, accuracy_db=-30)
+        line = kernel.amplified_fibre(RATE, spans, 80, launch_dbm, 5, accuracy_db=-30, seed=0)
         output = undispersed(passed(line, pulse_shape(sent, 4, 0.1)), line.ps_per_nm())
         symbols = matched_filter(output, 4, 0.1)[:, ::4]
         # The model leaves out the mean turn of the phase, which any receiver takes out.
@@ -159,7 +161,7 @@ def test_the_snr_and_the_best_launch_power_are_the_gaussian_noise_models():
     ("spans", "span_km", "noise_figure_db", "launch_dbm"), [(1, 80, 5, 0), (6, 10, 3, -7)]
 )
 def test_each_amplifier_adds_its_own_white_noise(spans, span_km, noise_figure_db, launch_dbm):
-    line = kernel.amplified_fibre(RATE, spans, span_km, launch_dbm, noise_figure_db)
+    line = kernel.amplified_fibre(RATE, spans, span_km, launch_dbm, noise_figure_db, seed=0)
     noise = passed(line, np.zeros((2, 2**16)))
     density = spans * (10 ** ((noise_figure_db + 0.2 * span_km) / 10) - 1) * PHOTON / 2
     watts = 1e-3 * 10 ** (launch_dbm / 10)
@@ -231,7 +233,11 @@ def test_reset_and_a_new_power_are_as_construction():
 
 
 def test_a_command_sets_the_power_and_a_bad_one_changes_nothing():
-    field, line, block = signal(9000), quiet(1, 0), poldrift.amplified_fibre(RATE, 1, 80, 0, None)
+    field, line, block = (
+        signal(9000),
+        quiet(1, 0),
+        poldrift.amplified_fibre(RATE, 1, 80, 0, None, seed=0),
+    )
     post(block, {"offset": 4000, "launch_dbm": 6.0})
     post(block, {"offset": 6000, "launch_dbm": 55.0})
     first = np.array(line.process(*field[:, :4000]))
@@ -241,7 +247,7 @@ def test_a_command_sets_the_power_and_a_bad_one_changes_nothing():
 
 
 def test_it_warns_once_where_the_sample_rate_spoils_the_accuracy():
-    sent = random_symbols(QAM, 2048)
+    sent = random_symbols(QAM, 2048, seed=0)
     exact = matched_filter(manakov(pulse_shape(sent, 6, 0.1), 6 * SYMBOL_RATE, 2, 10), 6, 0.1)
     line = quiet(2, 10, 1.5 * SYMBOL_RATE)
     with pytest.warns(UserWarning, match=r"sample rate, 4.8e\+10, is too low") as caught:
@@ -255,7 +261,7 @@ def test_it_warns_once_where_the_sample_rate_spoils_the_accuracy():
 def test_four_samples_per_symbol_draw_no_warning_even_with_noise(spans, launch_dbm):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        passed(kernel.amplified_fibre(RATE, spans, launch_dbm=launch_dbm), signal(2048))
+        passed(kernel.amplified_fibre(RATE, spans, launch_dbm=launch_dbm, seed=0), signal(2048))
 
 
 def test_a_stream_at_the_wrong_scale_draws_a_warning():

@@ -24,7 +24,7 @@ block_and_kernel = pytest.mark.parametrize(
 
 EXAMPLES = [
     Example(lambda module: module.channel(**SETTINGS, seed=4)),
-    Example(lambda module: module.channel(**{**SETTINGS, "pol_linewidth": 1e5})),
+    Example(lambda module: module.channel(**{**SETTINGS, "pol_linewidth": 1e5}, seed=0)),
 ]
 
 
@@ -63,7 +63,7 @@ def test_without_impairments_every_bit_passes(target):
     bits = np.random.default_rng(0).integers(0, 2**32, (2, 4000), dtype=np.uint32)
     field = bits.view(np.complex64)  # NaNs and denormals among them
     field[0, :2] = -0.0, np.inf
-    x, y, jones, phase = kernel.channel(1.0, random_start=False).process_with_state(*field)
+    x, y, jones, phase = kernel.channel(1.0, random_start=False, seed=0).process_with_state(*field)
     assert_same_bits([x, y], field)
     assert (jones == np.eye(2)).all()
     assert (phase == 0).all()
@@ -179,10 +179,10 @@ def test_bad_parameter_is_named_and_changes_nothing(make, name, value):
     message = f"{name}.*got {value}".replace("+", r"\+")
     with pytest.raises(ValueError, match=message):
         make(**{**SETTINGS, name: value})
-    kept = make(**SETTINGS)
+    kept = make(**SETTINGS, seed=0)
     with pytest.raises(ValueError, match=message):
         getattr(kept, f"set_{name}")(value)
-    assert all_of(kept) == all_of(make(**SETTINGS))
+    assert all_of(kept) == all_of(make(**SETTINGS, seed=0))
 
 
 @pytest.mark.parametrize(

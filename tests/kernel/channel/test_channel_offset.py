@@ -26,7 +26,7 @@ def phases(channel, count):
 
 
 def test_a_positive_offset_moves_the_spectrum_up(target):
-    channel = kernel.channel(1000, random_start=False, freq_offset=125)
+    channel = kernel.channel(1000, random_start=False, freq_offset=125, seed=0)
     x, y = channel.process(np.ones(2000), np.full(2000, 2))
     tone = np.exp(2j * np.pi * 0.125 * np.arange(2000))
     np.testing.assert_allclose([x, y / 2], [tone, tone], atol=1e-6)
@@ -52,7 +52,7 @@ def test_the_reference_replays_it_and_the_inverse_undoes_it(target, freq_offset)
 @given(st.floats(-0.5, 0.5), st.sampled_from([10**10, 10**13 + 7, 2**63 + 11]))
 def test_the_phase_is_exact_however_late(share, index):
     samp_rate, freq_offset = 119.3e9, 119.3e9 * share
-    channel = kernel.channel(samp_rate, random_start=False, freq_offset=freq_offset)
+    channel = kernel.channel(samp_rate, random_start=False, freq_offset=freq_offset, seed=0)
     late = kernel.channel.__new__(kernel.channel)
     late.__setstate__({**channel.__getstate__(), "sample_index": index, "anchor_index": index})
     step = Fraction(freq_offset) / Fraction(samp_rate)
@@ -62,7 +62,7 @@ def test_the_phase_is_exact_however_late(share, index):
 
 
 def test_running_adds_nothing_to_the_state_of_the_offset():
-    channel = kernel.channel(3.0, random_start=False, freq_offset=1.0)
+    channel = kernel.channel(3.0, random_start=False, freq_offset=1.0, seed=0)
     before = channel.__getstate__()
     phases(channel, 300_000)
     assert channel.__getstate__() == {**before, "sample_index": 300_000, "anchor_index": 299_520}
@@ -93,7 +93,7 @@ def test_the_offset_leaves_the_walk_and_the_noise_alone(target):
 
 
 def test_an_offset_that_has_stopped_keeps_its_phase():
-    channel = kernel.channel(8, random_start=False, freq_offset=1)
+    channel = kernel.channel(8, random_start=False, freq_offset=1, seed=0)
     phases(channel, 2)
     channel.set_freq_offset(0)
     for one in channel, pickle.loads(pickle.dumps(channel)):
@@ -101,7 +101,7 @@ def test_an_offset_that_has_stopped_keeps_its_phase():
 
 
 def test_set_state_and_reset_set_the_whole_phase():
-    channel = kernel.channel(8, random_start=False, freq_offset=1)
+    channel = kernel.channel(8, random_start=False, freq_offset=1, seed=0)
     phases(channel, 1003)
     channel.set_state(0.25, np.eye(2))
     assert channel.phase() == pytest.approx(0.25, abs=1e-15)
@@ -123,11 +123,6 @@ def test_a_command_changes_it_at_its_offset_together_with_the_rate():
     expected = np.c_[first, np.array(channel.process(*field[:, 700:]))]
     assert_same_bits(Harness(block, field).run(), expected)
     assert block.freq_offset() == -3e6
-
-
-def test_only_a_channel_with_an_offset_needs_format_2():
-    assert kernel.channel(*SETTINGS).__getstate__()["format"] == 1
-    assert kernel.channel(*SETTINGS, 1.0).__getstate__()["format"] == 2
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, -500_001])

@@ -165,7 +165,7 @@ def test_start_is_uniform():
 
 def test_noise_voltage_from_snr_gives_that_snr():
     voltage = poldrift.noise_voltage_from_snr(13.0, signal_power=4.0)
-    noise, _ = kernel.channel(1.0, noise_voltage=voltage).process(*np.zeros((2, 100_000)))
+    noise, _ = kernel.channel(1.0, noise_voltage=voltage, seed=0).process(*np.zeros((2, 100_000)))
     assert_mean(abs(noise) ** 2, 4.0 / 10**1.3)
     assert poldrift.noise_voltage_from_snr(13.0, sps=4) == pytest.approx(voltage)
     assert poldrift.noise_voltage_from_snr(np.inf) == 0
@@ -174,7 +174,7 @@ def test_noise_voltage_from_snr_gives_that_snr():
 def test_noise_voltage_from_osnr_gives_that_osnr():
     count, samp_rate = 2**17, 64e9
     voltage = poldrift.noise_voltage_from_osnr(15.0, samp_rate, signal_power=0.5)
-    noise = kernel.channel(samp_rate, noise_voltage=voltage).process(*np.zeros((2, count)))
+    noise = kernel.channel(samp_rate, noise_voltage=voltage, seed=0).process(*np.zeros((2, count)))
     per_bin = (abs(np.fft.fft(noise) / count) ** 2).sum(axis=0)
     in_band = per_bin[abs(np.fft.fftfreq(count, 1 / samp_rate)) < 12.5e9 / 2]
     assert_mean(in_band * len(in_band), (0.5 + 0.5) / 10**1.5)

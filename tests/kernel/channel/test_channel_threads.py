@@ -52,7 +52,7 @@ def test_the_bits_are_those_of_one_thread(count, cuts, freq_offset):
 @pytest.mark.parametrize("module", [poldrift, kernel], ids=["block", "kernel"])
 @pytest.mark.parametrize("count", [0, -1, 257])
 def test_a_bad_count_changes_nothing(module, count):
-    assert module.channel(1.0).nthreads() == 1
+    assert module.channel(1.0, seed=0).nthreads() == 1
     made = threaded(2, module)
     with pytest.raises(ValueError, match=f"nthreads must be between 1 and 256, got {count}"):
         made.set_nthreads(count)

@@ -22,9 +22,9 @@ RATE = 64e9
 BAND = np.array([-0.4, -0.17, 0.0, 0.31])
 EXAMPLES = [
     Example(lambda module: module.fibre(RATE, 20e-12, 640.0, 2.0, seed=3)),
-    Example(lambda module: module.fibre(RATE, 150e-12, 1e5, sections=3)),
-    Example(lambda module: module.fibre(RATE, 0.0, 1e8, 1.0, sections=1)),
-    Example(lambda module: module.fibre(RATE, 20e-12)),
+    Example(lambda module: module.fibre(RATE, 150e-12, 1e5, sections=3, seed=0)),
+    Example(lambda module: module.fibre(RATE, 0.0, 1e8, 1.0, sections=1, seed=0)),
+    Example(lambda module: module.fibre(RATE, 20e-12, seed=0)),
 ]
 
 
@@ -88,7 +88,7 @@ def test_the_reference_replays_the_output(linewidth):
 @pytest.mark.parametrize("linewidth", [3.8e-8, 1e-6, 1e-5, 0.1])
 def test_the_response_is_what_the_next_sample_sees(target, linewidth):
     # Without delay there is one tap, and only the interpolation is left to err.
-    fibre, sent = kernel.fibre(1, 0, linewidth, 2.0), random_field(600)
+    fibre, sent = kernel.fibre(1, 0, linewidth, 2.0, seed=0), random_field(600)
     for pair in sent.T:
         expected = fibre.response(0.0) @ pair
         assert abs(np.ravel(fibre.process(*pair[:, None])) - expected).max() < 2e-4
@@ -96,11 +96,11 @@ def test_the_response_is_what_the_next_sample_sees(target, linewidth):
 
 @pytest.mark.parametrize("linewidth", [1e-8, 1e-7, 1e-6, 1e-5, 1e-4])
 def test_the_error_against_hinges_that_turn_at_every_sample(linewidth):
-    fibre = kernel.fibre(1, 6, linewidth, sections=5)
+    fibre = kernel.fibre(1, 6, linewidth, sections=5, seed=0)
     interval, delay = fibre.update_interval(), fibre.delay()
     count = max(60 * interval, 3000)
     sent, fixed = tone(count, 0.3), model.fibre_sections(6, 0, 5)
-    hinges = model.hinge_walk(count, 1, linewidth, 5, every_sample=True)
+    hinges = model.hinge_walk(count, 1, linewidth, 5, every_sample=True, seed=0)
     expected = np.einsum(
         "kij,jk->ik", model.fibre_response(0.3, fixed, hinges)[:, 0], np.roll(sent, delay, axis=1)
     )
@@ -114,7 +114,7 @@ def test_the_error_against_hinges_that_turn_at_every_sample(linewidth):
 
 @pytest.mark.parametrize("linewidth", [1e-8, 3.8e-8, 1e-6, 1e-5])
 def test_with_no_delay_and_no_loss_it_is_unitary_at_every_sample(target, linewidth):
-    fibre = kernel.fibre(1, pol_linewidth=linewidth)
+    fibre = kernel.fibre(1, pol_linewidth=linewidth, seed=0)
     x, y = fibre.process(*random_field(5000))
     assert fibre.delay() == 0
     np.testing.assert_allclose(abs(x) ** 2 + abs(y) ** 2, 1, atol=3e-6)
@@ -131,7 +131,7 @@ def test_delay_and_loss_are_those_of_the_response():
 
 
 def test_the_readings_have_the_shape_of_the_frequencies():
-    fibre = kernel.fibre(1, 1)
+    fibre = kernel.fibre(1, 1, seed=0)
     for frequencies in 0.1, [], [0, 1, 2], np.zeros((4, 5)):
         shape = np.shape(frequencies)
         assert fibre.response(frequencies).shape == (*shape, 2, 2)
@@ -189,10 +189,14 @@ def test_reset_and_setting_at_the_start_are_as_construction():
 
 
 def test_a_command_acts_at_its_offset_and_a_bad_one_changes_nothing():
-    field, fibre, block = random_field(3000), kernel.fibre(1, 1), poldrift.fibre(1, 1)
+    field, fibre, block = (
+        random_field(3000),
+        kernel.fibre(1, 1, seed=0),
+        poldrift.fibre(1, 1, seed=0),
+    )
     post(block, {"offset": 1001, "pol_linewidth": 1e-6})
     post(block, {"offset": 1500, "pol_linewidth": 1e9})
-    post(block, {"mean_dgd": 2.0})
+    post(block, {"mean_dgd": 300.0})
     first = np.array(fibre.process(*field[:, :1001]))
     fibre.set_pol_linewidth(1e-6)
     expected = np.c_[first, np.array(fibre.process(*field[:, 1001:]))]
@@ -210,7 +214,7 @@ def test_new_means_keep_the_delay_and_the_hinges(means, sections):
     for mean_dgd, mean_pdl_db in means:
         fibre.set_mean_dgd(mean_dgd)
         fibre.set_mean_pdl_db(mean_pdl_db)
-        assert fibre.delay() == kernel.fibre(1, 9, 0, 6, sections).delay()
+        assert fibre.delay() == kernel.fibre(1, 9, 0, 6, sections, seed=0).delay()
         frequencies, found = measured_response(fibre)
         expected = kernel.fibre(1, mean_dgd, 0, mean_pdl_db, sections, 7).response(frequencies)
         assert error_db(found, expected) < -60
@@ -227,16 +231,38 @@ def test_means_change_by_command_and_survive_a_pickle_up_to_their_maxima():
     with pytest.raises(ValueError, match=r"mean_dgd must be at most max_dgd \(5\), got 6"):
         fibre.set_mean_dgd(6)
     with pytest.raises(ValueError, match=r"mean_pdl_db must be at most max_pdl_db \(0\), got 1"):
-        kernel.fibre(1).set_mean_pdl_db(1)
+        kernel.fibre(1, max_pdl_db=0).set_mean_pdl_db(1)
     with pytest.raises(ValueError, match="max_dgd must be at most 256 samples"):
         kernel.fibre(1, max_dgd=300)
     expected = np.c_[first, np.array(fibre.process(*field[:, 1001:]))]
     assert_same_bits(Harness(block, field).run(), expected)
-    assert (fibre.__getstate__()["format"], kernel.fibre(1, 1).__getstate__()["format"]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("first", "later"), [((0, 0), (3, 2)), ((1, 0), (1, 3)), ((1, 1), (90, 25))]
+)
+def test_with_no_maxima_the_filter_grows_to_the_fibre_that_is_asked_for(first, later):
+    field, fibre = random_field(6000), kernel.fibre(1, first[0], 0, first[1], seed=2)
+    fibre.process(*field[:, :999])
+    fibre.set_mean_dgd(later[0])
+    fibre.set_mean_pdl_db(later[1])
+    restored, tone = pickle.loads(pickle.dumps(fibre)), np.exp(0.6j * np.pi * np.arange(3000))
+    assert_same_bits(restored.process(*field), fibre.process(*field))
+    found = np.array(fibre.process(tone, 0 * tone))[:, -1] / tone[-1 - fibre.delay()]
+    expected = kernel.fibre(1, later[0], 0, later[1], seed=2).response([0.3])[0, :, 0]
+    assert error_db(found, expected) < -55
+
+
+def test_a_slider_changes_the_delay_only_now_and_then():
+    fibre, delays = kernel.fibre(1, 0.5, seed=0), set()
+    for mean_dgd in np.linspace(0.6, 8, 50):
+        fibre.set_mean_dgd(mean_dgd)
+        delays.add(fibre.delay())
+    assert len(delays) == 1
 
 
 def test_a_nan_spoils_only_the_samples_whose_taps_reach_it(target):
-    fibre, field = kernel.fibre(1, 1, 1e-7), random_field(2000)
+    fibre, field = kernel.fibre(1, 1, 1e-7, seed=0), random_field(2000)
     clean = np.array(copy.copy(fibre).process(*field))
     field[1, 500] = np.nan
     spoilt = np.arange(500, 501 + 2 * fibre.delay())
@@ -245,11 +271,10 @@ def test_a_nan_spoils_only_the_samples_whose_taps_reach_it(target):
 
 @pytest.mark.parametrize("module", [poldrift, kernel])
 def test_getters_and_defaults(module):
-    names = ["samp_rate", "mean_dgd", "pol_linewidth", "mean_pdl_db", "sections", "seed"]
-    for given_values, defaults in ([RATE, 1e-11, 5.0, 2.5, 7, 11], []), ([RATE], [0, 0, 0, 16, 0]):
+    names = ["samp_rate", "mean_dgd", "pol_linewidth", "mean_pdl_db", "sections"]
+    for given_values, defaults in ([RATE, 1e-11, 5.0, 2.5, 7], []), ([RATE], [0, 0, 0, 16]):
         fibre = module.fibre(*given_values)
         assert [getattr(fibre, name)() for name in names] == given_values + defaults
-    assert module.fibre(1, seed=None).seed() != module.fibre(1, seed=None).seed()
 
 
 @pytest.mark.parametrize(
@@ -269,7 +294,7 @@ def test_bad_arguments_are_refused_with_their_value(name, value):
 
 
 def test_a_refused_linewidth_changes_nothing():
-    fibre = kernel.fibre(1, 1, 1e-7)
+    fibre = kernel.fibre(1, 1, 1e-7, seed=0)
     advance(fibre, 9)
     before = fibre.__getstate__()
     with pytest.raises(ValueError, match=r"pol_linewidth.*-1"):
@@ -291,6 +316,6 @@ def test_a_refused_linewidth_changes_nothing():
     ],
 )
 def test_a_damaged_state_is_refused(damage, message):
-    saved = {**kernel.fibre(1, 1, 1e-7, sections=2).__getstate__(), **damage}
+    saved = {**kernel.fibre(1, 1, 1e-7, sections=2, seed=0).__getstate__(), **damage}
     with pytest.raises(ValueError, match=message):
         kernel.fibre.__new__(kernel.fibre).__setstate__(saved)

@@ -41,7 +41,7 @@ def maxwell(mean):
 
 @pytest.mark.parametrize("mean_pdl_db", [0, 1e-6, 3, 30])
 def test_one_section_has_exactly_the_values_asked_for(mean_pdl_db):
-    fibre = kernel.fibre(RATE, MEAN_DGD, 1e7, mean_pdl_db, sections=1)
+    fibre = kernel.fibre(RATE, MEAN_DGD, 1e7, mean_pdl_db, sections=1, seed=0)
     for ensemble in over_seeds, over_time:
         found = ensemble(fibre, lambda: readings(fibre), 20)
         np.testing.assert_allclose(found[:, 0], MEAN_DGD, rtol=1e-12)
@@ -61,7 +61,7 @@ def test_two_sections_have_the_means_of_their_closed_forms(mean_pdl_db):
 @pytest.mark.parametrize("ensemble", [over_seeds, over_time])
 @pytest.mark.parametrize(("sections", "mean_pdl_db"), [(2, 6), (3, 1), (5, 6), (16, 3), (64, 6)])
 def test_the_means_are_right_for_any_number_of_sections(ensemble, sections, mean_pdl_db):
-    fibre = kernel.fibre(RATE, MEAN_DGD, 10 * RATE, mean_pdl_db, sections)
+    fibre = kernel.fibre(RATE, MEAN_DGD, 10 * RATE, mean_pdl_db, sections, seed=0)
     assert_mean(ensemble(fibre, lambda: readings(fibre)), [MEAN_DGD, mean_pdl_db, 1])
 
 
@@ -79,7 +79,7 @@ def test_the_mean_loss_is_right_to_half_a_percent(sections, mean_pdl_db):
 @pytest.mark.parametrize("ensemble", [over_seeds, over_time])
 @pytest.mark.parametrize("sections", [16, 100])
 def test_delay_and_a_small_loss_are_maxwellian_and_unrelated(ensemble, sections):
-    fibre = kernel.fibre(RATE, MEAN_DGD, 20 * RATE, 0.5, sections)
+    fibre = kernel.fibre(RATE, MEAN_DGD, 20 * RATE, 0.5, sections, seed=0)
     delay, loss, _ = ensemble(fibre, lambda: readings(fibre)).T
     assert_plausible(scipy.stats.kstest(delay, maxwell(MEAN_DGD).cdf))
     assert_plausible(scipy.stats.kstest(loss, maxwell(0.5).cdf))
@@ -90,7 +90,7 @@ def test_delay_and_a_small_loss_are_maxwellian_and_unrelated(ensemble, sections)
 @pytest.mark.parametrize(("sections", "mean_pdl_db"), [(1, 6), (3, 6), (16, 0)])
 @pytest.mark.parametrize(("linewidth", "lag"), [(0, 0), (1e-5, 150), (1e-3, 40), (0.05, 1)])
 def test_the_correlation_over_frequency_and_time(sections, mean_pdl_db, linewidth, lag):
-    fibre = kernel.fibre(RATE, MEAN_DGD, linewidth * RATE, mean_pdl_db, sections)
+    fibre = kernel.fibre(RATE, MEAN_DGD, linewidth * RATE, mean_pdl_db, sections, seed=0)
     separations = np.array([0, 0.1, 0.3, 0.7, 3.7]) / MEAN_DGD
 
     def product():
@@ -114,7 +114,7 @@ def pmd_vector(fibre, frequency):
 
 @pytest.mark.parametrize(("separation", "lag"), [(0, 0), (0.3, 0), (1, 0), (0, 60), (0.3, 20)])
 def test_the_pmd_vector_decorrelates_by_each_section_and_hinge_before(separation, lag):
-    fibre, delays = kernel.fibre(1e9, 1e-9, 1e6), model.fibre_sections(1e-9).delays
+    fibre, delays = kernel.fibre(1e9, 1e-9, 1e6, seed=0), model.fibre_sections(1e-9).delays
 
     def product():
         before = pmd_vector(fibre, 0)
@@ -154,7 +154,7 @@ def jones_steps(fibre, count, linewidths=()):
 @pytest.mark.parametrize("mean_dgd", [0, 2])
 @pytest.mark.parametrize("linewidth", [1e-8, 1e-6, 1e-5, 1e-4])
 def test_one_frequency_takes_the_papers_steps_and_no_update_shows(mean_dgd, linewidth):
-    fibre = kernel.fibre(1, mean_dgd, linewidth)
+    fibre = kernel.fibre(1, mean_dgd, linewidth, seed=0)
     interval = fibre.update_interval()
     count = max(200 * interval, 30_000)
     steps = jones_steps(fibre, count + 1) / np.sqrt(2 * np.pi * linewidth)
@@ -171,14 +171,14 @@ def test_one_frequency_takes_the_papers_steps_and_no_update_shows(mean_dgd, line
 
 def test_the_steps_follow_a_linewidth_that_changes_all_the_time():
     linewidths = np.random.default_rng(0).choice([1e-9, 1e-8, 3e-8, 1e-7, 1e-6], 3000)
-    steps = jones_steps(kernel.fibre(1, 1), 11, list(linewidths))
+    steps = jones_steps(kernel.fibre(1, 1, seed=0), 11, list(linewidths))
     steps /= np.sqrt(2 * np.pi * np.repeat(linewidths, 11)[:-1, None])
     assert_plausible(scipy.stats.kstest(steps.ravel(), "norm"))
     assert_mean(steps**2, 1)
 
 
 def test_the_inner_hinges_keep_their_speed_while_the_linewidth_is_ramped():
-    fibre, turned = kernel.fibre(1, 0, 1e-8, sections=63), []
+    fibre, turned = kernel.fibre(1, 0, 1e-8, sections=63, seed=0), []
     for seed in range(10):
         fibre.reset(seed)
         before = np.array(fibre.__getstate__()["hinges"])
@@ -191,7 +191,7 @@ def test_the_inner_hinges_keep_their_speed_while_the_linewidth_is_ramped():
 
 @pytest.mark.parametrize(("linewidth", "count"), [(1e-6, 40_000), (1e-4, 400)])
 def test_one_frequency_has_the_papers_autocorrelation(linewidth, count):
-    fibre = kernel.fibre(1, 1, linewidth, sections=4)
+    fibre = kernel.fibre(1, 1, linewidth, sections=4, seed=0)
     lags = np.array([1, count // 100, count // 10, count - 1])
     sent = np.exp(0.5j * np.pi * np.arange(count + 50))
 
@@ -208,7 +208,7 @@ def test_one_frequency_has_the_papers_autocorrelation(linewidth, count):
 
 
 def test_in_the_reference_every_hinge_takes_the_papers_steps():
-    hinges = model.hinge_walk(20_001, 1, 1e-7, 3, every_sample=True)
+    hinges = model.hinge_walk(20_001, 1, 1e-7, 3, every_sample=True, seed=0)
     steps = model.alpha_from_jones(hinges[1:] @ hinges[:-1].conj().swapaxes(-1, -2))
     steps = steps.reshape(-1, 12) / np.sqrt(2 * np.pi * 1e-7 / 4)
     assert_mean(steps[:, :, None] * steps[:, None], np.eye(12))
@@ -216,9 +216,9 @@ def test_in_the_reference_every_hinge_takes_the_papers_steps():
 
 
 def test_a_fibre_and_a_channel_of_one_seed_are_unrelated():
-    fibre = kernel.fibre(1, 0, 1e-4, sections=1)
+    fibre = kernel.fibre(1, 0, 1e-4, sections=1, seed=0)
     steps = jones_steps(fibre, 20_001)
-    channel = model.innovations(20_000, 1, 0, 1e-4, first=100).alpha
+    channel = model.innovations(20_000, 1, 0, 1e-4, first=100, seed=0).alpha
     assert_mean(steps[:, :, None] * channel[:, None], 0)
 
 

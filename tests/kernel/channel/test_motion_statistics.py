@@ -15,7 +15,7 @@ LAGS = [1, 2, 5, 16, 33, 100, 512, 2000]
 
 
 def over_seeds(measure, count, samp_rate=1.0, **arguments):
-    made, results = kernel.sop_motion(samp_rate, **arguments), []
+    made, results = kernel.sop_motion(samp_rate, **{"seed": 0, **arguments}), []
     for seed in range(count):
         made.reset(seed)
         results.append(measure(made))
@@ -92,7 +92,7 @@ def test_the_angular_velocity_is_gauss_markov(time):
 @pytest.mark.parametrize("sway", [1e-4, 0.02, 0.3, 1.0, 1.6])
 def test_the_sway_moves_any_state_by_its_rms_from_sample_0(sway):
     rotations = model.mueller_from_jones(
-        matrices(kernel.sop_motion(1.0, sway=sway, sway_time=0.01), 100_000)
+        matrices(kernel.sop_motion(1.0, sway=sway, sway_time=0.01, seed=0), 100_000)
     )
     for state in np.array([[1, 0, 0], [0, 0.6, -0.8]]):
         assert_mean(angle_between(rotations @ state, state) ** 2, sway**2)
@@ -113,11 +113,11 @@ def test_the_walks_steps_are_the_papers_and_not_the_channels(linewidth):
         alpha = model.alpha_from_jones(jones[1:] @ jones[:-1].conj().swapaxes(1, 2))
         return alpha / np.sqrt(2 * np.pi * linewidth)
 
-    ours = steps(matrices(kernel.sop_motion(1.0, linewidth), 50_000))
+    ours = steps(matrices(kernel.sop_motion(1.0, linewidth, seed=0), 50_000))
     assert_plausible(scipy.stats.kstest(ours.ravel(), "norm"))
     for lag in 1, 16, 32, 512:
         assert_mean(ours[lag:] * ours[:-lag], 0)
-    assert_mean(ours * steps(matrices(kernel.channel(1.0, 0, linewidth), 50_000)), 0)
+    assert_mean(ours * steps(matrices(kernel.channel(1.0, 0, linewidth, seed=0), 50_000)), 0)
 
 
 @pytest.mark.slow

@@ -36,8 +36,8 @@ MOTIONS = {
 }
 
 EXAMPLES = [
-    Example(lambda module: module.sop_motion(1.0, **FAST)),
-    Example(lambda module: module.sop_motion(1.0, **SLOW)),
+    Example(lambda module: module.sop_motion(1.0, seed=0, **FAST)),
+    Example(lambda module: module.sop_motion(1.0, seed=0, **SLOW)),
 ]
 
 
@@ -59,8 +59,8 @@ def test_only_the_ratios_to_the_sample_rate_count():
     scaled = {key: value * rate for key, value in SLOW.items() if key in ("pol_linewidth", "speed")}
     scaled |= {key: value / rate for key, value in SLOW.items() if key.endswith("time")}
     assert_same_bits(
-        [matrices(kernel.sop_motion(rate, **SLOW | scaled), 2000)],
-        [matrices(kernel.sop_motion(1.0, **SLOW), 2000)],
+        [matrices(kernel.sop_motion(rate, seed=0, **SLOW | scaled), 2000)],
+        [matrices(kernel.sop_motion(1.0, seed=0, **SLOW), 2000)],
     )
 
 
@@ -78,7 +78,7 @@ CHANGES = st.sampled_from(
 @settings(max_examples=40)
 @given(st.sampled_from([FAST, SLOW, {}]), st.lists(st.tuples(st.integers(0, 9000), CHANGES)))
 def test_no_setter_makes_a_jump_and_a_pickle_goes_on_from_anywhere(start, changes):
-    made = kernel.sop_motion(1.0, **start)
+    made = kernel.sop_motion(1.0, seed=0, **start)
     for count, (name, value) in changes[:6]:
         matrices(made, count)
         before = made.jones()
@@ -93,7 +93,10 @@ def test_no_setter_makes_a_jump_and_a_pickle_goes_on_from_anywhere(start, change
 
 
 def test_setting_the_same_values_changes_no_bit():
-    made, expected = kernel.sop_motion(1.0, **SLOW), matrices(kernel.sop_motion(1.0, **SLOW), 900)
+    made, expected = (
+        kernel.sop_motion(1.0, seed=0, **SLOW),
+        matrices(kernel.sop_motion(1.0, seed=0, **SLOW), 900),
+    )
     matrices(made, 77)
     for name, value in SLOW.items():
         getattr(made, f"set_{name}")(value)
@@ -105,7 +108,7 @@ def test_setting_the_same_values_changes_no_bit():
 
 
 def test_a_sway_set_to_zero_settles_on_its_resting_place():
-    made = kernel.sop_motion(1.0, sway=0.5, sway_time=100)
+    made = kernel.sop_motion(1.0, sway=0.5, sway_time=100, seed=0)
     matrices(made, 333)
     made.set_sway(0)
     angle = np.linalg.norm(model.alpha_from_jones(matrices(made, 4000)), axis=1)
@@ -114,7 +117,7 @@ def test_a_sway_set_to_zero_settles_on_its_resting_place():
 
 
 def test_timed_commands_start_and_stop_a_scrambler():
-    block = poldrift.sop_motion(64e9, speed_time=1e-3)
+    block = poldrift.sop_motion(64e9, speed_time=1e-3, seed=0)
     post(block, {"offset": 1001, "speed": 5e7})
     post(block, {"offset": 12_345, "speed": 0})
     post(block, {"sway": 2.0})  # refused, and logged
@@ -149,7 +152,7 @@ def test_format_1_still_opens():
     ],
 )
 def test_a_damaged_pickle_is_refused(key, value):
-    saved = kernel.sop_motion(1.0, **FAST).__getstate__() | {key: value}
+    saved = kernel.sop_motion(1.0, seed=0, **FAST).__getstate__() | {key: value}
     with pytest.raises(ValueError, match=key):
         kernel.sop_motion.__new__(kernel.sop_motion).__setstate__(saved)
 
@@ -173,5 +176,5 @@ def test_bad_setting_is_named_and_changes_nothing(make, name, value):
 @pytest.mark.parametrize("time", [5e-324, 1e-30, 1e30, 1.7e308])
 @pytest.mark.parametrize("samp_rate", [1e-3, 1e12])
 def test_any_correlation_time_gives_unitary_matrices(samp_rate, time):
-    made = kernel.sop_motion(samp_rate, 1e-9 * samp_rate, 1e-3 * samp_rate, time, 0.5, time)
+    made = kernel.sop_motion(samp_rate, 1e-9 * samp_rate, 1e-3 * samp_rate, time, 0.5, time, seed=0)
     assert abs(np.linalg.det(matrices(made, 1100).astype(complex)) - 1).max() < 5e-7

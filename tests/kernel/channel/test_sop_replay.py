@@ -237,7 +237,7 @@ def test_a_file_loses_its_dark_rows_and_repeated_times(tmp_path):
     assert found[0].tolist() == (kept - 1).tolist()
     assert abs(states(kernel.sop_replay(1, *found), 199)[kept - 1] - measured[kept]).max() < 1e-6
 
-    jones = matrices(kernel.sop_motion(1, 1e-6), 100)
+    jones = matrices(kernel.sop_motion(1, 1e-6, seed=0), 100)
     jones[[7, 9]] = [[1, 1], [1, 1]], 1e-4 * np.eye(2)
     np.save(tmp_path / "jones.npy", jones)
     found = read_states(str(tmp_path / "jones.npy"), 0.5)

@@ -15,7 +15,7 @@ from support.reference import IQ, filtered
 pytestmark = pytest.mark.kernel
 
 RATE = 64e9
-FIELD = pulse_shape(random_symbols(gray_points("16qam"), 2000), 2, 0.6)  # out to 0.4
+FIELD = pulse_shape(random_symbols(gray_points("16qam"), 2000, seed=0), 2, 0.6)  # out to 0.4
 ALL = {
     "iq_skew": (2e-12, -3e-12),
     "iq_gain_db": (1, -0.5),
@@ -27,6 +27,7 @@ ALL = {
     "enob": (6, 5.5),
 }
 EXAMPLES = [
+    Example(lambda module: module.transceiver(64e9, enob=4, converter_rate=23e9)),
     Example(lambda module: module.transceiver(RATE, **ALL)),
     Example(lambda module: module.transceiver(RATE, **ALL, clock_offset=-0.01, transmits=True)),
     Example(lambda module: module.transceiver(RATE, clock_offset=3e-3)),
@@ -107,8 +108,8 @@ def test_a_transmitter_converts_first_and_a_receiver_last():
 
 def test_the_front_end_reads_back_each_fault_with_its_sign():
     faults = {"iq_skew": (2e-12, -3e-12), "iq_gain_db": (1, -0.7), "iq_phase": (-0.08, 0.05)}
-    sent = pulse_shape(random_symbols(gray_points("16qam"), 300_000))
-    light = Link(RATE, snr_db=20, sps=2, freq_offset=3e8, mean_dgd=3e-12)(sent)
+    sent = pulse_shape(random_symbols(gray_points("16qam"), 300_000, seed=0))
+    light = Link(RATE, snr_db=20, sps=2, freq_offset=3e8, mean_dgd=3e-12, seed=0)(sent)
     front_end = kernel.front_end(RATE, RATE / 2)
     front_end.process(*kernel.transceiver(RATE, **faults, clock_offset=5e-5).process(*light))
     for name, values in faults.items():

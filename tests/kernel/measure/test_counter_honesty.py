@@ -277,7 +277,7 @@ def test_a_mirror_image_is_counted_and_named(name, mirror, streams):
 @pytest.mark.parametrize("delay", [300, -3000])
 def test_a_delay_beyond_max_delay_is_named(delay):
     link = NoisySymbols("16qam")
-    report = link.report(np.roll(link.received, delay, axis=1))
+    report = link.report(np.roll(link.received, delay, axis=1), max_delay=256)
     assert (report.counts.symbols, report.counts.uncounted_never_found) == (0, 40_000)
     assert f"at a delay of {delay}: raise max_delay" in str(report)
     assert np.isnan([report.gmi, report.ngmi, report.raw_ber.value, *report.stream_snr_db]).all()
@@ -341,7 +341,7 @@ def test_short_repeating_patterns(name, period, seed):
 def test_the_first_lock_is_the_raw_counts_alignment():
     link = NoisySymbols("16qam", 30_000)
     link.received[:, :3000] *= spin(2e-3, 3000) * -1j
-    report = link.report(link.received[::-1])
+    report = link.report(link.received[::-1], skip=0)
     assert (report.counts.slips, report.counts.uncounted) == (0, 0)
     assert report.raw_ber.value == pytest.approx(link.plain_ber(), rel=0.05)
 
@@ -399,3 +399,38 @@ def test_every_symbol_is_accounted_for_however_it_is_fed_and_asked(troubles, cut
     assert_same_bits([np.concatenate(recent)], [expected])
     assert counts.symbols + sum(causes(counts)) == 2 * (24_000 - skip)
     assert counts.uncounted == sum(causes(counts))
+
+
+@pytest.mark.parametrize("name", ["bpsk", "16qam", "on-off"])
+@pytest.mark.parametrize("delays", [(257, 257), (6144, 9000), (-700, -700), (452_000, 452_001)])
+def test_by_default_any_delay_of_our_blocks_is_found(name, delays):
+    count = max(delays) * 9 // 8 + 40_000
+    link = NoisySymbols(name, count, 10)
+    received = np.array([np.roll(z, by) for z, by in zip(link.received, delays, strict=True)])
+    received[np.arange(count) < np.c_[[*delays]]] = 0
+    counts = link.report(received[::-1].conj()).counts
+    assert (counts.symbol_errors, counts.delay, counts.swapped) == (0, [*delays], True)
+    assert counts.symbols > 2 * (count - max(map(abs, delays))) - 100
+
+
+def test_a_weak_or_spinning_signal_is_found_at_a_long_delay():
+    link = NoisySymbols("qpsk", 50_000, ber=0.25)
+    assert link.report(np.roll(link.received, 7000, axis=1)).counts.delay == [7000] * 2
+    spinning = np.roll(link.sent, 7000, axis=1) * spin(0.1, 50_000)
+    assert link.report(spinning).ber.value == pytest.approx(0.5, abs=0.01)
+
+
+@each_constellation
+@pytest.mark.parametrize("length", [100, 3000, 30_000])
+def test_acquisition_is_reported_apart_and_a_later_fault_is_not(name, length):
+    link = NoisySymbols(name, length + 30_000, 10)
+    link.received[:, :length] *= spin(1 / 400, length) if length > 100 else -0.5j
+    link.received[:, :length] += 0.5 * link.noise(length)
+    report = link.report()
+    assert (report.ber.value, report.raw_ber.value, report.counts.slips) == (0, 0, 0)
+    assert length <= report.counts.acquired_at <= length + 2000
+    assert report.counts.uncounted == 2 * report.counts.acquired_at
+    assert f"acquisition, which ended at symbol {report.counts.acquired_at}" in str(report)
+    assert link.report(skip=0).counts.bit_errors > 0
+    link.received[:, length + 8000 :][:, :500] = link.noise(500)
+    assert link.report().counts.symbol_errors > 400

@@ -90,7 +90,10 @@ def test_each_mapping_counts_the_bits_of_its_stock_blocks(mapping):
     data = np.random.default_rng(0).integers(4, size=(2, 20_000), dtype=np.uint8)
     # The modulator is this map before the encoder's, and the code is its own inverse.
     symbol_map = np.array(code if mapping == "modulator" else range(4), np.uint8)
-    top, channel = gr.top_block(), poldrift.channel(1, noise_voltage=0.4, random_start=False)
+    top, channel = (
+        gr.top_block(),
+        poldrift.channel(1, noise_voltage=0.4, random_start=False, seed=0),
+    )
     counter = poldrift.error_counter(qpsk, mapping=mapping)
     sinks = [blocks.vector_sink_b() for _ in data]
     for port, sink in enumerate(sinks):

@@ -145,7 +145,7 @@ def test_recent_rate_forgets():
 def test_the_perfect_receiver_meets_theory(constellation, snr_db):
     points = poldrift.constellation_points(constellation)
     sent = draw(points, 500_000)
-    channel = kernel.channel(1.0, 1e-3, 1e-3, poldrift.noise_voltage_from_snr(snr_db))
+    channel = kernel.channel(1.0, 1e-3, 1e-3, poldrift.noise_voltage_from_snr(snr_db), seed=0)
     received = kernel.inverse_channel().process(*channel.process_with_state(*sent))
     report = poldrift.error_report(counted(constellation, received, sent), snr_db, CONFIDENCE)
     assert report.ber.low < report.theory_ber < report.ber.high

@@ -31,7 +31,6 @@ EXAMPLES = [
         lambda module: module.equalizer(QAM16),
         lambda count: link(count // 2)[1],
         5000,
-        tags_follow_delay=False,
     )
 ]
 

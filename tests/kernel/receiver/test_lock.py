@@ -9,7 +9,7 @@ import pytest
 
 import poldrift
 from poldrift import kernel
-from support import ROOT
+from support import ROOT, assert_same_bits, in_chunks
 from support.reference import IQ, ReferenceLink, draw
 from support.signals import worse_snr_db
 
@@ -64,7 +64,7 @@ def sent_as(modulation="16qam", **changes):
     ],
 )
 def test_the_cause_is_named(samples, cause, word):
-    receiver = make()
+    receiver = make(ps_per_nm=0)
     assert not receiver.process_with_state(*samples())[3].any()
     assert (receiver.cause(), word in receiver.diagnosis()) == (cause, True)
     assert np.isnan([receiver.dgd(), receiver.pdl_db(), receiver.snr_db()]).all()
@@ -126,3 +126,16 @@ def test_bursts_are_locked_with_or_without_training(trained):
     bursts = np.resize(locked, (8, 16_000))
     assert bursts[3:, 8000:].mean() > 0.85
     assert not bursts[:, 300:7900].any()
+
+
+@pytest.mark.parametrize(
+    ("ps_per_nm", "rolloff"), [(0, 0.2), (300, 0.2), (-2400, 0.05), (2400, 1), (50_000, 0.1)]
+)
+def test_with_no_dispersion_given_it_is_found_however_the_stream_is_cut(ps_per_nm, rolloff):
+    sent = draw(QAM16, 70_000)
+    samples = replace(LINK, ps_per_nm=ps_per_nm, rolloff=rolloff, linewidth=0)(sent)
+    whole, cut = make(rolloff=rolloff), make(rolloff=rolloff)
+    soft = whole.process(*samples)
+    assert_same_bits(in_chunks(cut.process, samples, [5, 8192, 8193, 30_000]), soft)
+    assert (whole.locked(), whole.ps_per_nm()) == (True, pytest.approx(ps_per_nm, abs=100))
+    assert worse_snr_db(soft, sent, reach=15_000) > 19.5

@@ -118,10 +118,10 @@ def test_training_settles_quadrants_order_and_lag(seed, dgd):
 @pytest.mark.parametrize("framed", [False, True])
 def test_a_second_thread_changes_no_bit_through_gaps_jumps_and_new_settings(framed):
     points, frame = poldrift.gray_points("16qam"), poldrift.Frame.zr400()
-    sent = poldrift.random_symbols(points, 150_000)
+    sent = poldrift.random_symbols(points, 150_000, seed=0)
     sent = np.array(kernel.framer(frame).process(*sent)) if framed else sent
     link = poldrift.Link(
-        64e9, snr_db=19, sps=2, freq_offset=7e8, laser_linewidth=2e5, mean_dgd=4e-12
+        64e9, snr_db=19, sps=2, freq_offset=7e8, laser_linewidth=2e5, mean_dgd=4e-12, seed=0
     )
     samples = link(poldrift.pulse_shape(sent))
     samples[:, 90_000:97_000] = 0

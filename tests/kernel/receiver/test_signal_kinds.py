@@ -214,7 +214,7 @@ def test_no_claim_is_made_on_a_false_fit_to_a_short_pattern(signal):
 
 @pytest.mark.parametrize(("given", "sent"), [(QAM16, QAM64), (QAM16, QAM256), (QAM64, QAM256)])
 def test_no_lock_on_another_constellation(given, sent):
-    received = kernel.channel(1.0, 1e-6, 1e-8, 0.02).process(*draw(sent, 30_000))
+    received = kernel.channel(1.0, 1e-6, 1e-8, 0.02, seed=0).process(*draw(sent, 30_000))
     assert not kernel.tracker(given, 1.0, 1e-6, 1e-8, 30).process_with_state(*received)[3].any()
 
 

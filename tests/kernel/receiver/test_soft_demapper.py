@@ -7,12 +7,15 @@ from scipy.special import logsumexp
 
 import poldrift
 from poldrift import kernel
-from support.counting import CONSTELLATIONS, QAM16
+from support.counting import CONSTELLATIONS, QAM16, NoisySymbols
 from support.listed import Example
 
 pytestmark = pytest.mark.kernel
 
-EXAMPLES = [Example(lambda module: module.soft_demapper(QAM16, 0.1))]
+EXAMPLES = [
+    Example(lambda module: module.soft_demapper(QAM16, 0.1)),
+    Example(lambda module: module.soft_demapper(QAM16)),
+]
 
 
 def by_definition(soft, points, noise, probabilities):
@@ -71,3 +74,20 @@ def test_a_given_noise_overrules_a_reported_one():
 def test_a_bad_noise_variance_is_refused(noise):
     with pytest.raises(ValueError, match="noise_variance must be"):
         poldrift.llrs(QAM16, QAM16, noise)
+
+
+@pytest.mark.parametrize(("name", "snr_db"), [("qpsk", 4), ("16qam", 12), ("apsk", 30)])
+def test_told_nothing_it_follows_the_noise_of_each_stream(name, snr_db):
+    link, demapper = NoisySymbols(name), kernel.soft_demapper(3 * CONSTELLATIONS[name])
+    demapper.report_noise(5.0)  # which is stale by the end
+    for variances in np.array([[1, 0.1], [0.1, 1]]) * 10 ** (-snr_db / 10):
+        soft = 3 * (link.sent + np.sqrt(variances)[:, None] * link.noise(20_000))
+        demapper.process(*soft)
+        for ratios, own, variance in zip(demapper.process(*soft), soft, variances, strict=True):
+            exact = poldrift.llrs(own, 3 * link.points, 9 * variance)
+            assert abs(ratios).sum() == pytest.approx(abs(exact).sum(), rel=0.04)
+
+
+def test_the_scale_multiplies_the_ratios():
+    scaled = kernel.soft_demapper(QAM16, 0.1, scale=0.25).demap(QAM16)
+    np.testing.assert_array_equal(4 * scaled, poldrift.llrs(QAM16, QAM16, 0.1).ravel())

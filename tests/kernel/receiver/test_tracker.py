@@ -166,7 +166,7 @@ def test_data_is_not_taken_for_training():
 @pytest.mark.parametrize("snr_db", [5.0, 25.0])
 def test_no_lock_without_two_streams(modulation, snr_db):
     points, count = poldrift.gray_points(modulation), 100_000
-    noise = kernel.channel(1.0, noise_voltage=1.0).process(*np.zeros((2, count)))
+    noise = kernel.channel(1.0, noise_voltage=1.0, seed=0).process(*np.zeros((2, count)))
     one_stream = draw(points, count)[0] * np.array([[0.6], [0.8j]])
     for received in np.zeros((2, count)), noise, np.ones((2, count)), one_stream:
         receiver = kernel.tracker(points, 1.0, 1e-5, 1e-6, snr_db)

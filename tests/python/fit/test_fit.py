@@ -151,7 +151,8 @@ def test_command(tmp_path):
     assert_refused("would overwrite the input", "fit", log, "--plot", log)
 
     np.savetxt(log, near_the_pole(1e-4 * TIME), header="s1 s2 s3")
-    facts = cli_json("fit", log, "--interval", 1, "--plot", picture)
+    assert_refused("use --force", "fit", log, "--interval", 1, "--plot", picture)
+    facts = cli_json("fit", log, "--interval", 1, "--plot", picture, "--force")
     assert (facts["random_walk"], facts["pol_linewidth_hz"]) == (False, None)
     assert "Not a random walk (trend)" in cli("fit", log, "--interval", 1)[1]
 

@@ -65,7 +65,7 @@ def test_motions_that_are_wide_or_brief_are_recovered(arguments):
 
 
 def test_jones_matrices_and_uneven_rows():
-    jones = matrices(kernel.sop_motion(10.0, **TURN | SWAY), ROWS)
+    jones = matrices(kernel.sop_motion(10.0, seed=0, **TURN | SWAY), ROWS)
     assert_recovered(fit.fit_jones(3j * jones, 0.1).motion.arguments, TURN | SWAY)
     kept = (np.random.default_rng(0).random(ROWS) < 0.6) & (abs(TIME - 2000) > 200)
     result = fit.fit_stokes(log_of(TURN | SWAY)[kept], times=TIME[kept])

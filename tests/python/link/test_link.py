@@ -62,7 +62,9 @@ def test_symbols_are_independent_and_as_likely_as_asked(probabilities):
 @pytest.mark.parametrize(("sps", "rolloff"), [(2, 0.2), (2, 1), (1.25, 0.1), (3.7, 0.5), (8, 0.01)])
 def test_pulses_and_dispersion_are_the_references(sps, rolloff):
     rates = {"samp_rate": sps * 32e9, "ps_per_nm": 500, "freq_offset": 2e8}
-    found = Link(**rates, random_start=False)(pulse_shape(SENT, sps, rolloff, 0.3), periodic=True)
+    found = Link(**rates, random_start=False, seed=0)(
+        pulse_shape(SENT, sps, rolloff, 0.3), periodic=True
+    )
     reference = ReferenceLink(**rates, symbol_rate=32e9, rolloff=rolloff, timing=0.3, mix=False)
     expected = reference(SENT)
     # The dispersion kernel is exact only up to 0.4 of the sample rate.
@@ -81,7 +83,7 @@ def test_the_matched_filter_gives_the_symbols_back(sps, rolloff, count):
 
 @pytest.mark.parametrize(("sps", "power"), [(1, 1), (2, 1), (4, 10)])
 def test_snr_db_is_the_snr_behind_the_matched_filter(sps, power):
-    link = Link(1.0, snr_db=13, sps=sps, signal_power=power, random_start=False)
+    link = Link(1.0, snr_db=13, sps=sps, signal_power=power, random_start=False, seed=0)
     sent = power**0.5 * SENT
     error = matched_filter(link(pulse_shape(sent, sps)), sps)[:, ::sps] - sent
     assert_mean(abs(error.ravel()) ** 2, power / 10**1.3)
@@ -93,7 +95,7 @@ def test_without_a_fibre_it_is_the_channel():
 
 
 def test_the_rotation_has_its_rate_on_the_sphere():
-    link = Link(1e3, rotation_rate=2.0)
+    link = Link(1e3, rotation_rate=2.0, seed=0)
     (state,) = link.stream([np.ones((2, 101))], with_state=True)
     turn = state["jones"][100] @ state["jones"][0].conj().T
     assert 2 * np.linalg.norm(model.alpha_from_jones(turn.astype(complex))) == pytest.approx(
@@ -114,20 +116,20 @@ def test_spans_and_transceivers_stand_in_their_order_at_any_power(power):
     field = pulse_shape(SENT[:, :1000], 4)
     faults = {"tx_iq_skew": 3e-12, "rx_iq_gain_db": [1, -1], "rx_dc_offset": 0.1j}
     line = {"spans": 2, "launch_dbm": 6, "noise_figure_db": None}
-    link = Link(128e9, **faults, **line, signal_power=power, random_start=False)
+    link = Link(128e9, **faults, **line, signal_power=power, random_start=False, seed=0)
     expected = IQ(gain_db=[1, -1], dc=0.1j)(manakov(IQ(3e-12)(field, 128e9), 128e9, 2, 6), 128e9)
     assert error_db(link(power**0.5 * field, periodic=True), power**0.5 * expected) < -40
     assert (link.total_ps_per_nm, link.osnr_db, link.rx_iq_gain_db) == (2720, np.inf, (1, -1))
 
 
 def test_the_osnr_is_that_of_the_noise_that_arrives():
-    link = Link(64e9, spans=3, launch_dbm=-5, snr_db=22, sps=2)
+    link = Link(64e9, spans=3, launch_dbm=-5, snr_db=22, sps=2, seed=0)
     noise = link(np.zeros((2, 20_000)), periodic=True)
     assert_mean(abs(noise.ravel()) ** 2 * 12.5e9 / 64e9, 10 ** (-link.osnr_db / 10))
 
 
 def test_a_clock_offset_gives_the_references_samples():
-    found = Link(64e9, rx_clock_offset=2e-3, random_start=False)(FIELD)
+    found = Link(64e9, rx_clock_offset=2e-3, random_start=False, seed=0)(FIELD)
     expected = ReferenceLink(64e9, 32e9, clock_offset=2e-3, mix=False)(SENT)
     assert found.shape[1] == 5989
     assert error_db(found[:, 50:5900], expected[:, 50:5900]) < -60
@@ -135,24 +137,24 @@ def test_a_clock_offset_gives_the_references_samples():
 
 def test_dispersion_undone_leaves_the_transmitters_phase_noise_and_enhances_the_receivers():
     def jitter(**laser):
-        link = Link(64e9, ps_per_nm=30_000, random_start=False, **laser)
+        link = Link(64e9, ps_per_nm=30_000, random_start=False, seed=0, **laser)
         undone = dataclasses.replace(link, ps_per_nm=-30_000, tx_linewidth=0, laser_linewidth=0)
         ones = undone(link(np.ones((2, 20_000)), periodic=True), periodic=True)
         return np.std(abs(ones[:, 2000:-2000]))
 
-    assert jitter(tx_linewidth=1e6) < 0.1 * jitter(laser_linewidth=1e6)
+    assert jitter(tx_linewidth=1e6) < 0.1 * jitter(laser_linewidth=1e6, tx_linewidth=0)
 
 
 def test_neighbours_are_unlike_the_signal_and_add_to_the_kerr_effects_noise():
-    sent = random_symbols(POINTS, 2048)
+    sent = random_symbols(POINTS, 2048, seed=0)
     field, grid = pulse_shape(sent, 8, 0.1), {"neighbours": 2, "channel_spacing": 48e9}
-    both = Link(256e9, **grid, random_start=False)(field, periodic=True)
+    both = Link(256e9, **grid, random_start=False, seed=0)(field, periodic=True)
     assert np.mean(abs(both) ** 2) == pytest.approx(5 * np.mean(abs(field) ** 2), rel=1e-2)
     assert error_db(matched_filter(both, 8, 0.1)[:, ::8], sent) < -60
 
     def noise_db(**more):
         line = {"spans": 2, "launch_dbm": 0, "noise_figure_db": None, "accuracy_db": -35}
-        link = Link(256e9, **line, ps_per_nm=-2720, random_start=False, **more)
+        link = Link(256e9, **line, ps_per_nm=-2720, random_start=False, seed=0, **more)
         symbols = matched_filter(link(field, periodic=True), 8, 0.1)[:, ::8]
         return error_db(symbols * np.vdot(sent, sent) / np.vdot(sent, symbols), sent)
 
@@ -160,7 +162,7 @@ def test_neighbours_are_unlike_the_signal_and_add_to_the_kerr_effects_noise():
 
 
 def test_the_true_state_has_both_lasers_and_waits_for_the_receivers_filter():
-    link = Link(1e6, tx_linewidth=50, laser_linewidth=50, pol_linewidth=9, rx_xy_skew=1e-12)
+    link = Link(1e6, tx_linewidth=50, laser_linewidth=50, pol_linewidth=9, rx_xy_skew=1e-12, seed=0)
     results = list(link.stream(np.split(FIELD, [5, 900], axis=1), with_state=True))
     undone = [kernel.inverse_channel().process(**result) for result in results]
     assert error_db(np.hstack(undone), FIELD) < -60

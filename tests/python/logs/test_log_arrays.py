@@ -114,7 +114,7 @@ def test_what_apply_wrote(outputs):
     symbols = np.exp(0.5j * np.pi * np.random.default_rng(0).integers(4, size=20_000))
     np.save("tx.npy", np.outer(symbols, [0.6, 0.8j]))
     rates = ["--samp-rate", "1G", "--laser-linewidth", "1M", "--pol-linewidth", "2k"]
-    cli_json("apply", "tx.npy", "-o", *outputs, *rates, "--snr-db", 40)
+    cli_json("apply", "tx.npy", "-o", *outputs, *rates, "--snr-db", 40, "--sps", 1)
     facts = cli_json("fit", *outputs, *([] if outputs == ["rx.sigmf"] else ["--interval", "1n"]))
     assert facts["low_hz"] < 2e3 < facts["high_hz"] < 2.5e3
     assert "one fixed polarization" in facts["notes"][0]

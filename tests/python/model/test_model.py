@@ -141,7 +141,7 @@ def test_decorrelation_time():
 @pytest.mark.parametrize("interval", [5, 70, 1000])
 def test_rms_angle_is_the_kernels(interval):
     count = 10_000 * interval
-    field = kernel.channel(1.0, pol_linewidth=3e-5).process(np.ones(count), np.zeros(count))
+    field = kernel.channel(1.0, pol_linewidth=3e-5, seed=0).process(np.ones(count), np.zeros(count))
     stokes = model.stokes(*np.array(field)[:, ::interval])
     angle = 2 * np.arcsin(np.linalg.norm(np.diff(stokes, axis=0), axis=1) / 2)
     assert_mean(angle**2, model.rms_angle(3e-5, interval) ** 2)

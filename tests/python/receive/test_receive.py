@@ -246,7 +246,7 @@ def noise():
 )
 def test_with_no_lock_it_says_how_far_it_got(capture, options, message):
     files = ("-o", "out.npy", "--jones", "jones.npz")
-    status, out, err = cli("receive", saved(capture()), *OPTIONS, *options, *files)
+    status, out, err = cli("receive", saved(capture()), *OPTIONS, "--ps-per-nm=0", *options, *files)
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert re.search(f"no lock: .*{message}", err)
     assert [path.name for path in Path().iterdir()] == ["rx.npy"]
@@ -263,6 +263,7 @@ def test_with_no_lock_it_still_plots_the_spectrum():
         (("-o", "rx.npy", "--force"), "would overwrite the input"),
         (("-o", "sent.npy", "--sent", "sent.npy", "--force"), "would overwrite the input"),
         (("-o", "sent.npy"), "use --force"),
+        (("--plot", "sent.npy"), "use --force"),
         (("-o", "out.mat"), "written as .npy, or as raw"),
         (("--jones", "jones.mat"), "written as .npy, .npz or .csv"),
         (("--plot", "out.txt"), "must be named .png"),

@@ -55,7 +55,7 @@ def test_it_gives_the_sent_symbols_and_their_soft_bits_from_the_first(name, coun
 def test_the_snr_of_a_short_capture_does_not_carry_the_first_guess(snr_db):
     frame = poldrift.Frame.zr400()
     sent = framed(frame, QAM, 24 * frame.length)
-    capture = poldrift.Link(2, snr_db=snr_db, sps=2)(poldrift.pulse_shape(sent))
+    capture = poldrift.Link(2, snr_db=snr_db, sps=2, seed=0)(poldrift.pulse_shape(sent))
     reception = receive.decode(capture, QAM, 2, 1, frame=frame, sent=sent)
     # The first piece has 500 known symbols on each stream, which give the noise to 0.14 dB.
     assert reception.found.snr_db == pytest.approx(reception.score.report.snr_db, abs=4 * 0.14)

@@ -203,7 +203,8 @@ def test_damaged_input_is_refused_and_nothing_is_written(tmp_path, form, damage,
         ("in.sigmf-meta -o a --pol-linewidth -1k", "pol_linewidth.*-1000"),
         ("in.sigmf-meta -o a --pol-linewidth 1x", "'1x' is not a number"),
         ("other -o a", "give --samp-rate"),
-        ("other -o a --samp-rate 1 --snr-db 3", "mean power.*--signal-power"),
+        ("other -o a --samp-rate 1 --snr-db 3 --sps 1", "mean power.*--signal-power"),
+        ("other -o a --samp-rate 1 --snr-db 3", "samples per symbol: give sps"),
         ("missing -o a", "missing: No such file"),
     ],
 )
@@ -254,7 +255,7 @@ def test_sigmf_counts_written_as_floats():
 def test_library_reports_progress():
     fractions = []
     source = recording.open_recording(*write("two raw"))
-    recording.apply_channel(source, ["out.npy"], 1.0, progress=fractions.append)
+    recording.apply_channel(source, ["out.npy"], 1.0, progress=fractions.append, seed=0)
     assert fractions == [65_536 / 70_001, 1]
 
 

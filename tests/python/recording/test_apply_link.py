@@ -95,9 +95,8 @@ def test_sigmf_records_what_was_used():
         return info["core:extensions"][0]["version"], info["poldrift:channels"][0]
 
     version, settings = described()
-    assert (version, "mean_dgd" in settings) == ("1.0.0", False)
-    version, settings = described("--mean-dgd", "5p")
-    assert (version, settings["mean_dgd"], settings["sections"]) == ("1.1.0", 5e-12, 16)
+    assert (version, "mean_dgd" in settings) == ("1.3.0", False)
+    assert described("--mean-dgd", "5p")[1] == settings | {"mean_dgd": 5e-12}
 
 
 @pytest.mark.parametrize(
@@ -197,13 +196,13 @@ def test_a_bad_motion_writes_nothing(content, options, message):
 
 def test_threads_change_no_bit():
     field, options = random_field(200_000), ["--pol-linewidth", "1M", "--noise-voltage", 0.1]
-    expected = kernel.channel(RATE, 0, 1e6, 0.1).process(*field)
+    expected = kernel.channel(RATE, 0, 1e6, 0.1, seed=0).process(*field)
     for threads in 1, 3:
         assert_same_bits(applied(field, *options, "--threads", threads), expected)
 
 
 def test_spans_and_transceivers_take_a_recording_at_any_scale(tmp_path):
-    field = 300 * poldrift.pulse_shape(poldrift.random_symbols([1, 1j, -1, -1j], 2000), 4)
+    field = 300 * poldrift.pulse_shape(poldrift.random_symbols([1, 1j, -1, -1j], 2000, seed=0), 4)
     np.save(tmp_path / "tx.npy", field)
     files = tmp_path / "tx.npy", "-o", tmp_path / "rx.sigmf-meta", "--samp-rate", "128G"
     line = "--spans", 3, "--launch-dbm", -2, "--tx-linewidth", "1M", "--rx-clock-offset", "1m"
@@ -217,13 +216,14 @@ def test_spans_and_transceivers_take_a_recording_at_any_scale(tmp_path):
         rx_enob=(5, 6),
         tx_dc_offset=0.1 - 0.2j,
         signal_power=facts["signal_power"],
+        seed=0,
     )
     assert facts["signal_power"] == pytest.approx(300**2, rel=1e-3)
     assert (facts["samples"], facts["osnr_db"]) == (7993, link.osnr_db)
     written = np.fromfile(tmp_path / "rx.sigmf-data", np.complex64).reshape(-1, 2).T
     np.testing.assert_array_equal(written, link(field))
     described = json.loads((tmp_path / "rx.sigmf-meta").read_text())["global"]
-    assert described["core:extensions"][0]["version"] == "1.2.0"
+    assert described["core:extensions"][0]["version"] == "1.3.0"
     assert described["poldrift:channels"][0]["tx_dc_offset"] == "0.1-0.2j"
 
     assert_refused("--launch-dbm does nothing without --spans", "apply", *files, "--launch-dbm", 3)

@@ -23,10 +23,7 @@ from support import assert_refused, cli, cli_json
 from support.flowgraphs import tag
 from support.recordings import FIELD, PARTS, X, Y, assert_reads, assert_unreadable, in_tmp_path  # noqa: F401
 
-pytestmark = [
-    pytest.mark.usefixtures("in_tmp_path"),
-    pytest.mark.filterwarnings("error:.*may be float64"),
-]
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
 RATE = ["--samp-rate", "1M"]
 
 
@@ -142,9 +139,9 @@ def test_the_likely_type_is_named(values, cure):
     assert_refused(f"give --format {cure} ", "apply", "in.bin", "-o", "out", *RATE)
 
 
-def test_doubles_that_are_also_sound_floats_run_with_a_warning():
+def test_doubles_that_are_also_sound_floats_need_their_format():
     (signal("qpsk") * 1e-3).tofile("in.bin")  # as float32, 1.99 ± 0.78i
-    with pytest.warns(recording.RecordingWarning, match="may be float64"):
+    with pytest.raises(ValueError, match="may be float64 or float32: give --format"):
         recording.open_recording("in.bin")
 
 
@@ -213,7 +210,7 @@ def test_a_few_nans_run_with_one_warning():
     field = FIELD.copy()
     field[0, [5, 66_000]], field[1, [5, 9]] = np.nan, np.inf
     field.T.tofile("in.dat")
-    status, out, err = cli("apply", "in.dat", "-o", "out.npy", *RATE, "--snr-db", 0)
+    status, out, err = cli("apply", "in.dat", "-o", "out.npy", *RATE, "--snr-db", 0, "--sps", 1)
     assert (status, err) == (
         0,
         "poldrift apply: warning: 3 of the 70001 samples in in.dat are NaN or infinite\n",

@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poldrift import sweep
-from poldrift.sweep import burst, journal, measure, plan, results, run
-from support import ROOT
+from poldrift.sweep import burst, plan, results, run
+from support import ROOT, assert_refused, cli
 
 SAVED = ROOT / "tests/data/sweep-format-1.csv"
 HEADER, *ROWS = csv.reader(SAVED.read_text().splitlines())
@@ -27,41 +27,9 @@ def in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class LaterPoint(sweep.Point):
-    twist: float = 0.0
-    bend: float = 2.0
-
-
-@dataclasses.dataclass(frozen=True)
-class LaterResult(sweep.Result, LaterPoint):
-    doubt: float | None = None
-
-
-@dataclasses.dataclass(frozen=True)
-class LaterSweep(sweep.Sweep):
-    twist: tuple = (0.0,)
-    patience: int = 3
-
-    def points(self):
-        return [
-            LaterPoint(**vars(point) | {"twist": twist})
-            for point in super().points()
-            for twist in self.twist
-        ]
-
-
-@pytest.fixture
-def later_release(monkeypatch):
-    for module in journal, measure, results:
-        monkeypatch.setattr(module, "Result", LaterResult)
-    monkeypatch.setattr(results, "Point", LaterPoint)
-
-
-@pytest.mark.parametrize("kind", [sweep.Point, LaterPoint])
-def test_a_point_keeps_the_seeds_of_the_first_release(kind):
+def test_a_point_keeps_the_seeds_of_the_first_release():
     def seeds(seed, index, *point):
-        return burst._seeds(sweep.Sweep([9], seed=seed), kind(*point), index)
+        return burst._seeds(sweep.Sweep([9], seed=seed), sweep.Point(*point), index)
 
     assert seeds(0, 0, "qpsk", 1.0, 0.0, 0.0, 9.0) == (6216690015254846024, 10567419054724189873)
     assert seeds(2**64 - 1, 3, "16qam", 32e9, 1e5, 2.5e3, 17.5) == (
@@ -82,37 +50,94 @@ def test_a_receiver_gets_the_samples_of_the_first_release():
     np.testing.assert_allclose(seen, [0.6604 + 0.7692j, 0.1616 - 1.4039j, -0.9297 + 0.6808j], 2e-4)
 
 
-def test_a_later_field_gives_other_seeds_once_it_is_used():
-    def seeds(**later):
-        return burst._seeds(sweep.Sweep([9]), LaterPoint("qpsk", 1.0, 0.0, 0.0, 9.0, **later), 0)
-
-    assert len({seeds(), seeds(twist=1.0), seeds(bend=1.0), seeds(twist=1.0, bend=1.0)}) == 4
-    assert seeds(twist=1) == seeds(twist=np.float64(1)) == seeds(twist=1.0, bend=2)
-
-
-@pytest.mark.usefixtures("later_release")
-def test_later_fields_leave_format_1_loading_and_resuming():
-    loaded = sweep.load_results(SAVED)
-    assert loaded == [LaterResult(**vars(result)) for result in EXPECTED]
+def test_a_journal_of_the_first_release_resumes():
     begun = "".join(Path(f"{SAVED}.journal").read_text().splitlines(keepends=True)[:2])
     Path("out.csv.journal").write_text(begun)
-    for changed in {"twist": (1.0,)}, {"patience": 4}:
-        with pytest.raises(ValueError, match=f"begun with {next(iter(changed))} at its default"):
-            sweep.run_sweep(LaterSweep([8, 9], symbols=20_000, **changed), "out.csv", 1)
-
-    resumed = sweep.run_sweep(LaterSweep([8, 9], symbols=20_000), "out.csv", 1)
-    assert (resumed[0].snr_db, resumed[1]) == (8, loaded[1])
+    resumed = sweep.run_sweep(sweep.Sweep([8, 9], symbols=20_000), "out.csv", 1)
+    assert (resumed[0].snr_db, resumed[1]) == (8, EXPECTED[1])
     assert sweep.load_results("out.csv") == resumed
     assert Path("out.csv").read_text().startswith(",".join(HEADER) + ",")
     assert Path("out.csv.journal").read_text().startswith(begun)
 
 
-@pytest.mark.usefixtures("later_release")
-def test_a_later_field_that_was_used_must_be_given_again():
-    (result,) = sweep.run_sweep(LaterSweep([8], symbols=1000, twist=(1.0,)), "out.csv", 1)
-    assert sweep.load_results("out.csv")[0].twist == result.twist == 1
-    with pytest.raises(ValueError, match=r"begun with twist \[1.0\], not at its default"):
-        sweep.run_sweep(LaterSweep([8], symbols=1000), "out.csv", 1)
+def as_format_3(**params):
+    """A sweep with one row, as the release before the corrections stored it."""
+    begun = sweep.Sweep([9], symbol_rate=32e9, symbols=1000, fibres=1, params=params)
+    rows = sweep.run_sweep(begun, "out.csv", 1)
+    journal = Path("out.csv.journal")
+    journal.write_text(journal.read_text().replace('"format": 4', '"format": 3'))
+    return begun, rows
+
+
+@pytest.mark.parametrize(
+    ("params", "cause"),
+    [
+        ({"ps_per_nm": 10, "laser_linewidth": 1e5}, "both lasers behind"),
+        ({"tx_iq_gain_db": 1}, "before the transmitter's faults"),
+        ({"rx_enob": 5, "sps": 4}, "the converter at"),
+    ],
+)
+def test_rows_that_a_correction_changes_open_but_are_never_mixed_with_new_ones(params, cause):
+    begun, rows = as_format_3(**params)
+    stored = Path("out.csv").read_bytes(), Path("out.csv.journal").read_bytes()
+    with pytest.warns(UserWarning, match=cause):
+        assert sweep.run_sweep(begun, "out.csv", 1) == rows
+    with pytest.raises(ValueError, match=f"earlier release.*{cause}.*another output"):
+        sweep.run_sweep(dataclasses.replace(begun, snr_db=[9, 10]), "out.csv", 1)
+    assert (Path("out.csv").read_bytes(), Path("out.csv.journal").read_bytes()) == stored
+
+
+@pytest.mark.filterwarnings("error")
+def test_rows_that_no_correction_changes_grow_by_corrected_ones():
+    begun, rows = as_format_3(laser_linewidth=1e5)
+    for values in [0, 10], [0, 10, 20]:
+        grown = dataclasses.replace(begun, ps_per_nm=values)
+        assert sweep.run_sweep(grown, "out.csv", 1)[0] == rows[0]
+
+
+def test_neighbours_overlap_only_if_a_rolloff_asks_for_it():
+    def rolloffs(*spacings, **given):
+        params = {"neighbours": [0, 1], "channel_spacing": spacings}
+        points = sweep.Sweep([9], symbol_rate=64e9, params=params, **given).points()
+        return {point.rolloff for point in points}
+
+    assert (rolloffs(100e9), rolloffs(100e9, 75e9)) == ({0.35}, {0.17})
+    assert rolloffs(60e9, rolloff=[0.1, 0.5]) == {0.1, 0.5}
+    with pytest.raises(ValueError, match=r"overlap at a channel_spacing of 6e\+10.*give a rolloff"):
+        rolloffs(60e9)
+    begun, _ = as_format_3(neighbours=1, channel_spacing=40e9, rolloff=0.35)
+    params = {"neighbours": 1, "channel_spacing": 40e9}
+    with pytest.raises(ValueError, match=r"begun with rolloff \[0.35\], not \[0.25\]"):
+        sweep.run_sweep(dataclasses.replace(begun, params=params), "out.csv", 1)
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+def test_what_a_user_adds_to_the_table_is_kept(delimiter):
+    def swept(*snrs, **options):
+        sweep.run_sweep(sweep.Sweep(snrs, symbols=1000), "out.csv", 1, **options)
+        return Path("out.csv").read_text()
+
+    header, *rows = csv.reader(swept(8, 9).splitlines())
+    with Path("out.csv").open("w") as file:
+        edited = [["note", *header], ["=A1, high", *rows[1]], ["low", *rows[0]]]
+        csv.writer(file, delimiter=delimiter).writerows(edited)
+    before = Path("out.csv").read_text()
+    assert swept(8, 9) == before
+    grown = swept(7, 8, 9)
+    assert [row["note"] for row in csv.DictReader(grown.splitlines())] == ["", "low", "=A1, high"]
+    Path("out.csv").write_text(grown + "Total,,,,,3000\n")
+    assert "Total" in swept(7, 8, 9)
+    with pytest.raises(ValueError, match=r"line 5 is not one of the sweep's rows.*--force"):
+        swept(6, 7, 8, 9)
+    assert "note" not in swept(6, 7, 8, 9, overwrite=True)
+
+
+def test_a_plot_is_replaced_only_by_force():
+    command = "sweep", "-o", "out.csv", "--snr-db", 8, "--symbols", "1k", "--plot", "out.png"
+    Path("out.png").write_text("mine")
+    assert_refused("out.png exists.*--force", *command)
+    assert cli(*command, "--force")[0] == 0
+    assert Path("out.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_journal_of_the_first_release_resumes_with_a_receiver_of_several_modules():
@@ -187,7 +212,7 @@ def test_rounded_numbers_per_cents_and_totals():
 @pytest.mark.parametrize(
     ("column", "cell", "message"),
     [
-        ("ber", "0.00", "rounded to 0.*run the sweep's command again"),
+        ("ber", "0.00", "rounded to 0.*the sweep's command with --force"),
         ("ber_low", "5.703.648.700", "ber_low must be"),
         ("ber_high", "6807617", "ber_high must be between 0 and 1, got '6807617'"),
         ("symbol_rate", "01. Jan", "symbol_rate must be a number, got '01. Jan'"),

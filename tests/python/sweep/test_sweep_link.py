@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sweeps through a fibre, dispersion, a frequency offset and a steady turn; and the raw BER."""
 
-import dataclasses
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from poldrift import Link, kernel, model, sweep, theory
+from poldrift import kernel, model, sweep, theory
+from poldrift.link.settings import SETTINGS
 from support import ROOT, Z_LIMIT, assert_refused, cli, cli_json
 
 RATE = 32e9
@@ -185,13 +185,14 @@ def test_the_full_receiver_decodes_each_kind_of_link(params):
 
 def test_every_field_of_a_link_is_a_param():
     timed = {"samp_rate": 2 * RATE, "sps": 2, "seed": 3, "snr_db": 9, "noise_voltage": 0.2}
-    for field in dataclasses.fields(Link):
-        value = timed.get(field.name, field.default)
-        plan = sweep.Sweep([8], symbol_rate=RATE, params={"sps": 2, field.name: [value]})
+    timed |= {"osnr_db": 20, "signal_power": 2, "tx_linewidth": 1e3}
+    for name, setting in SETTINGS.items():
+        value = timed.get(name, setting.default)
+        plan = sweep.Sweep([8], symbol_rate=RATE, params={"sps": 2, name: [value]})
         (point,) = plan.points()
         link = point.link(plan.simulated_sps(point), 3)
-        found = link.channel().noise_voltage() if field.name == "noise_voltage" else None
-        assert (found or getattr(link, field.name)) == pytest.approx(value)
+        found = link.channel().noise_voltage() if name == "noise_voltage" else None
+        assert (found or getattr(link, name)) == pytest.approx(value)
 
 
 def test_a_fibre_that_is_split_off_keeps_the_random_numbers_of_a_whole_burst():
@@ -220,12 +221,15 @@ def test_files_of_format_2_open_and_resume():
         sweep.load_results("later.csv")
 
 
-def test_files_of_format_3_open_and_resume():
+@pytest.mark.parametrize("version", [3, 4])
+def test_later_files_open_and_resume(version):
     saved = ROOT / "tests/data/sweep-format-3.csv"
     results = sweep.load_results(saved)
     assert [(r.receiver, r.symbols) for r in results] == [("tracker", 40_000), ("genie", 40_000)]
     assert all(0.95 < r.ngmi < 1 and r.ber_low < r.ber < r.ber_high for r in results)
-    Path("out.csv.journal").write_bytes(Path(f"{saved}.journal").read_bytes())
+    Path("out.csv.journal").write_bytes(
+        saved.with_name(f"sweep-format-{version}.csv.journal").read_bytes()
+    )
     settings = sweep.Sweep([8], receiver=["tracker", "genie"], symbols=20_000)
     assert sweep.run_sweep(settings, "out.csv") == results
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/seed.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <cstddef>
@@ -58,7 +59,8 @@ public:
     //!                         samp_rate.
     //! \param mean_pdl_db      The whole line's mean polarization-dependent loss: up to
     //!                         30 dB.
-    //! \param seed             Of the noise and the hinges. In Python, None draws one.
+    //! \param seed             Of the noise and the hinges. With None, it draws a fresh
+    //! one.
     //! \param wavelength       The carrier's, in metres: from 100e-9 to 100e-6.
     //! \param accuracy_db      The most that the split steps may err by, against the
     //!                         signal's power: from -70 to -10.
@@ -75,7 +77,7 @@ public:
                              double mean_dgd = 0.0,
                              double pol_linewidth = 0.0,
                              double mean_pdl_db = 0.0,
-                             uint64_t seed = 0,
+                             optional_seed seed = std::nullopt,
                              double wavelength = 1550e-9,
                              double accuracy_db = -40.0,
                              int sections = 16);
@@ -132,7 +134,7 @@ public:
     //! as it was last measured. If it passes accuracy_db, there is a warning.
     double aliasing_db() const;
     //! Starts again, empty, with the noise and the hinges of \p seed.
-    void reset(uint64_t seed);
+    void reset(optional_seed seed);
 
     //! The hinges' and sections' transfer matrices at \p frequencies, in Hz from the
     //! carrier, as they stand. The chromatic dispersion and the Kerr effect are left out.

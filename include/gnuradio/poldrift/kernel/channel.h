@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/seed.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <array>
@@ -45,8 +46,8 @@ public:
     //! \param laser_linewidth  Of both lasers together, in Hz: up to 1000 samp_rate.
     //! \param pol_linewidth    The speed of the drift, in Hz: up to 1000 samp_rate.
     //! \param noise_voltage    The complex RMS of the noise on each stream.
-    //! \param seed             Every value is reproducible, 0 too. In Python, None draws
-    //!                         one.
+    //! \param seed             Each value repeats its run, 0 too. With None, it draws a
+    //!                         fresh one, which seed() returns.
     //! \param random_start     A uniform start, or else phase 0 and the identity matrix.
     //! \param freq_offset      In Hz, within +-samp_rate / 2. A positive one moves the
     //!                         spectrum up. It is part of the phase.
@@ -54,7 +55,7 @@ public:
                      double laser_linewidth = 0.0,
                      double pol_linewidth = 0.0,
                      double noise_voltage = 0.0,
-                     uint64_t seed = 0,
+                     optional_seed seed = std::nullopt,
                      bool random_start = true,
                      double freq_offset = 0.0);
     explicit channel(const snapshot& saved);
@@ -93,7 +94,7 @@ public:
     //! The number of samples since construction or reset().
     uint64_t sample_index() const { return d_now.sample_index; }
     //! Starts again from sample 0 of the walk of \p seed, with the present parameters.
-    void reset(uint64_t seed);
+    void reset(optional_seed seed);
 
     //! The phase that the next sample will see, in [-pi, pi].
     double phase() const;

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -47,6 +48,7 @@ struct error_counts {
 
     // These add up to `uncounted`.
     uint64_t uncounted_before_signal = 0;     //!< Before their stream's signal began.
+    uint64_t uncounted_acquiring = 0;         //!< While the receiver converged.
     uint64_t uncounted_never_found = 0;       //!< Of a sent stream that was never found.
     uint64_t uncounted_realigning = 0;        //!< Around a change of delay.
     uint64_t uncounted_dark = 0;              //!< Where zeros were sent.
@@ -70,6 +72,7 @@ struct error_counts {
     std::vector<std::pair<int64_t, int64_t>> disturbed_stretches;
     //! The index at which the sent symbols begin in the received x and y; else -1.
     std::array<int64_t, 2> signal_start{ -1, -1 };
+    int64_t acquired_at = 0; //!< The index at which the receiver had converged; else 0.
 
     //! Of the sent XI, XQ, YI and YQ, from 0 to 3: one, and another that echoes it. They
     //! are -1 unless one is a copy of another, in whole or part, within 128 symbols.
@@ -95,21 +98,23 @@ namespace kernel {
 class POLDRIFT_API error_counter
 {
 public:
-    static constexpr int default_max_delay = 256;
+    static constexpr int default_max_delay = 950'000;
     static constexpr double default_averaging = 1e5;
 
     //! \param constellation  The points that the sent symbols are; in Python, a
     //!                       digital.constellation too.
-    //! \param max_delay      How late or early the symbols may be, from 0 to 65536.
-    //! \param skip           Symbols to leave out at the start, while a receiver settles.
+    //! \param max_delay      How late the symbols may be, up to the default. They may be
+    //! as
+    //!                       early, up to 65,536.
+    //! \param skip           Symbols to leave out at the start. With None, it leaves out
+    //!                       those before a receiver has converged.
     //! \param averaging      Symbols that the recent bit error rate remembers.
     //! \param mapping        In Python and for the block: whose bits a
-    //! digital.constellation
-    //!                       carries, the "modulator"'s or the "encoder"'s. They differ
-    //!                       if it has a pre_diff_code, which only the modulator applies.
+    //!                       digital.constellation carries, the "modulator"'s or the
+    //!                       "encoder"'s. Only the modulator applies a pre_diff_code.
     explicit error_counter(const point_list& constellation,
                            int max_delay = default_max_delay,
-                           uint64_t skip = 0,
+                           std::optional<uint64_t> skip = std::nullopt,
                            double averaging = default_averaging);
     error_counter(error_counter&& other) noexcept;
     error_counter& operator=(error_counter&& other) noexcept;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/seed.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <array>
@@ -39,6 +40,11 @@ public:
         std::vector<std::array<double, 4>> hinges; //!< quaternions, from the input on
     };
 
+    struct means {
+        double dgd;
+        double pdl_db;
+    };
+
     //! All that is needed to continue a stream bit for bit.
     struct snapshot {
         parameters params;
@@ -47,6 +53,7 @@ public:
         std::vector<sample> y_history;
         std::optional<double> max_dgd = std::nullopt;
         std::optional<double> max_pdl_db = std::nullopt;
+        std::optional<means> room = std::nullopt; //!< that the filter is long enough for
     };
 
     //! \param samp_rate      Samples per second.
@@ -57,18 +64,17 @@ public:
     //! \param mean_pdl_db    The mean ratio of the highest gain to the lowest, in dB: up
     //!                       to 30.
     //! \param sections       From 1, which has exactly the mean values, to 1024.
-    //! \param seed           Every value is reproducible, 0 too. In Python, None draws
-    //!                       one.
-    //! \param max_dgd        The most that mean_dgd may be set to later, which fixes
-    //!                       delay(). With None, it is mean_dgd.
-    //! \param max_pdl_db     The most that mean_pdl_db may be set to later. With None, it
-    //!                       is mean_pdl_db.
+    //! \param seed           Each value repeats its run, 0 too. With None, it draws a
+    //!                       fresh one, which seed() returns.
+    //! \param max_dgd        The most that mean_dgd may be set to later, so that delay()
+    //!                       can stay as it is. With None, the filter grows as needed.
+    //! \param max_pdl_db     The same for mean_pdl_db.
     explicit fibre(double samp_rate,
                    double mean_dgd = 0.0,
                    double pol_linewidth = 0.0,
                    double mean_pdl_db = 0.0,
                    int sections = 16,
-                   uint64_t seed = 0,
+                   optional_seed seed = std::nullopt,
                    std::optional<double> max_dgd = std::nullopt,
                    std::optional<double> max_pdl_db = std::nullopt);
     explicit fibre(const snapshot& saved);
@@ -89,9 +95,9 @@ public:
     void set_params(const parameters& params);
     //! Changes the speed of the drift, with no jump in the state.
     void set_pol_linewidth(double pol_linewidth);
-    //! Scales each section's delay, up to max_dgd. The hinges and delay() stay.
+    //! Scales each section's delay, up to max_dgd. The hinges stay.
     void set_mean_dgd(double mean_dgd);
-    //! Scales each section's loss, up to max_pdl_db. The hinges and delay() stay.
+    //! Scales each section's loss, up to max_pdl_db. The hinges stay.
     void set_mean_pdl_db(double mean_pdl_db);
 
     const parameters& params() const { return d_params; }
@@ -104,14 +110,14 @@ public:
     double max_dgd() const;
     double max_pdl_db() const;
 
-    //! The whole samples by which the output is late. It never changes.
+    //! The whole samples by which the output is late. It rises if the filter grows.
     size_t delay() const;
     //! The samples between two updates of the filter, at the present linewidth.
     size_t update_interval() const;
     //! The number of samples since construction or reset().
     uint64_t sample_index() const;
     //! Starts again, empty, from sample 0 of the walk of \p seed.
-    void reset(uint64_t seed);
+    void reset(optional_seed seed);
 
     //! The transfer matrices at \p frequencies, in Hz from the carrier, that the next
     //! output sample will see, less delay().

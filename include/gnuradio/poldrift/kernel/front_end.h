@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 namespace gr::poldrift::kernel {
 
@@ -23,12 +24,13 @@ public:
     //! \param symbol_rate  In Hz. The true rate may differ by 200 ppm.
     //! \param rolloff      Of the root-raised-cosine pulses, from 0.01 to 1.
     //! \param ps_per_nm    The link's dispersion, which is undone: positive for standard
-    //!                     fibre. It may spread a pulse over 32,768 symbols.
+    //!                     fibre. It may spread a pulse over 32,768 symbols. With None
+    //!                     it is found, and delay() changes.
     //! \param wavelength   In metres, from 1e-7 to 1e-4.
     front_end(double samp_rate,
               double symbol_rate,
               double rolloff = 0.2,
-              double ps_per_nm = 0.0,
+              std::optional<double> ps_per_nm = std::nullopt,
               double wavelength = 1550e-9);
     front_end(front_end&& other) noexcept;
     front_end& operator=(front_end&& other) noexcept;

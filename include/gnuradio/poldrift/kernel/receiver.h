@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,7 +43,7 @@ public:
     //! \param symbol_rate    In Hz. The true rate may differ by 200 ppm.
     //! \param rolloff        Of the root-raised-cosine pulses, from 0.01 to 1.
     //! \param ps_per_nm      The link's dispersion, which is undone: positive for
-    //!                       standard fibre.
+    //!                       standard fibre. With None it is found, and delay() changes.
     //! \param num_taps       In each of the equalizer's four filters, at 2 samples per
     //!                       symbol: from 3 to 255.
     //! \param wavelength     In metres, from 1e-7 to 1e-4.
@@ -53,7 +54,7 @@ public:
              double samp_rate,
              double symbol_rate,
              double rolloff = 0.2,
-             double ps_per_nm = 0.0,
+             std::optional<double> ps_per_nm = std::nullopt,
              int num_taps = default_num_taps,
              double wavelength = 1550e-9,
              const std::vector<double>& probabilities = {},
@@ -111,7 +112,7 @@ public:
     //! A change begins a new search.
     void set_rolloff(double rolloff) { set(&parameters::rolloff, rolloff); }
     //! A change begins a new search.
-    void set_ps_per_nm(double ps_per_nm) { set(&parameters::ps_per_nm, ps_per_nm); }
+    void set_ps_per_nm(std::optional<double> ps_per_nm);
     //! Gives another hint, \p freq_offset in Hz. A change begins a new search.
     void set_freq_offset(double freq_offset)
     {

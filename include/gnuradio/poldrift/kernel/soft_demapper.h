@@ -17,18 +17,20 @@ namespace gr::poldrift::kernel {
 class POLDRIFT_API soft_demapper
 {
 public:
-    //! \param constellation   From 2 to 4096 points; in Python, a digital.constellation
-    //! too.
+    //! \param constellation   2 to 4096 points; in Python, a digital.constellation too.
     //! \param noise_variance  The noise's power in a symbol, on the constellation's
     //! scale.
-    //!                        With none, it is the latest that a receiver has reported,
-    //!                        and the bits are zeros until one has.
+    //!                        With None, it follows the noise of each stream, by a
+    //!                        receiver's reports or else by its own measurement.
     //! \param probabilities   For shaped signals: one for each point, with a sum of 1.
     //! \param mapping         In Python and for the block: whose bits a
     //!                        digital.constellation carries, as for the error counter.
+    //! \param scale           Multiplies the ratios, from 1e-6 to 1e6. GNU Radio's
+    //!                        decoders that clip at 2.65 need 0.25.
     explicit soft_demapper(const point_list& constellation,
                            std::optional<double> noise_variance = std::nullopt,
-                           const std::vector<double>& probabilities = {});
+                           const std::vector<double>& probabilities = {},
+                           double scale = 1.0);
     soft_demapper(soft_demapper&& other) noexcept;
     soft_demapper& operator=(soft_demapper&& other) noexcept;
     ~soft_demapper();
@@ -41,11 +43,17 @@ public:
         const sample* x_in, const sample* y_in, float* x_out, float* y_out, size_t count);
 
     void set_noise_variance(std::optional<double> noise_variance);
-    //! Takes a receiver's \p noise_variance, which counts unless one was given. What is
-    //! not above 0, such as the NaN of a receiver with no lock, changes nothing.
+    //! Takes a receiver's \p noise_variance for the next 16,384 symbols, unless one was
+    //! given. What is not above 0, such as the NaN of a receiver with no lock, changes
+    //! nothing.
     void report_noise(double noise_variance);
-    //! The one in use, or NaN.
+    //! Tells whether the receiver is \p locked from the next symbol on. If not, the soft
+    //! bits are zeros.
+    void report_lock(bool locked);
+    //! The mean of those in use on x and y. It is NaN while neither is known.
     double noise_variance() const;
+    void set_scale(double scale);
+    double scale() const;
     //! For each symbol.
     int bits() const;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/poldrift/api.h>
+#include <gnuradio/poldrift/kernel/seed.h>
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include <array>
@@ -57,15 +58,15 @@ public:
     //! \param sway           The RMS angle on the sphere between a state and its resting
     //!                       place, in rad: up to 1.6.
     //! \param sway_time      The sway's correlation time, in s.
-    //! \param seed           Every value is reproducible, 0 too. In Python, None draws
-    //!                       one.
+    //! \param seed           Each value repeats its run, 0 too. With None, it draws a
+    //!                       fresh one, which seed() returns.
     explicit sop_motion(double samp_rate,
                         double pol_linewidth = 0.0,
                         double speed = 0.0,
                         double speed_time = 1.0,
                         double sway = 0.0,
                         double sway_time = 1.0,
-                        uint64_t seed = 0);
+                        optional_seed seed = std::nullopt);
     explicit sop_motion(const snapshot& saved);
     sop_motion(const sop_motion& other);
     sop_motion(sop_motion&& other) noexcept;
@@ -104,7 +105,7 @@ public:
     //! The number of samples since construction or reset().
     uint64_t sample_index() const { return d_now.sample_index; }
     //! Starts again from sample 0 of the motion of \p seed, with the present parameters.
-    void reset(uint64_t seed);
+    void reset(optional_seed seed);
 
     //! The Jones matrix that the next sample will see.
     jones_matrix jones() const;

@@ -39,6 +39,7 @@ public:
         reals clipping;
         reals enob;
         bool transmits;
+        double converter_rate;
     };
 
     //! \param samp_rate     Samples per second.
@@ -60,6 +61,9 @@ public:
     //!                      scale, or over +-2.83 without one. With 0 nothing is rounded.
     //! \param transmits     Whether the converter comes first, as in a transmitter, or
     //!                      last, as in a receiver.
+    //! \param converter_rate  The converter's own sample rate in Hz, over which its noise
+    //!                      is spread: from samp_rate / 512 to 16 samp_rate. With 0 it is
+    //!                      samp_rate.
     explicit transceiver(double samp_rate,
                          reals iq_skew = {},
                          reals iq_gain_db = {},
@@ -70,7 +74,8 @@ public:
                          double clock_offset = 0.0,
                          reals clipping = {},
                          reals enob = {},
-                         bool transmits = false);
+                         bool transmits = false,
+                         double converter_rate = 0.0);
     transceiver(transceiver&& other) noexcept;
     transceiver& operator=(transceiver&& other) noexcept;
     ~transceiver();
@@ -104,9 +109,10 @@ public:
     std::array<double, 2> clipping() const { return d_params.clipping; }
     std::array<double, 2> enob() const { return d_params.enob; }
     bool transmits() const { return d_params.transmits; }
+    double converter_rate() const { return d_params.converter_rate; }
 
-    //! The output's index of the first input sample. It is 0 with no skew, bandwidth or
-    //! clock offset, and never changes.
+    //! The output's index of the first input sample. It is 0 with no skew, bandwidth,
+    //! clock offset or converter_rate, and never changes.
     size_t delay() const;
 
 private:

@@ -52,7 +52,7 @@ channel::channel(double samp_rate,
                  double laser_linewidth,
                  double pol_linewidth,
                  double noise_voltage,
-                 uint64_t seed,
+                 optional_seed seed,
                  bool random_start,
                  double freq_offset)
     : d_now{},
@@ -164,9 +164,9 @@ void channel::set_freq_offset(double freq_offset)
     set_params(with(params(), &parameters::freq_offset, freq_offset));
 }
 
-void channel::reset(uint64_t seed)
+void channel::reset(optional_seed seed)
 {
-    d_now.seed = seed;
+    d_now.seed = seed_or_fresh(seed);
     move_anchor(d_frame->started(d_now));
     d_frame->retune(d_now);
 }

@@ -6,6 +6,8 @@
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 
+#include <algorithm>
+
 namespace gr::poldrift::kernel {
 namespace {
 
@@ -18,27 +20,27 @@ fibre::parameters checked(const fibre::parameters& params)
     return params;
 }
 
-void check_within(const fibre::parameters& params, double max_dgd, double max_pdl_db)
+void check_within(std::string_view name,
+                  double mean,
+                  const std::string& max_name,
+                  std::optional<double> most)
 {
-    if (params.mean_dgd > max_dgd) {
-        reject("mean_dgd", "at most max_dgd (" + to_text(max_dgd) + ")", params.mean_dgd);
-    }
-    if (params.mean_pdl_db > max_pdl_db) {
-        reject("mean_pdl_db",
-               "at most max_pdl_db (" + to_text(max_pdl_db) + ")",
-               params.mean_pdl_db);
+    if (most && mean > *most) {
+        reject(name, "at most " + max_name + " (" + to_text(*most) + ")", mean);
     }
 }
 
-//! Those that the filter must have room for.
-std::vector<section>
-largest_sections(const fibre::parameters& params, double max_dgd, double max_pdl_db)
+std::vector<section> sections_for(const fibre::parameters& params,
+                                  const fibre::means& room)
 {
-    check_sections(
-        params.sections, max_dgd, max_pdl_db, params.samp_rate, "max_dgd", "max_pdl_db");
-    check_within(params, max_dgd, max_pdl_db);
+    check_sections(params.sections,
+                   room.dgd,
+                   room.pdl_db,
+                   params.samp_rate,
+                   "max_dgd",
+                   "max_pdl_db");
     std::vector<section> sections(params.sections);
-    design_sections(sections, max_dgd * params.samp_rate, max_pdl_db);
+    design_sections(sections, room.dgd * params.samp_rate, room.pdl_db);
     return sections;
 }
 
@@ -50,29 +52,59 @@ struct fibre::parts {
     parts(const parameters& params,
           const Start& start,
           std::optional<double> most_dgd,
-          std::optional<double> most_pdl_db)
-        : max_dgd(most_dgd.value_or(params.mean_dgd)),
-          max_pdl_db(most_pdl_db.value_or(params.mean_pdl_db)),
-          sections(largest_sections(params, max_dgd, max_pdl_db)),
+          std::optional<double> most_pdl_db,
+          std::optional<means> given_room = std::nullopt)
+        : max_dgd(most_dgd),
+          max_pdl_db(most_pdl_db),
+          room(given_room.value_or(means{ most_dgd.value_or(params.mean_dgd),
+                                          most_pdl_db.value_or(params.mean_pdl_db) })),
+          sections(sections_for(params, room)),
           walk(sections.size() + 1,
                step_variance(params.pol_linewidth, params.samp_rate),
                start),
           filter(sections)
     {
-        if (params.mean_dgd != max_dgd || params.mean_pdl_db != max_pdl_db) {
+        if (params.mean_dgd != room.dgd || params.mean_pdl_db != room.pdl_db) {
             set_means(params);
         }
     }
 
     void set_means(const parameters& params)
     {
+        check_within("mean_dgd", params.mean_dgd, "max_dgd", max_dgd);
+        check_within("mean_pdl_db", params.mean_pdl_db, "max_pdl_db", max_pdl_db);
+        if (params.mean_dgd > room.dgd || params.mean_pdl_db > room.pdl_db) {
+            make_room(params);
+        }
         design_sections(sections, params.mean_dgd * params.samp_rate, params.mean_pdl_db);
         filter.set_sections(sections);
     }
 
+    //! A longer filter repeats a few samples, so it leaves room for a slider to go on.
+    void make_room(const parameters& params)
+    {
+        if (params.mean_dgd > room.dgd) {
+            const double ample = 4 * std::max(params.mean_dgd * params.samp_rate, 2.0);
+            room.dgd = std::max(std::min(ample, max_dgd_samples) / params.samp_rate,
+                                params.mean_dgd);
+        }
+        room.pdl_db = std::max(room.pdl_db, params.mean_pdl_db);
+        gliding_filter longer(sections_for(params, room));
+        const auto padded = [&](size_t stream) {
+            std::vector<sample> inputs = filter.history(stream);
+            std::reverse(inputs.begin(), inputs.end());
+            inputs.resize(2 * longer.delay());
+            std::reverse(inputs.begin(), inputs.end());
+            return inputs;
+        };
+        longer.set_history(padded(0), padded(1));
+        filter = std::move(longer);
+    }
+
     frozen_fibre present() const { return { sections, walk.hinges() }; }
 
-    double max_dgd, max_pdl_db;
+    std::optional<double> max_dgd, max_pdl_db;
+    means room;
     std::vector<section> sections;
     hinge_walk walk;
     gliding_filter filter;
@@ -83,18 +115,18 @@ fibre::fibre(double samp_rate,
              double pol_linewidth,
              double mean_pdl_db,
              int sections,
-             uint64_t seed,
+             optional_seed seed,
              std::optional<double> max_dgd,
              std::optional<double> max_pdl_db)
     : d_params(checked({ samp_rate, mean_dgd, pol_linewidth, mean_pdl_db, sections })),
-      d_parts(std::make_unique<parts>(d_params, seed, max_dgd, max_pdl_db))
+      d_parts(std::make_unique<parts>(d_params, seed_or_fresh(seed), max_dgd, max_pdl_db))
 {
 }
 
 fibre::fibre(const snapshot& saved)
     : d_params(checked(saved.params)),
-      d_parts(
-          std::make_unique<parts>(d_params, saved.walk, saved.max_dgd, saved.max_pdl_db))
+      d_parts(std::make_unique<parts>(
+          d_params, saved.walk, saved.max_dgd, saved.max_pdl_db, saved.room))
 {
     d_parts->filter.set_history(saved.x_history, saved.y_history);
 }
@@ -127,7 +159,7 @@ void fibre::set_params(const parameters& params)
     };
     require_same("samp_rate", params.samp_rate, samp_rate());
     require_same("sections", params.sections, sections());
-    check_within(checked(params), max_dgd(), max_pdl_db());
+    checked(params);
     if (params.mean_dgd != mean_dgd() || params.mean_pdl_db != mean_pdl_db()) {
         d_parts->set_means(params);
     }
@@ -154,16 +186,19 @@ void fibre::set_mean_pdl_db(double mean_pdl_db)
     set_params(with(d_params, &parameters::mean_pdl_db, mean_pdl_db));
 }
 
-double fibre::max_dgd() const { return d_parts->max_dgd; }
-double fibre::max_pdl_db() const { return d_parts->max_pdl_db; }
+double fibre::max_dgd() const
+{
+    return d_parts->max_dgd.value_or(max_dgd_samples / samp_rate());
+}
+double fibre::max_pdl_db() const { return d_parts->max_pdl_db.value_or(max_mean_pdl_db); }
 uint64_t fibre::seed() const { return d_parts->walk.now().seed; }
 size_t fibre::delay() const { return d_parts->filter.delay(); }
 size_t fibre::update_interval() const { return d_parts->walk.longest_interval(); }
 uint64_t fibre::sample_index() const { return d_parts->walk.now().sample_index; }
 
-void fibre::reset(uint64_t seed)
+void fibre::reset(optional_seed seed)
 {
-    d_parts->walk.reset(seed);
+    d_parts->walk.reset(seed_or_fresh(seed));
     d_parts->filter.forget_taps();
     d_parts->filter.clear_history();
 }
@@ -186,8 +221,8 @@ std::vector<double> fibre::pdl_db(const std::vector<double>& frequencies) const
 fibre::snapshot fibre::save() const
 {
     const gliding_filter& filter = d_parts->filter;
-    return { d_params,          d_parts->walk.now(), filter.history(0),
-             filter.history(1), max_dgd(),           max_pdl_db() };
+    return { d_params,         d_parts->walk.now(), filter.history(0), filter.history(1),
+             d_parts->max_dgd, d_parts->max_pdl_db, d_parts->room };
 }
 
 } // namespace gr::poldrift::kernel

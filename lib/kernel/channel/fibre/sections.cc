@@ -11,10 +11,6 @@ using complex = std::complex<double>;
 
 constexpr double db_per_neper = 8.685889638065037; // 20 / ln 10
 
-// A nanosecond at 256 GS/s. The cost of a sample grows with it.
-constexpr double max_dgd_samples = 256;
-// One polarization is then all but dark.
-constexpr double max_pdl_db = 30;
 constexpr int max_sections = 1024;
 
 // Equal delays would repeat the response over frequency. These are spread evenly over
@@ -127,7 +123,7 @@ void check_sections(int count,
                    to_text(max_dgd_samples / samp_rate) + " seconds",
                mean_dgd);
     }
-    require_between(pdl_name, mean_pdl_db, 0.0, max_pdl_db);
+    require_between(pdl_name, mean_pdl_db, 0.0, max_mean_pdl_db);
     require_between("sections", count, 1, max_sections);
 }
 

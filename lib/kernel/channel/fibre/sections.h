@@ -10,6 +10,10 @@
 // frequencies in cycles per sample.
 namespace gr::poldrift::kernel {
 
+//! A nanosecond at 256 GS/s. The cost of a sample grows with it.
+constexpr double max_dgd_samples = 256;
+constexpr double max_mean_pdl_db = 30;
+
 //! diag(exp(z), exp(-z)) / sqrt(cosh(loss)), with z = loss / 2 - i pi frequency delay.
 //! Averaged over the polarizations, its power gain is 1.
 struct section {

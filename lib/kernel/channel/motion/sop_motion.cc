@@ -41,7 +41,7 @@ sop_motion::sop_motion(double samp_rate,
                        double speed_time,
                        double sway,
                        double sway_time,
-                       uint64_t seed)
+                       optional_seed seed)
     : d_now{}
 {
     d_now.params = { samp_rate, pol_linewidth, speed, speed_time, sway, sway_time };
@@ -148,9 +148,10 @@ void sop_motion::set_sway_time(double sway_time)
     set_params(with(params(), &parameters::sway_time, sway_time));
 }
 
-void sop_motion::reset(uint64_t seed)
+void sop_motion::reset(optional_seed seed)
 {
-    d_now = { d_now.params, seed, 0, 0, 0, 0, d_frame->started(seed) };
+    const uint64_t chosen = seed_or_fresh(seed);
+    d_now = { d_now.params, chosen, 0, 0, 0, 0, d_frame->started(chosen) };
     d_frame->invalidate();
 }
 

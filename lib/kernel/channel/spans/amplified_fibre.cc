@@ -130,7 +130,7 @@ amplified_fibre::amplified_fibre(double samp_rate,
                                  double mean_dgd,
                                  double pol_linewidth,
                                  double mean_pdl_db,
-                                 uint64_t seed,
+                                 optional_seed seed,
                                  double wavelength,
                                  double accuracy_db,
                                  int sections)
@@ -148,7 +148,7 @@ amplified_fibre::amplified_fibre(double samp_rate,
                          wavelength,
                          accuracy_db,
                          sections })),
-      d_line(make_line(d_params, seed))
+      d_line(make_line(d_params, seed_or_fresh(seed)))
 {
 }
 
@@ -198,7 +198,7 @@ uint64_t amplified_fibre::seed() const { return d_line->seed(); }
 size_t amplified_fibre::delay() const { return d_line->delay(); }
 size_t amplified_fibre::steps() const { return d_line->choices().steps; }
 double amplified_fibre::aliasing_db() const { return to_db(d_line->choices().aliased); }
-void amplified_fibre::reset(uint64_t seed) { d_line->reset(seed); }
+void amplified_fibre::reset(optional_seed seed) { d_line->reset(seed_or_fresh(seed)); }
 
 double amplified_fibre::ps_per_nm() const
 {

@@ -23,6 +23,7 @@ public:
     }
 
     const float* oldest() const { return d_samples.data(); }
+    float* oldest() { return d_samples.data(); }
     float* piece() { return d_samples.data() + d_history; }
 
     //! Makes history of a piece of \p count samples.

@@ -4,20 +4,20 @@
 #include "kernel/core/angles.h"
 
 namespace gr::poldrift::kernel {
-namespace {
 
 //! A sinc under a window that is nearly Kaiser's, whose main lobe fills the transition
 //! from 0.4 to 0.6 cycles per sample.
-double weight_at(double time)
+double sample_clock::weight_at(double time)
 {
-    constexpr double half = sample_clock::taps / 2.0;
+    constexpr double half = taps / 2.0;
     constexpr double beta = pi * 0.19 * half;
+    if (std::abs(time) > half) {
+        return 0;
+    }
     const double window =
         std::cosh(beta * std::sqrt(1 - time * time / (half * half))) / std::cosh(beta);
     return time == 0 ? 1 : window * std::sin(pi * time) / (pi * time);
 }
-
-} // namespace
 
 sample_clock::sample_clock(double offset, size_t late)
     : d_weights((1U << phase_bits) + 1),

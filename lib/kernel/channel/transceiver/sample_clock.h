@@ -14,6 +14,9 @@ class sample_clock
 public:
     static constexpr size_t taps = 32;
 
+    //! The interpolator's response, \p time samples from its middle.
+    static double weight_at(double time);
+
     //! Output k reads the input at (k - delay()) (1 + offset) + \p late.
     sample_clock(double offset, size_t late);
 

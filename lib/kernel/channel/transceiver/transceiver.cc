@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/transceiver.h>
 
+#include "converter.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/chromatic.h"
@@ -17,9 +18,6 @@ using parameters = transceiver::parameters;
 constexpr double max_skew_samples = 1024;
 constexpr double max_clock_offset = 0.01;
 constexpr double least_bandwidth = 1e-3; // of the sample rate
-
-// Four times the RMS of I or Q at unit power, which one Gaussian sample in 16,000 passes.
-constexpr double usual_full_scale = 2.8284271247461903;
 
 // A fractional delay jumps at the band's edge. A Hann taper this long keeps the ripple
 // below -60 dB up to 0.4 cycles per sample.
@@ -38,6 +36,8 @@ parameters checked(const parameters& p)
     const double max_skew = max_skew_samples / p.samp_rate;
     require_between("xy_skew (in seconds)", p.xy_skew, -max_skew, max_skew);
     require_between("clock_offset", p.clock_offset, -max_clock_offset, max_clock_offset);
+    require_off_or_between(
+        "converter_rate (in Hz)", p.converter_rate, p.samp_rate / 512, 16 * p.samp_rate);
     for (size_t i = 0; i < 2; ++i) {
         require_between("iq_skew (in seconds)", p.iq_skew[i], -max_skew, max_skew);
         require_between("iq_gain_db", p.iq_gain_db[i], -40, 40);
@@ -89,36 +89,6 @@ std::array<std::vector<float>, 4> taps_of(const parameters& p)
     return all;
 }
 
-//! Clips, and rounds to the middles of 2^enob equal steps.
-void convert(double clipping, double enob, float* values, size_t count)
-{
-    const double step =
-        enob > 0 ? (clipping > 0 ? clipping : usual_full_scale) * std::exp2(1 - enob)
-                 : 0.0;
-    if (step > 0) {
-        // In double, adding this rounds to a whole number on any processor's vectors.
-        constexpr double rounding = 0x1.8p52;
-        const double per_step = 1 / step;
-        for (size_t i = 0; i < count; ++i) {
-            const double steps = (values[i] * per_step - 0.5 + rounding) - rounding;
-            values[i] = static_cast<float>((steps + 0.5) * step);
-        }
-    }
-    if (clipping > 0) {
-        const auto highest = static_cast<float>(clipping - step / 2);
-        for (size_t i = 0; i < count; ++i) {
-            values[i] = std::clamp(values[i], -highest, highest);
-        }
-    }
-}
-
-void convert(const parameters& p, rails& signal, size_t count)
-{
-    for (size_t rail = 0; rail < 4; ++rail) {
-        convert(p.clipping[rail / 2], p.enob[rail / 2], signal[rail].piece(), count);
-    }
-}
-
 void unbalance(const parameters& p, rails& signal, size_t count)
 {
     for (size_t stream = 0; stream < 2; ++stream) {
@@ -161,12 +131,15 @@ void join(rail& in_phase, rail& quadrature, size_t count, sample* to)
 } // namespace
 
 struct transceiver::parts {
-    explicit parts(const parameters& p) : taps(taps_of(p))
+    explicit parts(const parameters& p)
+        : taps(taps_of(p)),
+          conversion(p.converter_rate > 0 ? p.samp_rate / p.converter_rate : 1)
     {
         filtered.fill(rail(sample_clock::taps));
         input.fill(rail(2 * filter_delay()));
         if (p.clock_offset != 0) {
-            clock = std::make_unique<sample_clock>(p.clock_offset, filter_delay());
+            clock = std::make_unique<sample_clock>(
+                p.clock_offset, filter_delay() + (p.transmits ? conversion.delay() : 0));
         }
     }
 
@@ -200,6 +173,7 @@ struct transceiver::parts {
     }
 
     std::array<std::vector<float>, 4> taps;
+    converter conversion;
     real_fir fir = choose_real_fir();
     std::unique_ptr<sample_clock> clock;
     rails input, filtered, resampled;
@@ -215,7 +189,8 @@ transceiver::transceiver(double samp_rate,
                          double clock_offset,
                          reals clipping,
                          reals enob,
-                         bool transmits)
+                         bool transmits,
+                         double converter_rate)
     : d_params(checked({ samp_rate,
                          iq_skew,
                          iq_gain_db,
@@ -226,7 +201,8 @@ transceiver::transceiver(double samp_rate,
                          clock_offset,
                          clipping,
                          enob,
-                         transmits })),
+                         transmits,
+                         converter_rate })),
       d_parts(std::make_unique<parts>(d_params))
 {
 }
@@ -242,7 +218,9 @@ size_t transceiver::output_count(size_t count) const
 
 size_t transceiver::delay() const
 {
-    return d_parts->clock ? d_parts->clock->delay() : d_parts->filter_delay();
+    const size_t converting = d_parts->conversion.delay();
+    return d_parts->clock ? d_parts->clock->delay() + (transmits() ? 0 : converting)
+                          : d_parts->filter_delay() + converting;
 }
 
 size_t transceiver::process(
@@ -257,14 +235,14 @@ size_t transceiver::process(
         split(x_in + done, part, in[0], in[1]);
         split(y_in + done, part, in[2], in[3]);
         if (transmits()) {
-            convert(d_params, in, part);
+            d_parts->conversion.process(d_params, in, part);
         }
         unbalance(d_params, in, part);
         d_parts->filter(part);
         part = d_parts->clock ? d_parts->resample(part) : part;
         add_dc(d_params, out, part);
         if (!transmits()) {
-            convert(d_params, out, part);
+            d_parts->conversion.process(d_params, out, part);
         }
         join(out[0], out[1], part, x_out + written);
         join(out[2], out[3], part, y_out + written);

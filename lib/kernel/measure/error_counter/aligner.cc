@@ -28,13 +28,21 @@ constexpr int64_t recent_grace = 16;
 // How far past max_delay to look for a stream, only to say why it was not found.
 constexpr int hint_range = 4096;
 
-// A search's cost grows with max_delay, so failed ones grow rarer, up to this.
-int64_t longest_search_interval(int max_delay) { return std::max(2048, max_delay); }
+// Failed searches grow rarer, up to this.
+constexpr int64_t longest_search_interval = 2048;
 
-// After this, a symbol is scored under the alignment that stands.
+// A receiver has converged once its symbols have been mostly right for so long, and grown
+// no better.
+constexpr int64_t converged_after = 16384;
+
+// After this, a symbol is scored under the alignment that stands. A long delay takes
+// several searches to find, and an early symbol must wait for the sent one.
 int64_t longest_wait(int max_delay)
 {
-    return 3 * longest_search_interval(max_delay) + 2048;
+    return 4 * longest_search_interval +
+           (max_delay > delay_search::near_delays
+                ? std::min(max_delay, delay_search::most_early)
+                : 0);
 }
 
 int64_t segment_of(int64_t index) { return index - index % segment_length; }
@@ -43,17 +51,20 @@ int64_t segment_of(int64_t index) { return index - index % segment_length; }
 
 int64_t aligner::memory(int max_delay)
 {
-    return longest_wait(max_delay) + max_delay + 2 * search_length;
+    return longest_wait(max_delay) + max_delay + hint_range + far_search::probe_length;
 }
 
-aligner::aligner(const symbol_history& history, int max_delay, int64_t first)
+aligner::aligner(const symbol_history& history,
+                 int max_delay,
+                 std::optional<int64_t> first)
     : d_history(&history),
       d_max_delay(max_delay),
-      d_first(first),
-      d_search(max_delay),
-      d_scores(history, first, memory(max_delay)),
-      d_next_segment(segment_of(first)),
-      d_next_search(first + search_length)
+      d_first(first.value_or(0)),
+      d_search(std::make_shared<delay_search>(max_delay)),
+      d_scores(history, d_first, longest_wait(max_delay) + 2 * search_length),
+      d_next_segment(segment_of(d_first)),
+      d_next_search(d_first + search_length),
+      d_converged_for(first ? converged_after : 0)
 {
 }
 
@@ -64,16 +75,49 @@ void aligner::step()
     if (end >= d_next_search &&
         (wants_search(0, whole_search) || wants_search(1, whole_search))) {
         d_next_search = end + d_search_interval;
-        d_search_interval =
-            std::min(2 * d_search_interval, longest_search_interval(d_max_delay));
-        search();
+        d_search_interval = std::min(2 * d_search_interval, longest_search_interval);
+        search(d_searches++);
     }
 
     judge_new_segments();
     for (size_t output = 0; output < 2; ++output) {
         settle(output, end - longest_wait(d_max_delay));
     }
+    if (d_converged_for < converged_after) {
+        watch_acquisition();
+    }
     update_recent_ber();
+}
+
+//! A receiver's first symbols are wrong until it has converged, and say nothing of the
+//! link. The count starts again only as they grow better, so no later fault is hidden.
+void aligner::watch_acquisition()
+{
+    int64_t scored = d_first;
+    bool is_whole = true;
+    for (size_t output = 0; output < 2; ++output) {
+        const std::optional<found_stream>& stream = d_streams[output];
+        if (!stream) {
+            is_whole = is_whole && !wants_search(output, 0);
+            continue;
+        }
+        const slip_follower& follower = stream->follower;
+        if (follower.lit() && (!follower.locked() || follower.held() < 2)) {
+            return;
+        }
+        scored = std::max(scored, d_scores.next(output));
+    }
+    const bool improved = d_scores.has_improved();
+    // A blind receiver takes some time more to put x and y into step.
+    if (improved || (d_acquired_at > 0 && d_scores.has_realigned())) {
+        settle(0, scored);
+        settle(1, scored);
+        d_scores.leave_acquiring(scored);
+        forget_slips();
+        d_acquired_at = scored;
+    }
+    const bool counts = is_whole && d_scores.is_mostly_right();
+    d_converged_for = improved ? 0 : d_converged_for + (counts ? segment_length : 0);
 }
 
 bool aligner::wants_search(size_t output, int64_t missing_segments) const
@@ -92,9 +136,15 @@ route aligner::expected_route(size_t output) const
     return { output, other ? 1 - other->follower.current().path.source : output };
 }
 
-void aligner::search()
+void aligner::search(std::optional<int64_t> turn)
 {
-    const search_result result = d_search.run(*d_history, d_first);
+    const std::optional<found_stream>& known = d_streams[d_streams[0] ? 0 : 1];
+    const int likely = known ? known->follower.current().path.delay : 0;
+    search_result result = d_search->run(*d_history, d_first, likely);
+    if (result.outputs_found() < 2) {
+        const search_result wider = d_search->run_far(*d_history, d_first, likely, turn);
+        result = wider.outputs_found() > result.outputs_found() ? wider : result;
+    }
     bool news = false;
     for (size_t output = 0; output < 2; ++output) {
         std::optional<found_stream>& stream = d_streams[output];
@@ -281,7 +331,7 @@ error_counts aligner::finish()
 {
     const int64_t end = d_history->end();
     if (wants_search(0, 2) || wants_search(1, 2)) {
-        search();
+        search(std::nullopt);
     }
     judge_new_segments();
     settle(0, end);
@@ -302,6 +352,7 @@ error_counts aligner::finish()
 void aligner::describe(error_counts& counts) const
 {
     counts.slips = d_slips;
+    counts.acquired_at = d_acquired_at;
     counts.duplicated = d_duplicated;
     describe_echo(*d_history, counts);
     for (size_t output = 0; output < 2; ++output) {
@@ -325,8 +376,8 @@ void aligner::describe(error_counts& counts) const
         counts.sent_scale = d_history->sent_scale();
     }
     if (counts.uncounted_never_found > 0) {
-        const search_result wider =
-            delay_search(d_max_delay + hint_range).run(*d_history, d_first);
+        const search_result wider = delay_search(d_max_delay + hint_range)
+                                        .run_far(*d_history, d_first, 0, std::nullopt);
         for (size_t output = 0; output < 2; ++output) {
             for (const route_match& match : wider.best[output]) {
                 if (!d_streams[output] && match.found() &&
@@ -340,7 +391,13 @@ void aligner::describe(error_counts& counts) const
 
 void aligner::reset()
 {
-    const int64_t first = std::max(d_first, d_history->end());
+    d_scores.reset(std::max(d_first, d_history->end()));
+    forget_slips();
+    d_acquired_at = 0;
+}
+
+void aligner::forget_slips()
+{
     for (std::optional<found_stream>& stream : d_streams) {
         if (!stream) {
             continue;
@@ -350,7 +407,6 @@ void aligner::reset()
             stream->first = stream->follower.current();
         }
     }
-    d_scores.reset(first);
     d_slips = 0;
     d_duplicated = false;
 }

@@ -6,6 +6,7 @@
 #include "slip_follower.h"
 
 #include <limits>
+#include <memory>
 
 namespace gr::poldrift::kernel {
 
@@ -17,8 +18,8 @@ public:
     //! How many symbols the history must hold.
     static int64_t memory(int max_delay);
 
-    //! Symbols before \p first are skipped.
-    aligner(const symbol_history& history, int max_delay, int64_t first);
+    //! Symbols before \p first are skipped. With none, the receiver's acquisition is.
+    aligner(const symbol_history& history, int max_delay, std::optional<int64_t> first);
 
     //! Call whenever the history has gained a whole segment.
     void step();
@@ -49,7 +50,9 @@ private:
     };
 
     bool wants_search(size_t output, int64_t missing_segments) const;
-    void search();
+    void search(std::optional<int64_t> turn);
+    void watch_acquisition();
+    void forget_slips();
     found_stream begin(const route& found, size_t source);
     route expected_route(size_t output) const;
     void judge_new_segments();
@@ -63,11 +66,14 @@ private:
     const symbol_history* d_history;
     int d_max_delay;
     int64_t d_first;
-    delay_search d_search;
+    std::shared_ptr<delay_search> d_search; // only scratch space, which copies may share
     scoreboard d_scores;
     std::array<std::optional<found_stream>, 2> d_streams;
     int64_t d_next_segment;
     int64_t d_next_search;
+    int64_t d_converged_for; // symbols
+    int64_t d_acquired_at = 0;
+    int64_t d_searches = 0;
     int64_t d_search_interval = search_length;
     uint64_t d_slips = 0;
     bool d_duplicated = false;

@@ -126,20 +126,25 @@ void delay_search::side::derive_from_symbols(bool phase_only)
 
 delay_search::delay_search(int max_delay)
     : d_max_delay(max_delay),
-      d_received(static_cast<size_t>(max_delay + search_length)),
+      d_received(static_cast<size_t>(std::min(max_delay, near_delays) + search_length)),
       d_sent(d_received)
 {
+    if (max_delay > near_delays) {
+        d_far.emplace();
+    }
 }
 
-void delay_search::load(const symbol_history& history, int64_t first)
+//! So that a delay of \p centre looks like none.
+void delay_search::load(const symbol_history& history, int64_t first, int centre)
 {
     const auto length = static_cast<int64_t>(d_sent.symbols.size());
-    const int64_t start = history.end() - length;
-    for (int64_t k = start; k < history.end(); ++k) {
+    const int64_t end = history.end() + std::min(centre, 0);
+    const int64_t start = end - length;
+    for (int64_t k = start; k < end; ++k) {
         const auto centred = [&](size_t source) {
-            return *history.labels(source, k) < 0
+            return *history.labels(source, k - centre) < 0
                        ? sample{}
-                       : *history.sent(source, k) - history.mean();
+                       : *history.sent(source, k - centre) - history.mean();
         };
         const quad received =
             k < first
@@ -188,23 +193,72 @@ std::array<quad, 2> delay_search::shares_at(int delay, int64_t segments) const
     return shares;
 }
 
-search_result delay_search::run(const symbol_history& history, int64_t first)
+search_result delay_search::run(const symbol_history& history, int64_t first, int likely)
+{
+    const int centre = d_far ? likely : 0;
+    return run_near(history, first, &centre, 1);
+}
+
+search_result delay_search::run_far(const symbol_history& history,
+                                    int64_t first,
+                                    int likely,
+                                    std::optional<int64_t> turn)
+{
+    if (!d_far) {
+        return {};
+    }
+    constexpr int block = far_search::delays_per_block;
+    constexpr int blocks_per_turn = 4;
+    const auto late = static_cast<int>(std::min<int64_t>(d_max_delay, history.end()));
+    const int early = std::min(late, most_early);
+    const int late_blocks = (late + block - 1) / block;
+    const int others = late_blocks - 1 + (early + block - 1) / block;
+    far_search::suggestions best;
+    d_far->try_block(history, first, 1, late, best);
+    for (int k = 0; k < (turn ? std::min(blocks_per_turn, others) : others); ++k) {
+        const auto number =
+            static_cast<int>((turn.value_or(0) * blocks_per_turn + k) % others) + 1;
+        const bool is_late = number < late_blocks;
+        const int nearest =
+            is_late ? 1 + number * block : (late_blocks - number) * block - 1;
+        d_far->try_block(history, first, nearest, is_late ? late : early, best);
+    }
+    std::array<int, 3> centres{ likely };
+    size_t count = 1;
+    for (size_t k = 0; k < 2; ++k) {
+        centres[count] = best.delays[k];
+        count += best.scores[k] > 0 ? 1 : 0;
+    }
+    if (count == 3 && std::abs(centres[2]) < std::abs(centres[1])) {
+        std::swap(centres[1], centres[2]);
+    }
+    return count > 1 ? run_near(history, first, centres.data(), count) : search_result{};
+}
+
+search_result delay_search::run_near(const symbol_history& history,
+                                     int64_t first,
+                                     const int* centres,
+                                     size_t count)
 {
     const int64_t segments =
         std::min(history.end() - first, search_length) / segment_length;
     if (segments < 1) {
         return {};
     }
-    load(history, first);
     leaders plain;
     leaders conjugated;
-    // From 0 outwards, so that the nearest of equal matches wins.
-    for (int step = 0; step <= 2 * d_max_delay; ++step) {
-        const int delay = step % 2 == 0 ? -step / 2 : (step + 1) / 2;
-        const std::array<quad, 2> shares = shares_at(delay, segments);
-        if (dot(shares[0] + shares[1], quad{} + 1.0F)[0] > 0.0F) {
-            plain.consider(delay, shares[0], mirror::none);
-            conjugated.consider(delay, shares[1], mirror::conjugate);
+    for (const int* centre = centres; centre < centres + count; ++centre) {
+        load(history, first, *centre);
+        // From the centre outwards, so that the nearest of equal matches wins.
+        for (int step = 0; step <= 2 * std::min(d_max_delay, near_delays); ++step) {
+            const int offset = step % 2 == 0 ? -step / 2 : (step + 1) / 2;
+            const int delay = *centre + offset;
+            const std::array<quad, 2> shares = shares_at(offset, segments);
+            if (delay <= d_max_delay && -delay <= std::min(d_max_delay, most_early) &&
+                dot(shares[0] + shares[1], quad{} + 1.0F)[0] > 0.0F) {
+                plain.consider(delay, shares[0], mirror::none);
+                conjugated.consider(delay, shares[1], mirror::conjugate);
+            }
         }
     }
 

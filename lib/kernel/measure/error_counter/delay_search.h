@@ -2,7 +2,9 @@
 #pragma once
 
 #include "alignment.h"
+#include "far_search.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::poldrift::kernel {
@@ -20,6 +22,14 @@ struct route_match {
 struct search_result {
     std::array<std::array<route_match, 2>, 2> best; //!< by output, then source
     bool swapped = false;                           //!< the likelier pairing
+
+    int outputs_found() const
+    {
+        const auto has = [&](size_t output) {
+            return static_cast<int>(best[output][0].found() || best[output][1].found());
+        };
+        return has(0) + has(1);
+    }
 };
 
 //! Looks for the sent streams in the received ones, through any mixing, drift, frequency
@@ -27,10 +37,22 @@ struct search_result {
 class delay_search
 {
 public:
+    //! Each delay within this of a likely one is tried. Beyond it, far_search suggests.
+    static constexpr int near_delays = 256;
+    //! The received symbols cannot be earlier than this.
+    static constexpr int most_early = 65536;
+
     explicit delay_search(int max_delay);
 
-    //! Uses no received symbol before \p first.
-    search_result run(const symbol_history& history, int64_t first);
+    //! Tries the delays near \p likely, and uses no received symbol before \p first.
+    search_result run(const symbol_history& history, int64_t first, int likely);
+    //! The same near \p likely and near what far_search suggests. Each \p turn tries the
+    //! usual delays and a share of the others, so that none takes long. With none, it
+    //! tries all.
+    search_result run_far(const symbol_history& history,
+                          int64_t first,
+                          int likely,
+                          std::optional<int64_t> turn);
 
 private:
     //! The lanes of every quad here are the four pairs of output and source.
@@ -50,10 +72,15 @@ private:
         std::vector<quad> step_energy;
     };
 
-    void load(const symbol_history& history, int64_t first);
+    search_result run_near(const symbol_history& history,
+                           int64_t first,
+                           const int* centres,
+                           size_t count);
+    void load(const symbol_history& history, int64_t first, int centre);
     std::array<quad, 2> shares_at(int delay, int64_t segments) const;
 
     int d_max_delay;
+    std::optional<far_search> d_far;
     side d_received;
     side d_sent;
 };

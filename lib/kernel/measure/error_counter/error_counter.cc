@@ -12,7 +12,7 @@ namespace {
 
 int checked_max_delay(int max_delay)
 {
-    require_between("max_delay", max_delay, 0, 65536);
+    require_between("max_delay", max_delay, 0, error_counter::default_max_delay);
     return max_delay;
 }
 
@@ -21,12 +21,13 @@ int checked_max_delay(int max_delay)
 class error_counter::impl
 {
 public:
-    impl(const point_list& given, int max_delay, uint64_t skip)
+    impl(const point_list& given, int max_delay, std::optional<uint64_t> skip)
         : constellation(given),
           history(given, aligner::memory(checked_max_delay(max_delay))),
           counting(history,
                    max_delay,
-                   static_cast<int64_t>(std::min<uint64_t>(skip, INT64_MAX / 4)))
+                   skip ? std::optional<int64_t>(std::min<uint64_t>(*skip, INT64_MAX / 4))
+                        : std::nullopt)
     {
     }
 
@@ -37,7 +38,7 @@ public:
 
 error_counter::error_counter(const point_list& constellation,
                              int max_delay,
-                             uint64_t skip,
+                             std::optional<uint64_t> skip,
                              double averaging)
     : d_impl(std::make_unique<impl>(constellation, max_delay, skip))
 {

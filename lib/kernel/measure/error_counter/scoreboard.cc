@@ -9,6 +9,10 @@ namespace {
 
 constexpr int64_t batch_length = symbol_history::longest_row; // on each stream
 
+// A channel that wanders, with no receiver behind it, is seldom so good for so long.
+constexpr double converged_noise = 0.3;
+constexpr int converged_batches = 4;
+
 // Keeps the sums finite after a wild sample.
 constexpr float largest_part = 1e6F;
 
@@ -135,6 +139,12 @@ void scoreboard::advance(size_t output, int64_t end, Account account)
         next = stop;
         if (stop % batch_length != 0) {
             return;
+        }
+        if (d_totals.opening[output].symbols < batch_length / 2) {
+            d_totals.opening[output].add(sums);
+        } else if (sums.symbols >= batch_length / 2) {
+            int& better = d_totals.better[output];
+            better = improves_on(d_totals.opening[output], sums) ? better + 1 : 0;
         }
         const double kept = sums.symbols > 0 ? std::exp(-batch_length / averaging) : 1.0;
         double& bits = d_totals.recent_bits[output];
@@ -321,6 +331,45 @@ void scoreboard::leave_realigning(size_t output, int64_t end)
     });
 }
 
+void scoreboard::leave_acquiring(int64_t end)
+{
+    close_batch();
+    const totals before = d_totals;
+    reset(end);
+    d_totals.unfound = before.unfound;
+    d_totals.no_point = before.no_point;
+    d_totals.acquiring = before.acquiring + before.realigning +
+                         before.streams[0].symbols + before.streams[1].symbols;
+}
+
+bool scoreboard::improves_on(const tally& opening, const tally& later) const
+{
+    // A few stray errors in a clean signal are no acquisition.
+    const uint64_t stray =
+        d_totals.acquiring > 0 ? 0 : std::min<uint64_t>(opening.symbol_errors, 4);
+    const double at_first = (opening.error_energy - 8 * static_cast<double>(stray)) /
+                            static_cast<double>(opening.symbols);
+    // Less noise than this makes no errors. By chance, two batches differ by a factor of
+    // 2 once in 1e10.
+    return at_first > 0.02 * d_history->points().min_distance_squared() &&
+           later.noise() < std::min(at_first / 2, converged_noise);
+}
+
+bool scoreboard::has_improved() const
+{
+    const auto improved = [&](size_t output) {
+        return d_totals.better[output] >= converged_batches &&
+               d_totals.streams[output].raw_bit_errors > 0;
+    };
+    return improved(0) || improved(1);
+}
+
+bool scoreboard::is_mostly_right() const
+{
+    const auto& [x, y] = d_totals.streams;
+    return 4 * (x.symbol_errors + y.symbol_errors) < x.symbols + y.symbols;
+}
+
 double scoreboard::recent_ber(size_t output, int64_t guesses) const
 {
     double bits = d_totals.recent_bits[output];
@@ -363,12 +412,13 @@ void scoreboard::finish(error_counts& counts, const std::array<bool, 2>& found)
     counts.lost = d_totals.lost;
     d_totals.disturbed.describe(counts);
     counts.uncounted_realigning = d_totals.realigning;
+    counts.uncounted_acquiring = d_totals.acquiring;
     counts.uncounted_dark = d_totals.no_point[cause_of(dark)];
     counts.uncounted_off_constellation = d_totals.no_point[cause_of(off_constellation)];
     counts.uncounted_outside_record = d_totals.no_point[cause_of(outside_record)];
     counts.uncounted = counts.uncounted_before_signal + counts.uncounted_never_found +
-                       counts.uncounted_realigning + counts.uncounted_dark +
-                       counts.uncounted_off_constellation +
+                       counts.uncounted_acquiring + counts.uncounted_realigning +
+                       counts.uncounted_dark + counts.uncounted_off_constellation +
                        counts.uncounted_outside_record;
     counts.batches = d_totals.batches;
     counts.symbol_error_variance = d_totals.symbol_errors.variance();

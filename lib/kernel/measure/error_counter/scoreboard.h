@@ -26,6 +26,15 @@ public:
     void leave_unfound(const route& expected, int64_t end);
     void leave_realigning(size_t output, int64_t end);
 
+    //! Takes all that was scored for a receiver's acquisition. Both streams must be at
+    //! \p end.
+    void leave_acquiring(int64_t end);
+    //! Whether a stream has had errors, and has since stayed far better than it began.
+    bool has_improved() const;
+    bool has_realigned() const { return d_totals.realigning > 0; }
+    //! Whether over three symbols in four were right.
+    bool is_mostly_right() const;
+
     //! Of one stream, as if \p guesses more symbols had followed. 1/2 before any.
     double recent_ber(size_t output, int64_t guesses) const;
 
@@ -48,6 +57,7 @@ private:
 
         void add(const tally& other);
         bool resembles_sent() const;
+        double noise() const { return error_energy / static_cast<double>(symbols); }
     };
 
     //! The variance of a sum over 512 symbols, from batches of any size.
@@ -76,11 +86,14 @@ private:
 
     struct totals {
         std::array<tally, 2> streams;
+        std::array<tally, 2> opening; // the first half of a batch or more
+        std::array<int, 2> better{};  // the latest batches in a row that improve on it
         std::array<double, 2> recent_bits{};
         std::array<double, 2> recent_errors{};
         std::array<uint64_t, 2> unfound{};  // by source
         std::array<uint64_t, 3> no_point{}; // by -1 - label
         uint64_t realigning = 0;
+        uint64_t acquiring = 0;
         uint64_t lost = 0;
         uint64_t batches = 0;
         disturbances disturbed;
@@ -97,6 +110,7 @@ private:
     raw_bit_errors(const alignment& assumed, const alignment& raw, int64_t end) const;
     std::array<tally, 2>& batch(int64_t number);
     void close_batch();
+    bool improves_on(const tally& opening, const tally& later) const;
 
     const symbol_history* d_history;
     uint64_t d_bits_per_symbol;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "symbol_history.h"
 
+#include "kernel/core/fft.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -27,27 +29,22 @@ sample mean_or_zero(const point_list& points)
     return std::abs(mean) > 0.01F ? mean : sample{};
 }
 
-size_t power_of_two(int64_t at_least)
-{
-    size_t size = 1;
-    while (size < static_cast<size_t>(at_least)) {
-        size *= 2;
-    }
-    return size;
-}
-
 } // namespace
 
 symbol_history::symbol_history(const point_list& constellation, int64_t at_least)
     : d_points(constellation),
       d_mean(mean_or_zero(d_points.points())),
-      d_mask(power_of_two(at_least) - 1)
+      d_mask(power_of_two_from(static_cast<size_t>(at_least)) - 1)
 {
     // One more, so that a loop over pairs may read past an odd end.
     const size_t size = d_mask + 1 + longest_row + 1;
     for (stream& each : d_streams) {
-        each.received.resize(size);
-        each.sent.resize(size);
+        for (zeros* const ring : { &each.received, &each.sent }) {
+            ring->reset(static_cast<sample*>(std::calloc(size, sizeof(sample))));
+            if (!*ring) {
+                throw std::bad_alloc();
+            }
+        }
         each.labels.assign(size, outside_record);
     }
 }

@@ -5,6 +5,8 @@
 
 #include <array>
 #include <cstdint>
+#include <cstdlib>
+#include <memory>
 #include <vector>
 
 namespace gr::poldrift::kernel {
@@ -61,10 +63,16 @@ public:
 private:
     using sent_segment = std::array<sample, segment_length>;
 
+    //! From calloc, whose pages cost nothing until a long record reaches them.
+    struct release {
+        void operator()(sample* memory) const { std::free(memory); }
+    };
+    using zeros = std::unique_ptr<sample[], release>; // NOLINT(modernize-avoid-c-arrays)
+
     //! Rings, each followed by a copy of its first row.
     struct stream {
-        std::vector<sample> received;
-        std::vector<sample> sent;
+        zeros received;
+        zeros sent;
         std::vector<int> labels;
         sent_segment as_sent{};
         int64_t lit_until = 0;

@@ -1,24 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/core/noise_curve.h"
 #include "kernel/receiver/tracker/tracked_block.h"
 
 namespace gr::poldrift::kernel {
 
-//! The SNR of soft symbols, from their distance to the nearest points. A wrong decision
-//! is nearer than the right one, which would flatter by 1 dB at the FEC limit, so this
-//! finds the Gaussian noise that gives the same distance.
+//! The SNR of soft symbols, from their distance to the nearest points.
 class snr_estimator
 {
 public:
     void observe(const planar_block& symbols, const alphabet& points, stream_mask lit);
-    void reset() { *this = {}; }
+    void reset()
+    {
+        d_distance = quad{};
+        d_blocks = 0.0F;
+    }
     bool is_empty() const { return d_blocks == 0.0F; }
     //! Signal over the lit streams' mean noise. NaN before any symbols.
     double snr_db(const alphabet& points) const;
 
 private:
     quad d_distance{}; // mean and squared, of each stream
+    noise_curve d_curve;
     stream_mask d_lit{};
     float d_blocks = 0.0F;
 };

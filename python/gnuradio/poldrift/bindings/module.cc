@@ -69,10 +69,22 @@ void bind(const py::module_& into, const std::string& name)
                                        docstrings(name + ".h").of(name)) +
                             "\n\n" + pointer_to_manual(name);
     block_class<Block> bound(into, name.c_str(), doc.c_str());
+    const docstrings shared("kernel_owner.h");
     bound.def(
         "items_taken",
         [](const Block& self) { return without_gil([&] { return self.items_taken(); }); },
-        docstrings("kernel_owner.h").of_function("items_taken").c_str());
+        shared.of_function("items_taken").c_str());
+    bound.def(
+        "length_key",
+        [](const Block& self) { return without_gil([&] { return self.length_key(); }); },
+        shared.of_function("length_key").c_str());
+    bound.def(
+        "set_length_key",
+        [](Block& self, const std::string& key) {
+            without_gil([&] { self.set_length_key(key); });
+        },
+        py::arg("key"),
+        shared.of_function("set_length_key").c_str());
 
     py::options in_this_scope;
     in_this_scope.disable_function_signatures();

@@ -48,6 +48,9 @@ def _places(headings: list[str], names: Sequence[str]) -> dict[str, int]:
             raise ValueError(f"it has {len(found)} columns named {name!r}: rename all but one")
         if found:
             places[name] = found[0]
+    for index, heading in enumerate(map(str.strip, headings)):
+        if index not in places.values():
+            places[f"{heading} ({index + 1})" if heading in places else heading] = index
     return places
 
 
@@ -66,7 +69,10 @@ def _records(lines: Iterator[str], delimiter: str) -> Iterator[Record]:
 
 
 def read_columns(path: Path, names: Sequence[str]) -> tuple[dict[int, Row], dict[str, str]]:
-    """The rows below the header by their line, and the decimal mark of each column found."""
+    """The rows below the header by their line, and the decimal mark of each column.
+
+    A column that is not one of `names` goes by its heading.
+    """
     with open_text(path) as file:
         lines = read_lines(file)
         head = list(itertools.islice(lines, SAMPLE_LINES))

@@ -89,13 +89,6 @@ uint64_t from_python<uint64_t>::convert(const py::object& value, const std::stri
     return number.cast<uint64_t>();
 }
 
-any_seed from_python<any_seed>::convert(const py::object& value, const std::string& name)
-{
-    const py::object seed =
-        value.is_none() ? py::module_::import("secrets").attr("randbits")(64) : value;
-    return { from_python<uint64_t>::convert(seed, name) };
-}
-
 any_constellation from_python<any_constellation>::convert(const py::object& value,
                                                           const std::string& name)
 {

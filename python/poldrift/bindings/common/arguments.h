@@ -12,12 +12,6 @@
 // of signatures; these name the argument and its value.
 namespace gr::poldrift::bindings {
 
-//! A seed, which None draws from the system's entropy.
-struct any_seed {
-    operator uint64_t() const { return value; }
-    uint64_t value;
-};
-
 //! A digital.constellation, or an array of points, which keep their scale.
 struct any_constellation {
     operator point_list() const { return kernel::constellation_points(given); }
@@ -52,7 +46,6 @@ POLDRIFT_FROM_PYTHON(double, "float");
 POLDRIFT_FROM_PYTHON(int, "typing.SupportsIndex | float");
 POLDRIFT_FROM_PYTHON(uint64_t, "typing.SupportsIndex | float");
 POLDRIFT_FROM_PYTHON(std::string, "str");
-POLDRIFT_FROM_PYTHON(any_seed, "typing.SupportsIndex | None");
 POLDRIFT_FROM_PYTHON(any_constellation, "typing.Any");
 POLDRIFT_FROM_PYTHON(frame, "typing.Any");
 POLDRIFT_FROM_PYTHON(jones_matrix, "numpy.typing.ArrayLike");

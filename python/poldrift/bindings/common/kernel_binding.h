@@ -95,8 +95,7 @@ public:
         return *this;
     }
 
-    //! \p save gives a dict, with a "format" only if that is older than \p format.
-    //! \p load reads each one up to that.
+    //! \p save gives the fields of \p format, and \p load reads each one up to that.
     kernel_binding& pickle(int format,
                            py::dict (*save)(const Kernel&),
                            Kernel (*load)(const saved_state&))

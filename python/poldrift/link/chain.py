@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The kernels of a link in a row, at the power of one signal and with their delays taken out."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import kernel, model
+from .._shared.checks import Array
+from . import truth
+from .carriers import Multiplexer, carriers
+from .noise import OSNR_BANDWIDTH, noise_voltage_from_osnr, noise_voltage_from_snr
+from .power import measure
+from .settings import SPANS, PerStream, Settings, names_in
+from .stages import Pieces, Stage
+
+Motions = Sequence[kernel.sop_motion | kernel.sop_replay]
+
+_WITH_A_LEVEL = {"dc_offset", "clipping", "enob"}
+
+
+@dataclass(frozen=True)
+class Chain:
+    link: Settings
+    power: PerStream | None  # at the input; None if nothing depends on it, or there is no signal
+    gain: float = 1.0  # of the transmitter's faults
+
+    @classmethod
+    def for_signal(cls, link: Settings, pieces: Callable[[], Pieces]) -> "Chain":
+        """Reads the signal, from its start each time, only as far as the link depends on it."""
+        chain, faults = cls(link, link.signal_power), link.faults("tx")
+        faults.pop("clock_offset", None)  # which leaves the power as it is
+        has_gain = bool(faults) and chain.needs_power
+        if not has_gain and not (chain.needs_power and chain.power is None):
+            return chain
+        x, y = map(float, before := measure(pieces(), link.sps))
+        if not before.any():
+            return chain
+        if chain.power is None:
+            chain = replace(chain, power=(x + y) / 2 if x and y else (x, y))
+        if not has_gain:
+            return chain
+        stage = Stage(kernel.transceiver(link.samp_rate, **faults, transmits=True), chain._rms())
+        behind = measure(pieces(), link.sps, stage.stream(pieces()))
+        return replace(chain, gain=float(behind.sum() / before.sum()))
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether any stage but the noise depends on the signal's power."""
+        faults = self.link.faults("tx") | self.link.faults("rx")
+        return bool(self.link.spans or faults.keys() & _WITH_A_LEVEL)
+
+    @property
+    def needs_power(self) -> bool:
+        link = self.link
+        return self.has_levels or link.snr_db is not None or link.added_osnr_db is not None
+
+    def _rms(self, gain: float = 1.0, with_dark: bool = False) -> float:
+        """Of a stream. The light's power is that of both, even if one is dark."""
+        powers = np.broadcast_to(1.0 if self.power is None else self.power, 2)
+        return math.sqrt(gain * np.mean(powers if with_dark else powers[powers > 0]))
+
+    @property
+    def noise_voltage(self) -> float:
+        link = self.link
+        if link.snr_db is not None:
+            if link.sps is None:
+                raise ValueError(
+                    f"snr_db is {link.snr_db:g}, and the noise for that depends on the samples per "
+                    "symbol: give sps, which is 1 for symbols with no pulses"
+                )
+            return noise_voltage_from_snr(link.snr_db, self._rms(self.gain) ** 2, link.sps)
+        if link.added_osnr_db is not None:
+            power = self._rms(self.gain, with_dark=True) ** 2
+            return noise_voltage_from_osnr(link.added_osnr_db, link.samp_rate, power)
+        return link.noise_voltage
+
+    @property
+    def osnr_db(self) -> float:
+        bandwidths = self.link.samp_rate / OSNR_BANDWIDTH
+        noise = (self.noise_voltage / self._rms(self.gain, with_dark=True)) ** 2 / bandwidths
+        if self.link.spans:
+            noise += 10 ** (-self._line().osnr_db() / 10)
+        return -10 * math.log10(noise) if noise else math.inf
+
+    def check(self) -> None:
+        """The kernels know their limits."""
+        self.channel()
+        self._fibre(self.link.mean_dgd)
+        self._before_the_channel()
+        self._transceiver("rx")
+
+    def channel(self) -> kernel.channel:
+        link = self.link
+        rates = link.samp_rate, link.linewidths[1], 0.0 if link.has_fibre else link.pol_linewidth
+        start = link.seed, link.random_start
+        return kernel.channel(*rates, self.noise_voltage, *start, link.freq_offset)
+
+    def _fibre(self, mean_dgd: float) -> kernel.fibre:
+        link = self.link
+        return kernel.fibre(
+            link.samp_rate, mean_dgd, link.pol_linewidth, link.mean_pdl_db, link.sections, link.seed
+        )
+
+    def _line(self) -> kernel.amplified_fibre:
+        shared = "mean_dgd", "pol_linewidth", "mean_pdl_db", "sections", "wavelength", "seed"
+        settings = {name: getattr(self.link, name) for name in (*shared, *names_in(SPANS))}
+        return kernel.amplified_fibre(self.link.samp_rate, **settings)
+
+    def _lasers(self) -> dict[int, dict[str, Any]]:
+        link = self.link
+        grid = link.neighbours, link.channel_spacing
+        return carriers(link.samp_rate, link.linewidths[0], *grid, link.seed or 0)
+
+    def _transceiver(self, end: str) -> list[Stage]:
+        if not (faults := self.link.faults(end)):
+            return []
+        try:
+            made = kernel.transceiver(self.link.samp_rate, **faults, transmits=end == "tx")
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"{end}_{error}") from None
+        return [Stage(made, self._rms(1.0 if end == "tx" else self.gain), made.clock_offset())]
+
+    def _before_the_channel(self, nthreads: int = 1) -> list[Stage]:
+        link, stages, lasers = self.link, self._transceiver("tx"), self._lasers()
+        if link.linewidths[0] or link.neighbours:
+            stages.append(Stage(Multiplexer(lasers)))
+        if link.spans:
+            stages.append(Stage(line := self._line(), self._rms(self.gain, with_dark=True)))
+            line.set_nthreads(nthreads)
+        elif link.has_fibre:
+            stages.append(Stage(self._fibre(link.mean_dgd)))
+        dispersion = kernel.dispersion(link.samp_rate, link.ps_per_nm, link.wavelength)
+        if link.ps_per_nm:  # whose delay is mostly that of its FFTs
+            stages.append(Stage(dispersion, reach=len(dispersion.taps())))
+        return stages
+
+    def _rotators(self) -> list[Any]:
+        link = self.link
+        if not link.rotation_rate:
+            return []
+        anywhere = kernel.channel(1.0, seed=(link.seed or 0) ^ 1).jones()[:, 0]
+        return [kernel.sop_rotator(link.samp_rate, link.rotation_rate, model.stokes(*anywhere))]
+
+    def __call__(self, streams: Array, periodic: bool) -> Array:
+        for stage in self._before_the_channel():
+            streams = stage(streams, periodic)
+        for rotator in *self._rotators(), self.channel():
+            streams = np.array(rotator.process(*streams))
+        for stage in self._transceiver("rx"):
+            streams = stage(streams, periodic)
+        return streams
+
+    def stream(
+        self, pieces: Pieces, motions: Motions, with_state: bool, nthreads: int
+    ) -> Iterator[dict[str, Array]]:
+        channel, rotators = self.channel(), [*self._rotators(), *motions]
+        channel.set_nthreads(nthreads)
+        for stage in self._before_the_channel(nthreads):
+            pieces = stage.stream(pieces)
+        if with_state:
+            results = truth.through_with_state(*self._twins(), rotators, channel, pieces)
+        else:
+            results = truth.through([*rotators, channel], pieces)
+        for stage in self._transceiver("rx"):
+            results = truth.received(stage, results)
+        return results
+
+    def _twins(self) -> tuple[kernel.channel | None, list[kernel.fibre]]:
+        link = self.link
+        for name in "spans", "rx_clock_offset":
+            if value := getattr(link, name):
+                raise ValueError(
+                    f"{name} is {value:g}, so no one Jones matrix and phase belong to each "
+                    "sample, and the true channel cannot be given"
+                )
+        twins = [self._fibre(0.0) for _ in "xy"] if link.has_fibre else []
+        if twins:
+            truth.carriers_response(twins, self._fibre(link.mean_dgd).delay())
+        return kernel.channel(**self._lasers()[0]) if link.linewidths[0] else None, twins
