@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FORM = ["Example", "Parameters", "Ports, tags and messages", "Limits"]
+LENGTH_KEY = "The key of the tag that gives a packet's length, so that packets stay whole."
 HELP = re.compile(r"(?ms)^documentation: \|-\n.*?(?=^file_format:)")
 
 
@@ -41,6 +42,8 @@ def help_text(page: Path) -> str:
         "Output": [(name, text) for side, name, _, text in ports if side == "Output"],
         "Parameters": [(label, text) for _, label, text in rows(found["Parameters"]) if label],
     }
+    if "id: length_key" in description_file(page.stem).read_text("utf-8"):
+        lists["Parameters"].append(("Length Tag Key", LENGTH_KEY))
     parts = [plain(paragraph) for paragraph in found[""].strip().split("\n\n")]
     for heading, entries in lists.items():
         if entries:

@@ -130,7 +130,9 @@ def main(folder: Path) -> None:
         ),
         "command": toctree(["options"]),
     }
-    copy_page(ROOT / "README.md", folder / "index.md", navigation())
+    changelog = toctree(["CHANGELOG"], ":hidden:")
+    copy_page(ROOT / "CHANGELOG.md", folder / "CHANGELOG.md", "")
+    copy_page(ROOT / "README.md", folder / "index.md", navigation() + changelog)
     for name in page_names():
         copy_page(ROOT / f"docs/{name}.md", folder / f"docs/{name}.md", additions.get(name, ""))
 
