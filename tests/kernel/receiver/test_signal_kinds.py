@@ -188,7 +188,8 @@ def garbage(points, count):
 @pytest.mark.parametrize("points", [QPSK, QAM16, QAM64, pam(4)], ids=["4", "16", "64", "real"])
 def test_no_claim_is_made_on_garbage(points):
     for name, samples in garbage(points, 2**15).items():
-        equalizer, receiver = kernel.equalizer(points), kernel.receiver(points, 2 * RATE, RATE)
+        equalizer = kernel.equalizer(points)
+        receiver = kernel.receiver(points, 2 * RATE, RATE, ps_per_nm=0.0)
         for index, part in enumerate(np.split(samples, 32, axis=1)):
             equalizer.process(*part)
             receiver.process(*part)
