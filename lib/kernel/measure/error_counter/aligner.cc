@@ -136,7 +136,7 @@ route aligner::expected_route(size_t output) const
     return { output, other ? 1 - other->follower.current().path.source : output };
 }
 
-void aligner::search(std::optional<int64_t> turn)
+search_result aligner::best_routes(std::optional<int64_t> turn)
 {
     const std::optional<found_stream>& known = d_streams[d_streams[0] ? 0 : 1];
     const int likely = known ? known->follower.current().path.delay : 0;
@@ -145,6 +145,12 @@ void aligner::search(std::optional<int64_t> turn)
         const search_result wider = d_search->run_far(*d_history, d_first, likely, turn);
         result = wider.outputs_found() > result.outputs_found() ? wider : result;
     }
+    return result;
+}
+
+void aligner::search(std::optional<int64_t> turn)
+{
+    const search_result result = best_routes(turn);
     bool news = false;
     for (size_t output = 0; output < 2; ++output) {
         std::optional<found_stream>& stream = d_streams[output];

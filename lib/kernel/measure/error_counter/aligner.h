@@ -51,6 +51,7 @@ private:
 
     bool wants_search(size_t output, int64_t missing_segments) const;
     void search(std::optional<int64_t> turn);
+    search_result best_routes(std::optional<int64_t> turn);
     void watch_acquisition();
     void forget_slips();
     found_stream begin(const route& found, size_t source);

@@ -27,7 +27,8 @@ public:
                 d_weight += 1;
             }
         }
-        if ((d_seen += count) < d_length) {
+        d_seen += count;
+        if (d_seen < d_length) {
             return false;
         }
         d_distance = d_weight > 0 ? d_sum / d_weight : d_distance;
