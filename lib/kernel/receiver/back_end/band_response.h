@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 namespace gr::poldrift::kernel {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/core/fft.h"
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <optional>
 

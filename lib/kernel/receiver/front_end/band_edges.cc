@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band_edges.h"
 
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "iq_estimator.h"
 
 #include "kernel/core/angles.h"
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <algorithm>
 #include <utility>

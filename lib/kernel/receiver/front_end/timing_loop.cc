@@ -2,7 +2,7 @@
 #include "timing_loop.h"
 
 #include "kernel/core/angles.h"
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <algorithm>
 #include <utility>

@@ -2,7 +2,7 @@
 #include "frame_follower.h"
 
 #include "kernel/core/checks.h"
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <algorithm>
 #include <utility>

@@ -3,8 +3,8 @@
 
 #include "frame_traits.h"
 #include "kernel/core/angles.h"
+#include "kernel/core/matrices.h"
 #include "kernel/receiver/equalizer/tap_shapes.h"
-#include "kernel/receiver/matrices.h"
 
 #include <algorithm>
 #include <utility>

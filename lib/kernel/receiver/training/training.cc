@@ -2,7 +2,7 @@
 #include "training.h"
 
 #include "kernel/core/checks.h"
-#include "kernel/receiver/matrices.h"
+#include "kernel/core/matrices.h"
 
 #include <algorithm>
 #include <stdexcept>

@@ -7,7 +7,7 @@
 
 // Highway compiles this file once for each vector target.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/receiver/bits/ratio_loop.cc"
+#define HWY_TARGET_INCLUDE "kernel/bits/ratio_loop.cc"
 #include <hwy/foreach_target.h>
 
 #include "kernel/core/vector-inl.h"

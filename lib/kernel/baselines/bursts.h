@@ -4,8 +4,8 @@
 #include <gnuradio/poldrift/kernel/baselines.h>
 
 #include "kernel/core/checks.h"
+#include "kernel/core/matrices.h"
 #include "kernel/core/symbol_pair.h"
-#include "kernel/receiver/matrices.h"
 
 // What the baselines share.
 namespace gr::poldrift::kernel::baselines {
