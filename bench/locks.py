@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+import senders
 from numpy.typing import NDArray
 from scipy import optimize, signal
 
@@ -22,6 +23,19 @@ MODULATIONS = {
     "8psk": (2**17, 1e-5),
     "16qam": (2**16, 1e-5),
     "64qam": (2**17, 2e-6),
+}
+SENDERS: dict[str, senders.Sender] = {
+    "PRBS7 to PRBS31": senders.pattern,
+    "headers of another modulation": senders.with_headers,
+    "a parity bit across x and y": senders.with_parity,
+    "mild shaping that was not declared": senders.mildly_shaped,
+    "rectangular pulses": senders.plain,
+    "a residual carrier": senders.plain,
+}
+IMPOSTORS: dict[str, senders.Sender] = {
+    "APSK": senders.apsk,
+    "a denser constellation, strongly shaped": senders.strongly_shaped_denser,
+    "another modulation on y": senders.other_on_y,
 }
 WRONG_KINDS = ("symbol rate", "modulation", "offset", "dispersion", "no data")
 _JUDGED = 512  # symbols at each end of a lock
@@ -111,6 +125,23 @@ def right_link(seed: int) -> tuple[str, int]:
     return outcome(trial.receiver(), trial.samples(sent), sent)
 
 
+def laboratory_link(kind: str, seed: int) -> tuple[str, int]:
+    """Of QPSK, 16-QAM or 64-QAM."""
+    orders = (3, 4) if "parity" in kind else (1, 3, 4)  # it would make QPSK ambiguous
+    trial = replace(Trial.drawn(5 * seed + orders[seed % len(orders)]), count=2**17)
+    rng, points = np.random.default_rng([seed, 9]), poldrift.gray_points(trial.modulation)
+    sent = (SENDERS | IMPOSTORS)[kind](points, trial.count, rng)
+    if kind == "rectangular pulses":
+        link = replace(trial.link, samp_rate=4 * RATE, sps=4)
+        trial = replace(trial, rolloff=1.0, link=link)
+        samples = link(np.repeat(sent, 4, axis=1))
+    elif kind == "a residual carrier":  # from 26 to 16 dB below the signal
+        samples = trial.samples(sent + rng.uniform(0.05, 0.15) * np.exp(7j * rng.random((2, 1))))
+    else:
+        samples = trial.samples(sent)
+    return outcome(trial.receiver(), samples, sent if kind in SENDERS else None)
+
+
 def _without_data(rng: np.random.Generator, count: int) -> Field:
     """Noise, alone or with carriers that may be modulated in amplitude or frequency."""
     time, field = np.arange(count), np.zeros((2, count), complex)
@@ -148,14 +179,20 @@ def wrong_input(seed: int) -> tuple[str, kernel.receiver]:
     return outcome(receiver, real.samples(sent), sent if could_be_right else None)[0], receiver
 
 
+def _print_row(name: str, results: list[tuple[str, int]]) -> None:
+    outcomes, firsts = zip(*results, strict=True)
+    counts = [outcomes.count(one) for one in ("one lock", "lost again", "no lock", "false lock")]
+    times = f"{np.median(firsts):,.0f} | {max(firsts):,}" if any(firsts) else "|"
+    print(f"| {name}", *counts, f"{times} |", sep=" | ", flush=True)
+
+
 def locks(count: int = 1000) -> None:
-    results = [right_link(seed) for seed in range(count)]
     print("| Links | One lock | Lost again | No lock | False lock | Median symbol | Latest |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for index, name in enumerate(MODULATIONS):
-        outcomes, firsts = zip(*results[index :: len(MODULATIONS)], strict=True)
-        counts = [outcomes.count(o) for o in ("one lock", "lost again", "no lock", "false lock")]
-        print(f"| {name}", *counts, f"{np.median(firsts):,.0f}", f"{max(firsts):,} |", sep=" | ")
+        _print_row(name, [right_link(seed) for seed in range(index, count, len(MODULATIONS))])
+    for kind in SENDERS | IMPOSTORS:
+        _print_row(kind, [laboratory_link(kind, seed) for seed in range(count // 5)])
     print("\n| What is wrong | False locks | Right locks | Causes given |\n|---|--:|--:|---|")
     for index, kind in enumerate(WRONG_KINDS):
         seeds = [seed for seed in range(count) if seed // 5 % len(WRONG_KINDS) == index]

@@ -47,6 +47,15 @@ inline void put(planar_block& block, size_t n, const symbol_pair& symbol)
     y.im[n] = symbol.parts[3];
 }
 
+//! No part of a soft symbol lies further out, in RMS of the constellation. A gain that
+//! suited silence would otherwise blow up the start of a burst.
+inline symbol_pair limited(const symbol_pair& soft, float rms)
+{
+    const quad most = quad{} + 6 * rms;
+    const quad below = soft.parts > most ? most : soft.parts;
+    return symbol_pair(below < -most ? -most : below);
+}
+
 //! Re x, Im x, Re y and Im y of a stride, with a symbol in each lane.
 using stride = std::array<quad, 4>;
 

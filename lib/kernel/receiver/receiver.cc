@@ -132,7 +132,7 @@ public:
         auto fresh = std::make_unique<impl>(
             points, params, static_cast<int>(back.filters().num_taps), wavelength);
         if (known != nullptr) {
-            fresh->back.loop.set_frame(*known);
+            fresh->back.loop.set_frame(*known, static_cast<int64_t>(front->stage().reader.delay() / back_end::sps));
             fresh->trusts_line = has_own_line(points, *known);
             fresh->d_frame_tells_frequency = tells_frequency(points, *known);
             fresh->d_alias_spacing = alias_spacing(*known);
@@ -530,7 +530,7 @@ double receiver::snr_db() const { return d_impl->back.snr_db(); }
 double receiver::noise_variance() const
 {
     return std::pow(d_impl->back.tracker().points().scale(), 2) *
-           std::pow(10, -snr_db() / 10);
+           d_impl->back.noise();
 }
 std::vector<sample> receiver::taps() const { return all_taps(d_impl->back.filters()); }
 jones_matrix receiver::jones() const { return d_impl->back.jones(); }

@@ -143,6 +143,25 @@ frame::frame(size_t length,
     d_rival_shifts = checked_for_ambiguity(*this);
 }
 
+frame frame::whole(const std::vector<sample>& x, const std::vector<sample>& y)
+{
+    require_between("the number of sent symbols", static_cast<double>(x.size()), 16, longest_whole);
+    if (x.size() != y.size()) {
+        reject("the number of sent symbols on y", "that on x (" + std::to_string(x.size()) + ")", static_cast<double>(y.size()));
+    }
+    frame made;
+    made.d_length = x.size();
+    made.d_is_whole = true;
+    for (size_t k = 0; k < x.size(); ++k) {
+        if (std::isfinite(std::norm(x[k]) + std::norm(y[k]))) {
+            made.d_positions.push_back(k);
+            made.d_symbols[0].push_back(x[k]);
+            made.d_symbols[1].push_back(y[k]);
+        }
+    }
+    return made;
+}
+
 std::vector<size_t> frame::data_positions() const
 {
     std::vector<size_t> others;

@@ -106,6 +106,12 @@ void bind_receiver(py::module_& into)
             "rewind",
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
+        .kernel_method(
+            "_set_sent",
+            [](guarded<k>& self, const given<std::vector<sample>>& x, const given<std::vector<sample>>& y) {
+                const frame sent = frame::whole(x.convert("x"), y.convert("y"));
+                lock_kernel_of(self)->set_frame(sent);
+            })
         .kernel_method("flush",
                        flush_receiver,
                        "with_state"_a = false,

@@ -16,6 +16,7 @@ class POLDRIFT_API frame
 {
 public:
     static constexpr size_t longest = size_t{ 1 } << 18;
+    static constexpr size_t longest_whole = size_t{ 1 } << 24;
     static constexpr size_t most_known = 8192;
     static constexpr size_t longest_per_known = 2048;
 
@@ -29,6 +30,11 @@ public:
 
     //! The sub-frame of 400ZR, for 16-QAM at unit power. No conformance is claimed.
     static frame zr400();
+
+    //! All the symbols that were sent, but for those that are NaN. A stream of zeros is
+    //! dark. A receiver seeks its start only near the first sample.
+    static frame whole(const std::vector<sample>& x, const std::vector<sample>& y);
+    bool is_whole() const { return d_is_whole; }
 
     size_t length() const { return d_length; }
     //! In rising order.
@@ -45,7 +51,10 @@ public:
     const std::vector<size_t>& rival_shifts() const { return d_rival_shifts; }
 
 private:
-    size_t d_length;
+    frame() = default;
+
+    size_t d_length = 0;
+    bool d_is_whole = false;
     std::vector<size_t> d_positions;
     std::array<std::vector<sample>, 2> d_symbols;
     std::vector<size_t> d_rival_shifts;

@@ -60,13 +60,18 @@ size_t back_end::delay() const
     return centre_delay(filters()) + image_canceller::delay + 2 * block_symbols;
 }
 
-double back_end::snr_db() const
+double back_end::noise() const
 {
     if (state() != receiver_state::locked) {
         return NAN;
     }
     const std::optional<frame_follower>& frames = tracker().framed;
-    return frames ? frames->snr_db() : d_snr.snr_db(tracker().points());
+    return frames ? frames->output_noise() : d_snr.noise(tracker().points());
+}
+
+double back_end::snr_db() const
+{
+    return 10 * std::log10((tracker().framed ? 1 : d_snr.power() - noise()) / noise());
 }
 
 std::optional<size_t> back_end::frame_position() const

@@ -50,6 +50,8 @@ public:
     //! As of the symbols that are leaving.
     receiver_state state() const { return leaving().state; }
     stream_mask lit() const { return leaving().tracked.lit; }
+    //! With the points at unit power; NaN with no lock.
+    double noise() const;
     double snr_db() const;
     //! The place of the next output in its frame, while locked to one.
     std::optional<size_t> frame_position() const;

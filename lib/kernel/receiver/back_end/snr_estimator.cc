@@ -17,26 +17,29 @@ void snr_estimator::observe(const planar_block& symbols,
         return sum + (got - decided) * (got - decided);
     };
     stride squares{};
+    stride powers{};
     for (size_t first = 0; first < block_symbols; first += stride_symbols) {
         const stride got = stride_at(symbols, first);
         squares = each_plane(add_square, squares, got, nearest(got, points));
+        powers = each_plane(add_square, powers, got, stride{});
     }
     const quad distance = per_stream(sums_of(squares)) * lit * (1.0F / block_symbols);
     if (distance[0] + distance[2] < 2.0F) { // neither wild nor NaN
         d_blocks = std::min(d_blocks + 1, memory_blocks);
         d_distance += (distance - d_distance) / d_blocks;
+        d_power += (dot(sums_of(powers), lit)[0] / (block_symbols * lit_streams(lit)) - d_power) / d_blocks;
         d_lit = lit;
     }
 }
 
-double snr_estimator::snr_db(const alphabet& points) const
+double snr_estimator::noise(const alphabet& points) const
 {
     if (d_blocks == 0.0F) {
         return NAN;
     }
     const double noise = d_lit[0] * d_curve.noise_behind(d_distance[0], points) +
                          d_lit[2] * d_curve.noise_behind(d_distance[2], points);
-    return -10 * std::log10(noise / lit_streams(d_lit));
+    return noise / lit_streams(d_lit);
 }
 
 } // namespace gr::poldrift::kernel

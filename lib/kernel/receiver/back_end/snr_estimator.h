@@ -17,11 +17,14 @@ public:
         d_blocks = 0.0F;
     }
     bool is_empty() const { return d_blocks == 0.0F; }
-    //! Signal over the lit streams' mean noise. NaN before any symbols.
-    double snr_db(const alphabet& points) const;
+    //! The lit streams' mean, with the points at unit power. NaN before any symbols.
+    double noise(const alphabet& points) const;
+    //! With the noise. Data that is shaped has less than the points.
+    double power() const { return d_power; }
 
 private:
     quad d_distance{}; // mean and squared, of each stream
+    float d_power = 0.0F;
     noise_curve d_curve;
     stream_mask d_lit{};
     float d_blocks = 0.0F;

@@ -178,7 +178,7 @@ bool adaptive_butterfly::input_is_steady() const
     return std::norm(sample(sums[0], sums[1]) / sums[2]) > steady_from * steady_from;
 }
 
-sightings::input adaptive_butterfly::measure_input()
+sightings::input adaptive_butterfly::measure_input(bool still_fit)
 {
     const float power = d_loops.power(filters);
     if (!std::isnormal(power) || input_is_steady()) {
@@ -200,7 +200,7 @@ sightings::input adaptive_butterfly::measure_input()
     d_power = power;
     d_odd_blocks = 0;
     d_monitor.reset();
-    return sightings::input::disturbed;
+    return still_fit ? sightings::input::idle : sightings::input::disturbed;
 }
 
 std::optional<output_statistics>

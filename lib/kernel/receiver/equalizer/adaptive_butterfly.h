@@ -30,8 +30,9 @@ public:
     const planar_block& filter();
     void next_block();
 
-    //! Call it once for each whole block.
-    sightings::input measure_input();
+    //! Call it once for each whole block. A new level whose symbols \p still_fit is the
+    //! sender's, such as that of a header.
+    sightings::input measure_input(bool still_fit);
     //! Learns from the block, and returns the window that it ends. \p feedback may be
     //! null.
     std::optional<output_statistics> learn(teacher from,

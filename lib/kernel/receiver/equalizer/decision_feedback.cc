@@ -51,6 +51,7 @@ void decision_feedback::process(const planar_block& equalized,
     tracker.track(equalized, added, d_tracked);
 
     d_has_errors = followed || (d_tracked.known != 0 && !tracker.framed);
+    d_fits = false;
     if (d_has_errors) {
         turn_back(equalized, added, followed);
     }
@@ -72,8 +73,7 @@ void decision_feedback::turn_back(const planar_block& equalized,
     const float scale = tracker.points().scale();
     const quad lit = d_tracked.lit;
     if (tracker.framed) { // soft decisions hide their errors
-        const auto& [x, y] = tracker.framed->slicers();
-        d_error_power = quad{ x.noise(), x.noise(), y.noise(), y.noise() };
+        d_error_power = tracker.framed->noise();
     }
     const quad of_decision = lit * (1.0F + d_error_power) * scale;
     // A dark stream has no decisions, and is to stay as the tracker makes it.
@@ -95,6 +95,7 @@ void decision_feedback::turn_back(const planar_block& equalized,
     if (!(power[0] + power[2] < 8.0F)) {
         d_has_errors = false; // a wild sample, or NaN
     } else if (following()) {
+        d_fits = std::max(power[0] * lit[0], power[2] * lit[2]) < tracker.points().min_distance_squared() / 8;
         const quad most =
             quad{} + std::min(tracker.points().min_distance_squared() / 5, 0.4F);
         d_error_power += ((power < most ? power : most) - d_error_power) * (1.0F / 16);

@@ -31,6 +31,8 @@ public:
     const planar_block& errors() const { return d_errors; }
     //! Whether errors() is from this block: from a lock, or from training.
     bool has_errors() const { return d_has_errors; }
+    //! Whether the last block lay nearer the points than symbols at a wrong gain would.
+    bool fits() const { return d_fits; }
     bool following() const { return tracker.following(); }
 
     //! With a repeating pattern, wrong taps can give points that lie near the right ones.
@@ -53,6 +55,7 @@ private:
     quad d_error_power{}; // of each stream, at unit symbol power
 
     bool d_has_errors = false;
+    bool d_fits = false;
 
     std::vector<symbol_pair> d_past_errors; // a ring
     size_t d_followed = 0;                  // symbols in it, without a break

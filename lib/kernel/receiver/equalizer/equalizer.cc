@@ -42,6 +42,7 @@ public:
     {
         const flush_denormals flush;
         const size_t sps = stage.filters.sps;
+        const float rms = frozen ? INFINITY : loop.feedback.tracker.points().scale();
         size_t written = 0;
         for (size_t done = 0; done < count;) {
             const size_t part = std::min(count - done, stage.missing());
@@ -49,10 +50,11 @@ public:
             stage.take(streams.x_in + done, streams.y_in + done, part);
             done += part;
 
-            const auto& [x, y] = stage.filter();
+            const planar_block& outputs = stage.filter();
             for (size_t n = first, last = stage.taken() / sps; n < last; ++n, ++written) {
-                streams.x_out[written] = { x.re[n], x.im[n] };
-                streams.y_out[written] = { y.re[n], y.im[n] };
+                const symbol_pair soft = limited(symbol_at(outputs, n), rms);
+                streams.x_out[written] = soft.x();
+                streams.y_out[written] = soft.y();
             }
             if (stage.missing() == 0) {
                 finish_block();

@@ -101,7 +101,7 @@ void timing_loop::resume(const std::optional<track>& from)
     d_clean_looks = d_blocks_since_look = 0;
     d_last_tone = {};
     d_turning = 0;
-    d_beside = {};
+    d_strengths = {};
 }
 
 void timing_loop::interrupt()
@@ -183,9 +183,8 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     const std::complex<double> turn = inner_product(d_last_tone, tone);
     d_turning = (1 - search_leak) * d_turning + turn;
     d_last_tone = tone;
-    for (size_t side = 0; side < 2; ++side) {
-        d_beside[side] = (1 - search_leak) * d_beside[side] +
-                         squared_norm(tone_at(side == 0 ? -1 : 1)) - squared_norm(tone);
+    for (size_t bin = 0; bin < d_strengths.size(); ++bin) {
+        d_strengths[bin] = (1 - search_leak) * d_strengths[bin] + squared_norm(tone_at(static_cast<ptrdiff_t>(bin) - 1));
     }
     // A tone that was seen before is known again at once.
     const double known =
@@ -196,11 +195,13 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
                      std::real(turn * std::conj(d_turning)) <= 0)) {
         return;
     }
-    // A clock that is off by a whole turn in each block seems to stand still.
     const double drift = is_back ? 0 : -std::arg(d_turning) / two_pi;
     const double period = steered.period() + drift / static_cast<double>(d_symbols);
-    if (std::abs(period - 1) > max_clock_offset ||
-        std::max(d_beside[0], d_beside[1]) > 0) {
+    // A clock that is off by a whole turn more in each block has the same drift, but its
+    // tone is in the next bin. The true tone leans towards that bin too, by the drift.
+    const auto& [below, here, above] = d_strengths;
+    if (std::abs(period - 1) > max_clock_offset || below > here * (1 + 2 * std::max(drift, 0.0)) ||
+        above > here * (1 - 2 * std::min(drift, 0.0))) {
         return;
     }
 

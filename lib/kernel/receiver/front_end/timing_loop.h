@@ -75,7 +75,7 @@ private:
 
     jones_matrix d_last_tone{};
     std::complex<double> d_turning;   //!< a leaky sum of each tone against the last
-    std::array<double, 2> d_beside{}; // how much stronger the tone is a bin either way
+    std::array<double, 3> d_strengths{}; //!< leaky sums, from a bin below to a bin above
 };
 
 } // namespace gr::poldrift::kernel

@@ -56,10 +56,10 @@ void supervised_loop::reset()
     forget_taps();
 }
 
-void supervised_loop::set_frame(const frame& known)
+void supervised_loop::set_frame(const frame& known, int64_t delay)
 {
     feedback.tracker.framed.emplace(known, feedback.tracker.points());
-    d_search.emplace(known, feedback.tracker.points());
+    d_search.emplace(known, feedback.tracker.points(), delay);
     equalizer.longest_training = longest_run(known);
 }
 
@@ -128,7 +128,7 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     // Training may have another power than the data.
     const bool is_training = d_search && feedback.following() &&
                              __builtin_popcount(feedback.tracked().known) > 16;
-    seen.signal = is_training ? input::data : equalizer.measure_input();
+    seen.signal = is_training ? input::data : equalizer.measure_input(tracked && !d_search && feedback.fits());
     if (seen.signal == input::disturbed && d_keeper.has_checkpoint()) {
         d_keeper.restore(equalizer.filters, equalizer.input_power());
     }

@@ -40,8 +40,8 @@ public:
         return d_teacher == adaptive_butterfly::teacher::decisions;
     }
 
-    //! Call it before the first block.
-    void set_frame(const frame& known);
+    //! Call it before the first block. The input's first symbol comes at \p delay.
+    void set_frame(const frame& known, int64_t delay);
     void set_taps(const std::vector<sample>& taps);
     //! Tells that the taps have been moved to other symbols.
     void check_again();

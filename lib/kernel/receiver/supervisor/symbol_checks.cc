@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "symbol_checks.h"
 
+#include <numeric>
+
 namespace gr::poldrift::kernel {
 namespace {
 
@@ -11,55 +13,79 @@ constexpr double surprise = 20;
 // at the lock's limit. Shaping that is mild enough for a blind start gives up to 0.3.
 constexpr double harmless_misuse = 0.35;
 
-// BPSK that fills QPSK doubles the coincidences, or at the lock's limit adds 70 %.
-constexpr double harmless_excess = 1.4;
-// Pairs are told apart by the low 8 bits of each index.
-constexpr size_t folded = 256;
+// In squared least distances. Noise at the lock's limit moves the points' means by 0.004,
+// and a modulator's compression by as much again. 16-APSK lies 0.04 off 16-QAM.
+constexpr double harmless_bias = 0.01;
+
+// Noise at the lock's limit leaves 0.22 of the symbols within this of their points. A
+// denser constellation has as small an error, but leaves 0.16 or less.
+constexpr float near = 0.05F;
+constexpr double least_near_share = 0.17;
+
+// Gaussian errors have a kurtosis of 2. Rare points beyond the constellation give 5 or more.
+constexpr double harmless_kurtosis = 3.5;
+constexpr double negligible_error = 0.03;
+
+//! To a mean of 0 and an energy of 1, or to zeros if they hardly vary.
+void standardize(std::vector<sample>& values)
+{
+    const auto count = static_cast<float>(values.size());
+    const sample mean = std::accumulate(values.begin(), values.end(), sample{}) / count;
+    float energy = 0;
+    for (sample& value : values) {
+        value -= mean;
+        energy += std::norm(value);
+    }
+    const float scale = energy > 1e-3F * count * std::norm(mean) + 1e-30F ? 1 / std::sqrt(energy) : 0;
+    for (sample& value : values) {
+        value *= scale;
+    }
+}
+
+//! The sum of \p a times the conjugate of \p b, \p lag symbols earlier.
+sample correlation(const std::vector<sample>& a, const std::vector<sample>& b, size_t lag)
+{
+    quad alike{};
+    quad crossed{};
+    for (size_t k = lag; k + 1 < a.size(); k += 2) {
+        const quad earlier = load_quad(&b[k - lag]);
+        alike += load_quad(&a[k]) * earlier;
+        crossed += load_quad(&a[k]) * pick<1, 0, 3, 2>(earlier);
+    }
+    return { dot(alike, quad{} + 1.0F)[0], dot(crossed, quad{ -1, 1, -1, 1 })[0] };
+}
 
 } // namespace
 
 symbol_checks::symbol_checks(const alphabet& points, size_t most_lag)
     : d_most_lag(std::min<size_t>(most_lag, 64)),
       d_shares(points.points().size()),
-      d_input_correlation(d_most_lag + 1),
-      d_pair_counts(folded * folded)
+      d_biases(d_shares.size())
 {
-    d_indices.reserve(most_symbols);
-}
-
-void symbol_checks::reset()
-{
-    d_indices.clear();
-    std::fill(d_input_correlation.begin(), d_input_correlation.end(), sample{});
+    d_decisions.reserve(most_symbols);
+    for (moments& stream : d_moments) {
+        for (auto* values : { &stream.inputs, &stream.plain, &stream.squares, &stream.powers }) {
+            values->reserve(most_symbols);
+        }
+    }
 }
 
 void symbol_checks::observe(const tracked_block& block,
                             const alphabet& points,
                             const butterfly& input)
 {
-    const size_t first = input.history();
-    for (size_t lag = 0; lag <= std::min(d_most_lag, first / input.sps); ++lag) {
-        quad re{};
-        quad im{};
-        for (size_t plane = 0; plane < 4; plane += 2) {
-            for (size_t n = first; n < first + block_symbols * input.sps; n += 4) {
-                const quad a = load_quad(&input.line[plane][n]);
-                const quad b = load_quad(&input.line[plane + 1][n]);
-                const quad c = load_quad(&input.line[plane][n - lag * input.sps]);
-                const quad d = load_quad(&input.line[plane + 1][n - lag * input.sps]);
-                re += a * c + b * d;
-                im += b * c - a * d;
-            }
-        }
-        const quad sums = sums_of({ re, im, re, im });
-        d_input_correlation[lag] += sample(sums[0], sums[1]);
-    }
+    const float to_distances = 1 / std::sqrt(points.min_distance_squared());
     for (size_t k = 0; k < block_symbols && symbols() < most_symbols; ++k) {
+        const symbol_pair decided = symbol_at(block.decided, k);
+        const auto [x, y] = points.nearest_indices(decided);
+        const symbol_pair error((symbol_at(block.got, k).parts - decided.parts) * to_distances);
         // A run of equal symbols is a pause, and says nothing of the data.
-        const auto indices = points.nearest_indices(symbol_at(block.decided, k));
-        d_run = !d_indices.empty() && indices == d_indices.back() ? d_run + 1 : 0;
-        if (d_run < 4) {
-            d_indices.push_back(indices);
+        const bool repeats = symbols() > 0 && x == d_decisions.back()[0].index && y == d_decisions.back()[1].index;
+        d_run = repeats ? d_run + 1 : 0;
+        if (d_run < 4 && std::isfinite(power(error))) {
+            const size_t n = input.history() + k * input.sps;
+            const auto& [x_re, x_im, y_re, y_im] = input.line;
+            d_decisions.push_back({ decision{ x, error.x(), { x_re[n], x_im[n] } }, decision{ y, error.y(), { y_re[n], y_im[n] } } });
         }
     }
     d_lit = block.lit;
@@ -73,7 +99,7 @@ double symbol_checks::misuse(const alphabet& points, size_t stream, size_t half)
     const size_t count = symbols() / 2;
     std::fill(d_shares.begin(), d_shares.end(), 0.0);
     for (size_t k = half * count; k < (half + 1) * count; ++k) {
-        d_shares[d_indices[k][stream]] += 1 / static_cast<double>(count);
+        d_shares[d_decisions[k][stream].index] += 1 / static_cast<double>(count);
     }
     double bits = 0;
     for (size_t i = 0; i < d_shares.size(); ++i) {
@@ -83,32 +109,91 @@ double symbol_checks::misuse(const alphabet& points, size_t stream, size_t half)
     return bits;
 }
 
-//! How often the pair of a symbol of \p stream and the one of \p other that came \p lag
-//! earlier occurs again (Friedman, "The index of coincidence", 1922).
-double symbol_checks::coincidences(size_t stream, size_t other, size_t lag)
+bool symbol_checks::errors_are_noise(size_t stream)
 {
-    const auto count_of = [&](size_t k) -> uint16_t& {
-        return d_pair_counts[d_indices[k][stream] % folded * folded +
-                             d_indices[k - lag][other] % folded];
-    };
-    size_t sum = 0;
-    for (size_t k = d_most_lag + 2; k < symbols(); ++k) {
-        sum += count_of(k)++;
+    std::fill(d_shares.begin(), d_shares.end(), 0.0);
+    std::fill(d_biases.begin(), d_biases.end(), sample{});
+    const auto count = static_cast<double>(symbols());
+    double noise = 0;
+    double fourth = 0;
+    double near_share = 0;
+    for (const auto& pair : d_decisions) {
+        const auto& [index, error, input] = pair[stream];
+        const double squared = std::min(std::norm(error), 1.0F);
+        d_shares[index] += 1;
+        d_biases[index] += squared < 1 ? error : sample{};
+        noise += squared / count;
+        fourth += squared * squared / count;
+        near_share += squared < near ? 1 / count : 0;
     }
-    for (size_t k = d_most_lag + 2; k < symbols(); ++k) {
-        count_of(k) = 0;
+    // By chance, each point that was seen adds the noise of one symbol to this.
+    double bias = 0;
+    double seen = 0;
+    for (size_t i = 0; i < d_shares.size(); ++i) {
+        bias += d_shares[i] > 0 ? std::norm(d_biases[i]) / d_shares[i] : 0;
+        seen += d_shares[i] > 0 ? 1 : 0;
     }
-    return static_cast<double>(sum);
+    const double by_chance = noise * (seen + std::sqrt(2 * seen * surprise) + surprise);
+    return bias < harmless_bias * count + by_chance &&
+           near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
+           (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
 }
 
-//! A delayed Q on one stream gives a correlation of 1/4. The pulses give up to 1/6 at a
-//! lag of 1, and chance 0.016, of which 0.15 is nine times.
-bool symbol_checks::input_echoes() const
+void symbol_checks::take_moments(const alphabet& points, size_t stream)
 {
-    for (size_t lag = 1; lag <= d_most_lag; ++lag) {
-        const double least = 0.15 + 0.2 / static_cast<double>(lag * lag);
-        if (std::abs(d_input_correlation[lag]) > least * d_input_correlation[0].real()) {
-            return true;
+    auto& [inputs, plain, squares, powers] = d_moments[stream];
+    const std::array all{ &inputs, &plain, &squares, &powers };
+    for (std::vector<sample>* values : all) {
+        values->resize(symbols());
+    }
+    for (size_t k = 0; k < symbols(); ++k) {
+        inputs[k] = d_decisions[k][stream].input;
+        plain[k] = points.points()[d_decisions[k][stream].index] * d_lit[2 * stream];
+        squares[k] = plain[k] * plain[k];
+        powers[k] = std::norm(plain[k]);
+    }
+    for (std::vector<sample>* values : all) {
+        standardize(*values);
+    }
+}
+
+//! The input's correlation at about \p lag, whatever rotation and differential delay lie
+//! between it and the symbols.
+float symbol_checks::echo_in_input(size_t lag) const
+{
+    float energy = 0;
+    for (size_t near_lag = std::max<size_t>(lag, 2) - 1; near_lag <= lag + 1; ++near_lag) {
+        for (size_t path = 0; path < 4; ++path) {
+            energy += std::norm(correlation(d_moments[path / 2].inputs, d_moments[path % 2].inputs, near_lag));
+        }
+    }
+    return std::sqrt(energy);
+}
+
+//! Over \p count independent symbols. A mix of delayed symbols has an echo that the input
+//! lacks. A unitary mix of x and y has none. But one's power falls as the other's rises,
+//! or their squares are alike.
+bool symbol_checks::is_mix(const alphabet& points, double count)
+{
+    take_moments(points, 0);
+    take_moments(points, 1);
+    // A mix that fills 16 points correlates the powers fully, and the symbols by 0.4. One
+    // that fills 256 gives 0.19 and 0.24.
+    const double of_mix = std::min(2.4 / std::sqrt(static_cast<double>(d_shares.size())), 0.55);
+    const double by_chance = std::sqrt(2 * surprise / count);
+    for (size_t path = 0; path < 4; ++path) {
+        const moments& own = d_moments[path / 2];
+        const moments& other = d_moments[path % 2];
+        for (size_t lag = path == 1 ? 0 : 1; lag <= d_most_lag; ++lag) {
+            const float echo = std::abs(correlation(own.plain, other.plain, lag));
+            if (echo > std::max(of_mix / 2, by_chance) && echo_in_input(lag) < 0.7F * echo) {
+                return true;
+            }
+            if (&own != &other &&
+                (std::abs(correlation(own.squares, other.squares, lag)) > std::max(0.55, by_chance) ||
+                 -correlation(own.powers, other.powers, lag).real() > std::max(of_mix, by_chance))) {
+                return true;
+            }
         }
     }
     return false;
@@ -126,32 +211,13 @@ bool symbol_checks::pass(const alphabet& points, size_t period)
         (2 * std::log(2) * count);
     for (size_t stream = 0; stream < 2; ++stream) {
         if (d_lit[2 * stream] != 0 &&
-            std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
-                harmless_misuse + by_chance) {
+            (!errors_are_noise(stream) ||
+             std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
+                harmless_misuse + by_chance)) {
             return false;
         }
     }
-    // Lags that the equalizer cannot reach show what the data does by itself. The
-    // difference of two such counts has twice the variance of Poisson's.
-    for (size_t path = 0; path < 4; ++path) {
-        const size_t stream = path / 2;
-        const size_t other = path % 2;
-        if (stream == other && input_echoes()) {
-            continue;
-        }
-        const double usual = std::min(coincidences(stream, other, d_most_lag + 1),
-                                      coincidences(stream, other, d_most_lag + 2));
-        const double limit =
-            harmless_excess * usual + std::sqrt(4 * surprise * usual) + surprise;
-        for (size_t lag = path == 1 ? 0 : 1;
-             lag <= d_most_lag && d_lit[2 * stream] * d_lit[2 * other] != 0;
-             ++lag) {
-            if (coincidences(stream, other, lag) > limit) {
-                return false;
-            }
-        }
-    }
-    return true;
+    return !is_mix(points, period > 0 ? count : 2 * count);
 }
 
 } // namespace gr::poldrift::kernel

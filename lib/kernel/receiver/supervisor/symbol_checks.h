@@ -7,13 +7,12 @@
 namespace gr::poldrift::kernel {
 
 /*!
- * Whether decisions use the constellation as a sender would: each point about as often as
- * it is due, and with no symbol telling of another.
+ * Whether the symbols are a sender's, and not another signal that lies near the points.
  *
- * A sparser constellation can lie on some of the points. It can also fill them all: for
- * two streams a and b of QPSK, 2 a + b and a - 2 b are both 16-QAM, and even
- * uncorrelated. But an echo that the input has too is the sender's, as when Q is a
- * delayed copy of I.
+ * The errors must be noise, and alike around every point. The data may be a pattern or a
+ * code. But clean errors also come from a sparser constellation on some of the points,
+ * or mixed to fill them all: for two streams a and b of QPSK, 2 a + b and a - 2 b are
+ * both 16-QAM. A linear mix shows in the symbols' moments, where a pattern's bits do not.
  */
 class symbol_checks
 {
@@ -25,23 +24,38 @@ public:
 
     void
     observe(const tracked_block& block, const alphabet& points, const butterfly& input);
-    size_t symbols() const { return d_indices.size(); }
-    void reset();
+    size_t symbols() const { return d_decisions.size(); }
+    void reset() { d_decisions.clear(); }
     //! A pattern has no more independent symbols than its \p period, unless that is 0.
     bool pass(const alphabet& points, size_t period);
 
 private:
+    //! One symbol of one stream.
+    struct decision {
+        int index;
+        sample error; // in least distances
+        sample input; // of the equalizer, at about that time
+    };
+
+    //! Of one stream's decisions, each with a mean of 0 and an energy of 1.
+    struct moments {
+        std::vector<sample> inputs, plain, squares, powers;
+    };
+
+    bool errors_are_noise(size_t stream);
     double misuse(const alphabet& points, size_t stream, size_t half);
-    double coincidences(size_t stream, size_t other, size_t lag);
-    bool input_echoes() const;
+    bool is_mix(const alphabet& points, double count);
+    void take_moments(const alphabet& points, size_t stream);
+    float echo_in_input(size_t lag) const;
 
     size_t d_most_lag;
-    std::vector<std::array<int, 2>> d_indices; // of the points
-    size_t d_run = 0;                          // of equal symbols, at their end
+    std::vector<std::array<decision, 2>> d_decisions;
+    size_t d_run = 0; // of equal symbols, at their end
     stream_mask d_lit{};
-    std::vector<double> d_shares;
-    std::vector<sample> d_input_correlation; // at each lag in symbols, from 0
-    std::vector<uint16_t> d_pair_counts;
+
+    std::vector<double> d_shares; // of each point
+    std::vector<sample> d_biases;
+    std::array<moments, 2> d_moments;
 };
 
 } // namespace gr::poldrift::kernel

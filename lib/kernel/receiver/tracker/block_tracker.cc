@@ -166,9 +166,9 @@ void block_tracker::track_frame(frame_follower& frames,
                     &frames.slicers() },
                   now.estimate,
                   out);
-    out.lit = both_lit;
+    out.lit = frames.lit();
     out.gain = 1;
-    const quad loop_gain = step * (2 * stride_symbols * frames.information());
+    const quad loop_gain = step * (lit_streams(out.lit) * stride_symbols * frames.information());
     out.loop_gain = loop_gain < 1.0F ? loop_gain : quad{} + 1.0F;
 
     if (const auto mended = frames.review(received, out, d_rate[0], points())) {
@@ -221,6 +221,10 @@ void block_tracker::learn(const tracked_block& block, small_turn steps)
     const quad critical = (4.0F * stride_symbols) / block.loop_gain;
     const float running = std::clamp(d_followed / 4, 128.0F, rate_memory);
     d_rate += total / (critical > running ? critical : quad{} + running);
+    // One stream alone cannot tell the carrier's turn from that of x against y.
+    const float alone = block.lit[0] - block.lit[2];
+    d_rate[0] += alone * d_rate[1];
+    d_rate[1] *= 1 - std::abs(alone);
 }
 
 //! Nearly Gaussian points have no line for the frequency search.

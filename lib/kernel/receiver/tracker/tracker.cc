@@ -5,6 +5,7 @@
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
+#include "kernel/receiver/block.h"
 #include "tracking_loop.h"
 
 namespace gr::poldrift::kernel {
@@ -140,8 +141,9 @@ private:
                 loop.guess_gain(received);
             }
             const symbol_pair got = inverse * (received * loop.now.gain);
-            streams.x_out[k] = (got * scale).x();
-            streams.y_out[k] = (got * scale).y();
+            const symbol_pair soft = limited(got * scale, scale);
+            streams.x_out[k] = soft.x();
+            streams.y_out[k] = soft.y();
             if (estimate != nullptr) {
                 const jones_matrix matrix = inverse.matrix();
                 for (size_t entry = 0; entry < 4; ++entry) {

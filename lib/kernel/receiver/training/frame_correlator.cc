@@ -7,8 +7,6 @@
 namespace gr::poldrift::kernel {
 namespace {
 
-// Over 256 known symbols, so many pairs lift the peak 10 deviations above the rest.
-constexpr size_t wanted_pairs = 512;
 constexpr size_t most_distances = 24;
 constexpr size_t neighbours = 16; // that a known symbol is paired with
 // Differential delay and the pulses spread a peak over so many samples on each side.
@@ -16,7 +14,7 @@ constexpr size_t peak_half_width = 5;
 
 } // namespace
 
-frame_correlator::frame_correlator(const frame& known) : d_period(2 * known.length())
+frame_correlator::frame_correlator(const frame& known, size_t wanted_pairs) : d_period(2 * known.length())
 {
     const std::vector<size_t>& at = known.positions();
     std::map<size_t, std::vector<pair_of_known>> pairs;

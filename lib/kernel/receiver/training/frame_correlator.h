@@ -18,7 +18,8 @@ public:
         std::array<bool, 2> mirrored;
     };
 
-    explicit frame_correlator(const frame& known);
+    //! Over 256 known symbols, 512 pairs lift the peak 10 deviations above the rest.
+    explicit frame_correlator(const frame& known, size_t wanted_pairs = 512);
 
     //! \p samples are at 2 for each symbol, and span more than a frame.
     peak find(const std::vector<symbol_pair>& samples, bool may_be_mirrored);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_follower.h"
 
+#include "frame_traits.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/matrices.h"
 
@@ -31,6 +32,8 @@ constexpr double output_memory = 1024;
 constexpr size_t settling_window = 96;
 // Below 3 dB, no code that is used with these constellations can mend the symbols.
 constexpr float most_noise = 0.5F;
+// Symbols that are all known need no code, but below -6 dB there is no clock.
+constexpr float most_noise_if_whole = 4;
 // A frame that is taken at a wrong start has a fifth of its known symbols wrong, or more.
 // A slip in the training gives up to 0.06.
 constexpr float most_strays = 0.08F;
@@ -50,20 +53,23 @@ void for_each_known(uint32_t known, const Visit& visit)
 
 frame_follower::frame_follower(frame known, const alphabet& points)
     : d_frame(std::move(known)),
+      d_lit(lit_in(d_frame)),
+      d_most_noise(d_frame.is_whole() ? most_noise_if_whole : most_noise),
       d_to_unit(1 / points.scale()),
       d_harmless_noise(points.min_distance_squared() / 20),
       d_slicers{ soft_slicer(points), soft_slicer(points) }
 {
     const std::vector<size_t>& positions = d_frame.positions();
     for (size_t i = 0, k = 0; k < d_frame.length(); ++k) {
-        d_next_known.push_back(static_cast<uint16_t>(i));
+        d_next_known.push_back(static_cast<uint32_t>(i));
         i += i < positions.size() && positions[i] == k ? 1 : 0;
     }
+    double energy = 0;
     for (size_t i = 0; i < positions.size(); ++i) {
         const symbol_pair symbol(d_frame.symbols(0)[i], d_frame.symbols(1)[i]);
-        d_known_power += power(symbol * d_to_unit) / 2;
+        energy += power(symbol * d_to_unit) / lit_streams(d_lit);
     }
-    d_known_power /= static_cast<float>(positions.size());
+    d_known_power = static_cast<float>(energy / static_cast<double>(positions.size()));
     require_between("the RMS of the frame's symbols over that of the constellation",
                     std::sqrt(d_known_power),
                     0.25,
@@ -74,15 +80,15 @@ frame_follower::frame_follower(frame known, const alphabet& points)
 void frame_follower::start_at(const frame_place& place)
 {
     d_place = place;
-    d_settled = false;
-    d_measured = 0;
-    d_window_noise = 0;
-    d_last_window_noise = INFINITY;
     doubt();
 }
 
 void frame_follower::doubt()
 {
+    d_settled = false;
+    d_measured = 0;
+    d_window_noise = 0;
+    d_last_window_noise = INFINITY;
     d_evidence = 0;
     d_following = false;
     d_noise = quad{} + most_noise;
@@ -131,40 +137,51 @@ std::optional<unitary> frame_follower::review(const planar_block& received,
     if (d_misfit > 0) {
         d_since_slip = scaled(d_since_slip, std::polar(1.0F, phase_rate * block_symbols));
     }
-    float log_ratio = 0;
+    quad log_ratios{};
+    const quad fit{ std::log(1 + 1 / d_noise[0]), 0, std::log(1 + 1 / d_noise[2]), 0 };
+    // With every symbol known, the carrier cannot slip.
+    const bool may_slip = !d_following || !d_frame.is_whole();
     for_each_known(tracked.known, [&](size_t k) {
         const symbol_pair known = symbol_at(tracked.decided, k);
-        const quad got = symbol_at(tracked.got, k).parts;
-        quad errors = per_stream((got - known.parts) * (got - known.parts));
+        const quad got = on_lit(symbol_at(tracked.got, k).parts);
+        const quad error = got - on_lit(known.parts);
+        quad errors = per_stream(error * error);
         errors = errors < 1e4F ? errors : quad{} + 1e4F; // a wild sample, or NaN
-        const quad ratio = per_stream(got * got) / (1.0F + d_noise) - errors / d_noise;
-        const float weaker = std::min(ratio[0] + std::log(1 + 1 / d_noise[0]),
-                                      ratio[2] + std::log(1 + 1 / d_noise[2]));
-        log_ratio += weaker > worst_block ? std::min(weaker, -worst_block) : worst_block;
-
         const quad misses = errors / d_noise;
-        // As it would be at the next block's start.
-        const sample ahead = std::polar(
-            d_to_unit, -phase_rate * static_cast<float>(block_symbols + 1 - k));
-        const auto found = refit(known,
-                                 symbol_pair(times(symbol_at(received, k).parts, ahead)),
-                                 misses[0] + misses[2],
-                                 tracked.estimates[k / stride_symbols]);
+        const quad ratio = per_stream(got * got) / (1.0F + d_noise) - misses + fit;
+        const quad worst = quad{} + worst_block;
+        log_ratios += ratio > worst ? (ratio < -worst ? ratio : -worst) : worst;
+
+        std::optional<unitary> found;
+        if (may_slip) {
+            // As it would be at the next block's start.
+            const sample ahead = std::polar(d_to_unit, -phase_rate * static_cast<float>(block_symbols + 1 - k));
+            found = refit(known,
+                          symbol_pair(times(symbol_at(received, k).parts, ahead)),
+                          misses[0] + misses[2],
+                          tracked.estimates[k / stride_symbols]);
+        }
         const bool strays = d_following && misses[0] + misses[2] > slip_from;
         d_stray_share += (static_cast<float>(strays) - d_stray_share) / noise_memory;
         mended = found ? found : mended;
-        if (d_misfit < slip_from || !d_following) {
+        if (d_misfit < slip_from || !d_following || !may_slip) {
             note_noise(errors);
         }
     });
-    weigh_evidence(std::max(log_ratio, worst_block));
-    for (size_t stream = 0; stream < 2 && d_following; ++stream) {
+    weigh_evidence(std::max(std::min(log_ratios[0], log_ratios[2]), worst_block));
+    for (size_t stream = 0; stream < 2 && d_following && d_frame.data_count() > 0; ++stream) {
         const float change = d_noise[2 * stream] / d_slicers[stream].noise();
         if (std::max(change, 1 / change) > retuning_factor + 2 / d_noise_count) {
             d_slicers[stream].tune(points, d_noise[2 * stream]);
         }
     }
     return mended;
+}
+
+//! Puts the lit stream in place of a dark one, so that it alone is judged.
+quad frame_follower::on_lit(quad parts) const
+{
+    return d_lit > 0 ? parts : pick<2, 3, 0, 1>(parts);
 }
 
 void frame_follower::weigh_evidence(float log_ratio)
@@ -189,11 +206,12 @@ void frame_follower::note_noise(quad error_powers)
     const float change = 2 * d_recent_noise / (d_noise[0] + d_noise[2]);
     if (std::max(change, 1 / change) > 1.6F || !d_following) {
         d_noise *= change;
+        d_output_count = std::min<double>(d_output_count, recent_memory);
         d_noise_count = std::min(d_noise_count, d_following ? recent_memory : 8);
     }
     d_noise = d_noise > 1e-5F ? d_noise : quad{} + 1e-5F;
-    d_noise = d_noise < 1.0F ? d_noise : quad{} + 1.0F;
-    d_recent_noise = std::clamp(d_recent_noise, 1e-5F, 1.0F);
+    d_noise = d_noise < 2 * d_most_noise ? d_noise : quad{} + 2 * d_most_noise;
+    d_recent_noise = std::clamp(d_recent_noise, 1e-5F, 2 * d_most_noise);
 
     if (d_following && !d_settled) {
         d_window_noise += mean / settling_window;
@@ -240,9 +258,7 @@ std::optional<unitary> frame_follower::refit(const symbol_pair& known,
 
 void frame_follower::correct_aim(tracked_block& tracked) const
 {
-    const auto& [x, y] = d_slicers;
-    const quad noise{ x.noise(), x.noise(), y.noise(), y.noise() };
-    const quad factor = (1.0F + noise / d_known_power) / (1.0F + noise);
+    const quad factor = (1.0F + d_noise / d_known_power) / (1.0F + d_noise);
     for_each_known(tracked.known, [&](size_t k) {
         put(tracked.decided,
             k,
@@ -255,7 +271,7 @@ void frame_follower::measure(int64_t first, const planar_block& got)
     planar_block known;
     for_each_known(tell(first, known), [&](size_t k) {
         const float error =
-            power(symbol_pair(symbol_at(got, k).parts - symbol_at(known, k).parts)) / 2;
+            power(symbol_pair(on_lit(symbol_at(got, k).parts - symbol_at(known, k).parts))) / 2;
         // Until the noise is known, a stray symbol cannot be told from it.
         if (d_noise_count >= recent_memory && error < 6 * (d_noise[0] + d_noise[2])) {
             d_output_count = std::min(d_output_count + 1, output_memory);
@@ -264,15 +280,15 @@ void frame_follower::measure(int64_t first, const planar_block& got)
     });
 }
 
-double frame_follower::snr_db() const
+double frame_follower::output_noise() const
 {
     const bool has_enough = d_output_count >= recent_memory;
-    return -10 * std::log10(has_enough ? d_output_noise : (d_noise[0] + d_noise[2]) / 2);
+    return has_enough ? d_output_noise : (d_noise[0] + d_noise[2]) / 2;
 }
 
 bool frame_follower::is_clear() const
 {
-    return std::max(d_noise[0], d_noise[2]) < most_noise && d_stray_share < most_strays;
+    return std::max(d_noise[0], d_noise[2]) < d_most_noise && d_stray_share < most_strays;
 }
 
 float frame_follower::information() const

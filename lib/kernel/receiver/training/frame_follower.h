@@ -52,7 +52,7 @@ public:
     //! least squares falls short by that. This allows for known symbols that have another
     //! power.
     void correct_aim(tracked_block& tracked) const;
-    //! Takes the symbols that the receiver gives out, for its snr_db().
+    //! Takes the symbols that the receiver gives out, for output_noise().
     void measure(int64_t first, const planar_block& got);
 
     bool following() const { return d_following; }
@@ -60,7 +60,11 @@ public:
     bool settled() const { return d_settled; }
     //! Whether the noise is bearable, and the known symbols fit all through the frame.
     bool is_clear() const;
-    double snr_db() const;
+    //! On the symbols that the receiver gives out, with the points at unit power.
+    double output_noise() const;
+    //! The same for each stream as it is tracked.
+    quad noise() const { return d_noise; }
+    stream_mask lit() const { return d_lit; }
     const std::array<soft_slicer, 2>& slicers() const { return d_slicers; }
     //! What the mean symbol tells of a rotation, as a share of a known one at unit power.
     float information() const;
@@ -68,6 +72,7 @@ public:
     int64_t index = 0; //!< of the next symbol that the tracker gets
 
 private:
+    quad on_lit(quad parts) const;
     void weigh_evidence(float log_ratio);
     void note_noise(quad error_powers);
     std::optional<unitary> refit(const symbol_pair& known,
@@ -76,10 +81,12 @@ private:
                                  const unitary& estimate);
 
     frame d_frame;
+    stream_mask d_lit;
+    float d_most_noise;
     float d_to_unit;
     float d_known_power = 0.0F; // the mean, on one stream
     float d_harmless_noise;
-    std::vector<uint16_t> d_next_known; // at each position, or their number at the end
+    std::vector<uint32_t> d_next_known; // at each position, or their number at the end
     std::optional<frame_place> d_place;
     std::array<soft_slicer, 2> d_slicers;
 

@@ -15,6 +15,9 @@ namespace {
 // They give each tap to 6 % of the signal's amplitude.
 constexpr size_t wanted_known = 256;
 constexpr size_t most_known = 2 * wanted_known;
+constexpr size_t least_symbols = 4096;
+// So many of a whole pattern are sought, which is enough at an SNR of -3 dB.
+constexpr size_t sought_symbols = 2048;
 
 // In samples. Lasers of 1e-5 keep their phase to a quarter of a radian over the first.
 constexpr size_t coherent_samples = 2048;
@@ -45,16 +48,20 @@ void add_scaled(jones_matrix& sum, const jones_matrix& term, std::complex<double
 
 } // namespace
 
-frame_search::frame_search(const frame& known, const alphabet& points)
+frame_search::frame_search(const frame& known, const alphabet& points, int64_t origin)
     : d_frame(known),
       d_scale(points.scale()),
       d_may_be_mirrored(is_own_mirror_image(points)),
       d_finds_frequency(tells_frequency(points, known)),
-      d_correlator(known)
+      d_origin(origin)
 {
     require_trackable(points, known);
-    const size_t frames = (wanted_known - 1) / known.positions().size() + 1;
-    const size_t symbols = std::max<size_t>(frames * known.length() + 2 * reach, 4096);
+    size_t symbols = least_symbols;
+    if (!known.is_whole()) {
+        d_correlator.emplace(known);
+        const size_t frames = (wanted_known - 1) / known.positions().size() + 1;
+        symbols = std::max(frames * known.length() + 2 * reach, symbols);
+    }
     d_wanted = 2 * (symbols / block_symbols + 1) * block_symbols;
     d_samples.reserve(d_wanted);
     d_known.reserve(most_known);
@@ -109,7 +116,7 @@ frame_search::observe(butterfly& filters,
     for (symbol_pair& one : d_samples) {
         one = one * static_cast<float>(1 / rms);
     }
-    frame_correlator::peak peak = d_correlator.find(d_samples, d_may_be_mirrored);
+    frame_correlator::peak peak = d_correlator ? d_correlator->find(d_samples, d_may_be_mirrored) : find_near(last ? last->origin : d_origin);
     list_known(peak);
     const double frequency =
         d_finds_frequency ? find_frequency(tuned - d_first_tuned) : tuned - d_first_tuned;
@@ -133,6 +140,28 @@ frame_search::observe(butterfly& filters,
     filters.scale_taps(static_cast<float>(d_scale / rms));
     return finding{ { (origin + *later) % length, peak.mirrored },
                     frequency - (tuned - d_first_tuned) };
+}
+
+//! Seeks the part of a whole pattern that is due in the middle of the samples.
+frame_correlator::peak frame_search::find_near(int64_t origin) const
+{
+    const auto length = static_cast<int64_t>(d_frame.length());
+    const int64_t due = d_first + static_cast<int64_t>(symbols() - sought_symbols) / 2;
+    const auto first = static_cast<size_t>(((due - origin) % length + length) % length);
+    const std::vector<size_t>& at = d_frame.positions();
+    std::vector<sample> x(symbols(), NAN);
+    std::vector<sample> y(x);
+    for (size_t k = 0; k < sought_symbols; ++k) {
+        const size_t position = (first + k) % d_frame.length();
+        const auto known = std::lower_bound(at.begin(), at.end(), position);
+        if (known != at.end() && *known == position) {
+            x[k] = d_frame.symbols(0)[known - at.begin()];
+            y[k] = d_frame.symbols(1)[known - at.begin()];
+        }
+    }
+    frame_correlator::peak found = frame_correlator(frame::whole(x, y), 2 * sought_symbols).find(d_samples, d_may_be_mirrored);
+    found.start = (found.start + 2 * (d_frame.length() - first)) % (2 * d_frame.length());
+    return found;
 }
 
 //! The correlator can hardly tell starts apart at which most known symbols fit.
@@ -301,7 +330,8 @@ std::optional<int> frame_search::set_taps(butterfly& filters,
         moment +=
             weights[lag] * squared_norm(found[lag]) * (static_cast<double>(lag) - reach);
     }
-    if (!(std::min(energies[0], energies[1]) > least_energy)) {
+    const stream_mask lit = lit_in(d_frame);
+    if (!(energies[0] >= least_energy * lit[0] && energies[1] >= least_energy * lit[2])) {
         return std::nullopt;
     }
     const double middle = moment / mass / 2;
@@ -331,6 +361,9 @@ std::optional<int> frame_search::set_taps(butterfly& filters,
         }
         const double unit = std::sqrt(static_cast<double>(d_known.size()) * known_power);
         scale_output(filters, output, static_cast<float>(unit / gain));
+    }
+    if (lit_streams(lit) < 2) {
+        make_complement(filters, lit[0] == 0 ? 0 : 1);
     }
     return later;
 }

@@ -18,7 +18,8 @@ public:
         double frequency;  //!< that is left, in symbol rates
     };
 
-    frame_search(const frame& known, const alphabet& points);
+    //! A whole pattern is expected to start at about the index \p origin.
+    frame_search(const frame& known, const alphabet& points, int64_t origin);
 
     //! That one search looks at.
     size_t symbols() const { return d_wanted / 2; }
@@ -48,6 +49,7 @@ private:
         std::array<std::complex<double>, 2> conjugates;
     };
 
+    frame_correlator::peak find_near(int64_t origin) const;
     frame_correlator::peak best_rival(const frame_correlator::peak& found,
                                       double frequency);
     void list_known(const frame_correlator::peak& found);
@@ -62,7 +64,8 @@ private:
     float d_scale;
     bool d_may_be_mirrored;
     bool d_finds_frequency; // better than the front end does
-    frame_correlator d_correlator;
+    std::optional<frame_correlator> d_correlator; // unless it is a whole pattern
+    int64_t d_origin;
     size_t d_wanted; // samples
     bool d_active = false;
     std::vector<symbol_pair> d_samples;

@@ -25,6 +25,15 @@ size_t widest_spacing(const frame& known)
 
 } // namespace
 
+stream_mask lit_in(const frame& known)
+{
+    const auto lit = [&](size_t stream) {
+        const std::vector<sample>& symbols = known.symbols(stream);
+        return std::any_of(symbols.begin(), symbols.end(), [](sample z) { return z != sample{}; }) ? 1.0F : 0.0F;
+    };
+    return quad{ lit(0), lit(0), lit(1), lit(1) };
+}
+
 bool has_pilots(const frame& known)
 {
     return widest_spacing(known) <= widest_pilot_spacing;
@@ -46,7 +55,7 @@ size_t longest_run(const frame& known)
 {
     const std::vector<size_t>& at = known.positions();
     size_t longest = 1;
-    for (size_t i = 1, run = 1; i < at.size(); ++i) {
+    for (size_t i = 1, run = 1; i < at.size() && !known.is_whole(); ++i) {
         run = at[i] == at[i - 1] + 1 ? run + 1 : 1;
         longest = std::max(longest, run);
     }
@@ -70,7 +79,7 @@ double alias_spacing(const frame& known)
     const std::vector<size_t>& at = known.positions();
     const auto length = static_cast<double>(known.length());
     const double step = std::ceil(length / 8192) / length;
-    for (auto k = static_cast<int>(std::ceil(1 / (128 * step))); k * step <= 0.1; ++k) {
+    for (auto k = static_cast<int>(std::ceil(1 / (128 * step))); k * step <= 0.1 && !known.is_whole(); ++k) {
         std::complex<double> sum;
         for (const size_t position : at) {
             sum += std::polar(1.0, two_pi * k * step * static_cast<double>(position));

@@ -3,13 +3,16 @@
 
 #include <gnuradio/poldrift/kernel/frame.h>
 
-#include "kernel/core/alphabet.h"
+#include "kernel/receiver/tracker/window.h"
 
 // What the receiver's stages must allow for in a frame.
 namespace gr::poldrift::kernel {
 
-//! The most known symbols in a row.
+//! The most training symbols in a row, which may have another power than the data.
 size_t longest_run(const frame& known);
+
+//! The streams whose known symbols are not all zeros.
+stream_mask lit_in(const frame& known);
 
 //! Whether known symbols come often enough to hold the carrier's phase by themselves.
 bool has_pilots(const frame& known);
