@@ -62,7 +62,7 @@ def with_parity(points: Field, count: int, rng: np.random.Generator) -> Field:
 def _shaped(points: Field, count: int, rng: np.random.Generator, lost_bits: float) -> Field:
     chances = receive.maxwell_boltzmann(points, np.log2(len(points)) - lost_bits)
     sent: Field = rng.choice(points, (2, count), p=chances / chances.sum())
-    return sent / np.std(sent)
+    return np.asarray(sent / np.std(sent), np.complex64)
 
 
 def mildly_shaped(points: Field, count: int, rng: np.random.Generator) -> Field:

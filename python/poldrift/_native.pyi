@@ -6,7 +6,10 @@ import typing
 import numpy
 import numpy.typing
 
+import poldrift.kernel
+
 __all__ = [
+    "Slicer",
     "blind_phase_search",
     "constellation_points",
     "error_counts",
@@ -17,6 +20,7 @@ __all__ = [
     "kabsch",
     "radius_directed",
     "seed_or_fresh",
+    "set_sent",
     "zr400_frame",
 ]
 
@@ -106,6 +110,21 @@ class error_counts:
     @property
     def uncounted_realigning(self) -> int: ...
 
+class Slicer:
+    def __init__(
+        self, constellation: typing.Any, probabilities: numpy.typing.ArrayLike | None
+    ) -> None: ...
+    def crosstalk(
+        self,
+        rows: numpy.typing.NDArray[numpy.complex64],
+        starts: numpy.typing.NDArray[numpy.uint64],
+        length: int,
+    ) -> numpy.typing.NDArray[numpy.complex64]: ...
+    def decide(
+        self, soft: numpy.typing.NDArray[numpy.complex64]
+    ) -> numpy.typing.NDArray[numpy.complex64]: ...
+    def noise_behind(self, distance: float) -> float: ...
+
 def blind_phase_search(
     symbols: numpy.typing.ArrayLike,
     points: numpy.typing.ArrayLike,
@@ -146,6 +165,11 @@ def radius_directed(
     phase_step: float,
 ) -> numpy.typing.NDArray[numpy.complex64]: ...
 def seed_or_fresh(seed: typing.SupportsIndex | float | None) -> int: ...
+def set_sent(
+    receiver: poldrift.kernel.receiver,
+    x: numpy.typing.NDArray[numpy.complex64],
+    y: numpy.typing.NDArray[numpy.complex64],
+) -> None: ...
 def zr400_frame() -> tuple[int, list[int], list[list[complex]]]: ...
 
 __version__: str

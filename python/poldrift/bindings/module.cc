@@ -12,11 +12,13 @@ namespace gr::poldrift::bindings {
 POLDRIFT_BLOCKS
 #undef BLOCK
 
+void bind_aid(py::module_& module);
 void bind_baselines(py::module_& module);
 void bind_constellations(py::module_& module);
 void bind_dispersion_search(py::module_& module);
 void bind_frames(py::module_& module);
 void bind_error_counts(const py::module_& module);
+void bind_slicer(const py::module_& module);
 
 namespace {
 
@@ -48,6 +50,7 @@ PYBIND11_MODULE(_native, module)
     bind_dispersion_search(module);
     bind_frames(module);
     bind_error_counts(module);
+    bind_slicer(module);
 
     py::module_ kernels = module.def_submodule("kernel");
     // Pickles and signatures hold this name, so it must be the public one.
@@ -55,6 +58,7 @@ PYBIND11_MODULE(_native, module)
 #define BLOCK(name) bind_##name(kernels);
     POLDRIFT_BLOCKS
     bind_vector_targets(kernels);
+    bind_aid(module);
 
     py::list names;
     for (const auto& [name, value] : py::dict(kernels.attr("__dict__"))) {

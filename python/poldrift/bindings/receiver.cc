@@ -56,6 +56,24 @@ py::tuple flush_receiver(guarded<kernel::receiver>& self, const given<bool>& wit
 
 } // namespace
 
+void bind_aid(py::module_& module)
+{
+    module.def(
+        "set_sent",
+        [](guarded<kernel::receiver>& self,
+           const dense_array<sample>& x,
+           const dense_array<sample>& y) {
+            const frame sent = frame::whole({ x.data(), x.data() + x.size() },
+                                            { y.data(), y.data() + y.size() });
+            lock_kernel_of(self)->set_frame(sent);
+        },
+        "receiver"_a,
+        "x"_a,
+        "y"_a,
+        "Starts a receiver afresh, and tells it all that was sent from its first sample "
+        "on.");
+}
+
 void bind_receiver(py::module_& into)
 {
     using k = kernel::receiver;
@@ -106,12 +124,6 @@ void bind_receiver(py::module_& into)
             "rewind",
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
-        .kernel_method(
-            "_set_sent",
-            [](guarded<k>& self, const given<std::vector<sample>>& x, const given<std::vector<sample>>& y) {
-                const frame sent = frame::whole(x.convert("x"), y.convert("y"));
-                lock_kernel_of(self)->set_frame(sent);
-            })
         .kernel_method("flush",
                        flush_receiver,
                        "with_state"_a = false,

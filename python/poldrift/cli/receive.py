@@ -19,10 +19,10 @@ EPILOG = f"""\
 {FORMATS_HELP}
 
 It finds what it is not told, and says what it found.
-It is blind unless it has --frame or --training. It converges first, and then decodes from the
-first symbol to the last. With no lock, it writes no symbols, says how far it got, and exits
-with 1. --frame and --entropy need --modulation. A soft bit is positive for a 1, and the most
-significant bit of a symbol comes first.
+It is blind unless it has --frame, --training or --aided. It converges first, and then decodes
+from the first symbol to the last. With no lock, it writes no symbols, says how far it got, and
+exits with 1. --frame and --entropy need --modulation. A soft bit is positive for a 1, and the
+most significant bit of a symbol comes first.
 
 --sent takes one to four files of levels or points, at any scale: any of the formats above, or
 CSV or text. Their names tell I from Q and x from y, or else the order is XI XQ YI YQ. The
@@ -125,6 +125,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sent", nargs="+", metavar="FILE", help="the sent symbols, for error rates and the GMI")
     for name in "xy":
         add(f"--sent-{name}", metavar="NAME", help=f"the variable with the sent {name}, or I,Q")
+    add(
+        "--aided",
+        action="store_true",
+        help="learn from the symbols of --sent, to measure a link at any SNR",
+    )
+    add(
+        "--threads",
+        type=whole,
+        metavar="COUNT",
+        help="the most cores to use (default: all, up to 16)",
+    )
     add("--plot", type=Path, metavar="PNG", help="draw the spectrum, constellations and taps")
     add(
         "--jones",
@@ -182,7 +193,7 @@ def _facts(reception: receive.Reception) -> dict[str, Any]:
     } | (_error_facts(reception.score) if reception.score else {})
 
 
-def _describe(reception: receive.Reception, searched: bool) -> list[str]:
+def _describe(reception: receive.Reception, searched: bool, aided: bool) -> list[str]:
     found, count = reception.found, len(reception.symbols)
     lock = "locked throughout"
     if found.locked_symbols < count:
@@ -199,7 +210,7 @@ def _describe(reception: receive.Reception, searched: bool) -> list[str]:
         lines += [
             f"Frequency offset  {_hertz(found.freq_offset)}",
             f"Clock offset      {1e6 * found.clock_offset:+.1f} ppm",
-            f"SNR, blind        {found.snr_db:.2f} dB",
+            f"SNR, {'aided' if aided else 'blind'}        {found.snr_db:.2f} dB",
         ]
     return lines
 
@@ -248,6 +259,8 @@ def _describe_signal(signal: receive.Signal) -> list[str]:
 
 
 def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
+    if arguments.aided and (not arguments.sent or arguments.frame or arguments.training):
+        raise ValueError("--aided needs --sent, and takes the place of --frame and --training")
     capture = open_input(arguments, 1 if arguments.single else None)
     signal = _identified(capture, arguments)
     points = gray_points(signal.modulation)
@@ -289,10 +302,14 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             freq_offset=signal.freq_offset,
             frame=frame,
             llr_file=arguments.llrs,
+            aided=arguments.aided,
+            threads=arguments.threads,
         )
     except receive.NoLockError as error:
         if arguments.plot and error.spectrum:
-            receive.plot_spectrum(error.spectrum, arguments.plot, f"{title}: {error}")
+            receive.plot_spectrum(
+                error.spectrum, arguments.plot, f"{title}: {error}", error.symbols, points
+            )
         raise
     if arguments.plot:
         receive.plot_reception(reception, arguments.plot, title)
@@ -300,7 +317,7 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     files = [str(path) for path in (arguments.output, *extras) if path]
     facts = _facts(reception) | {"files": files}
     facts |= {"modulation": signal.modulation, "rolloff": signal.rolloff, "found": signal.found}
-    lines = _describe(reception, "ps_per_nm" in signal.found)
+    lines = _describe(reception, "ps_per_nm" in signal.found, arguments.aided)
     lines[1:1] = _describe_signal(signal)
     if capture.variables:
         facts["variables"] = capture.variables

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a capture's spectrum shows when nothing is known: its band, roll-off and symbol rate."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +14,10 @@ from .survey import Survey
 _BINS = 2048
 _FLOOR = 3e-4  # of the band's level: below it, leakage and rounding rule
 _LEAST_CONTRAST = 1.4  # of the band over the floor, which is an SNR of -4 dB
-_MOST_SYMBOLS = 2**14  # of each frame, in the search for the clock
 _FALSE_CLOCK = 1e-6  # the chance of finding one in noise
 # Half the width of each edge that is looked at, in symbol rates, and the most dispersion in
 # symbols. Narrow edges are quick, and wide ones allow for a band that is tilted or rounded.
-_CLOCK_SEARCHES = (0.06, 200), (0.25, 12), (0.16, 100)
+_CLOCK_SEARCHES = (0.06, 200), (0.25, 12), (0.16, 100), (0.45, 4)
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Band:
     centre: float
     width: float  # between the points of half power, which is about the symbol rate
     power: Array  # at each of `np.fft.fftfreq`'s frequencies
+    room: float  # on each side of the centre, up to halfway to a neighbour
 
 
 def _wrapped(frequency: Array | float) -> Array:
@@ -44,36 +45,47 @@ def _spectrum(survey: Survey) -> Array:
     return np.where((power > 2 * usual) | (np.arange(size) == 0), usual, power)
 
 
-def find_band(survey: Survey, real: bool) -> Band | None:
-    """The stretch with the most power. In a `real` trace, that is the one above 0 Hz."""
+def _band_near(power: Array, inside: Array, first: int, near: float, real: bool) -> Band:
+    """Of the runs of bins `inside`, which count from the bin `first`: the one at `near`, unless
+    that is much weaker than another."""
+    size, runs = len(power), [one for (one,) in ndimage.find_objects(ndimage.label(inside)[0])]
+    sums = np.array([np.roll(power, -first)[one].sum() for one in runs])
+    centres = _wrapped(np.array([first + (one.start + one.stop - 1) / 2 for one in runs]) / size)
+    widths = np.array([one.stop - one.start for one in runs]) / size
+    own = np.argmin(np.where(sums > sums.max() / 4, abs(_wrapped(centres - near)), np.inf))
+    gaps = abs(_wrapped(centres - centres[own])) - (widths + widths[own]) / 2
+    gap = gaps[(np.arange(len(runs)) != own) & (widths > widths[own] / 16)].min(initial=np.inf)
+    centre = float(centres[own])
+    if real:
+        centre = abs(centre) if abs(centre) > widths[own] / 4 else 0.0
+    return Band(centre, float(widths[own]), power, float(widths[own] + gap) / 2)
+
+
+def find_bands(survey: Survey, real: bool, near: float) -> list[Band]:
+    """A dip below half power may part two channels, or be a notch within one. So there may be a
+    narrow band, and then a wide one. In a `real` trace, they are above 0 Hz."""
     if not survey.frames or survey.frames[0].shape[1] < 2048:
-        return None
+        return []
     power = _spectrum(survey)
-    size = len(power)
-    smooth = ndimage.uniform_filter1d(power, max(size // 128, 3), mode="wrap")
+    smooth = ndimage.uniform_filter1d(power, max(len(power) // 128, 3), mode="wrap")
     floor, top = np.quantile(smooth, 0.03), smooth.max()
     if not top > _LEAST_CONTRAST * floor:
-        return None
+        return []
     top = np.median(smooth[smooth > (floor + top) / 2])
     lowest = int(np.argmin(smooth))
     inside = np.roll(smooth > (floor + top) / 2, -lowest)
-    # A ripple or a notch may dip below half power within the band.
-    inside = ndimage.binary_closing(inside, np.ones(max(inside.sum() // 8, 1), bool))
-    runs = [one for (one,) in ndimage.find_objects(ndimage.label(inside)[0])]
-    if not runs:
-        return None
-    run = max(runs, key=lambda one: np.roll(power, -lowest)[one].sum())
-    centre = float(_wrapped((lowest + (run.start + run.stop - 1) / 2) / size))
-    width = (run.stop - run.start) / size
-    if real:
-        centre = abs(centre) if abs(centre) > width / 4 else 0.0
-    return Band(centre, width, power / top)
+    bands = {}
+    for dip in 1, max(inside.sum() // 8, 1):
+        if (closed := ndimage.binary_closing(inside, np.ones(dip, bool))).any():
+            band = _band_near(power / top, closed, lowest, near, real)
+            bands[round(math.log(band.width, 1.1))] = band
+    return list(bands.values())
 
 
 def fit_pulse(band: Band, rate: float, real: bool) -> tuple[float, float]:
     """The centre and the roll-off of a raised cosine over flat noise, under a smooth gain."""
     frequency = np.fft.fftfreq(len(band.power))
-    near = abs(_wrapped(frequency - band.centre)) < 1.15 * rate
+    near = abs(_wrapped(frequency - band.centre)) < min(1.15 * rate, band.room)
     if real and band.centre:
         near &= frequency > 0
     level = np.log(band.power[near] + _FLOOR)
@@ -107,7 +119,7 @@ def _clock_tone(
     index = np.arange(bins) - bins // 2
     turns = np.exp(2j * np.pi * np.outer(spreads / band.width, index / length)).astype("c8")
     for frame in survey.frames:
-        lit = frame[abs(frame).any(axis=1), :length]
+        lit = frame[abs(frame).any(axis=1)]
         spectra, middle = fft.fft(lit), round((band.centre - band.width / 2) * length)
         lower = fft.ifft(spectra.take(middle + index, axis=1, mode="wrap"), 2 * bins).conj()
         upper = spectra.take(middle + round(band.width * length) + index, axis=1, mode="wrap")
@@ -120,7 +132,7 @@ def _clock_tone(
 def find_symbol_rate(survey: Survey, band: Band, spread_per_rate: float | None) -> float | None:
     """The band's two edges carry the same data, one symbol rate apart, and dispersion delays one
     against the other. If that is known, it is `spread_per_rate` times the rate squared."""
-    length = min(survey.frames[0].shape[1], int(_MOST_SYMBOLS / band.width))
+    length = survey.frames[0].shape[1]
     for half_width, most_spread in _CLOCK_SEARCHES:
         reach = most_spread if spread_per_rate is None else 8
         spreads = np.arange(-reach, reach + 1, 0.35 / half_width)

@@ -1,55 +1,56 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a capture to its symbols."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
-from .._shared.checks import Array, Progress
+from .._shared.checks import Array, Progress, whole_number
 from .._shared.files import PathLike, atomic_files, check_outputs
 from ..link import Frame
 from ..recording import Recording, sample_rate
 from . import outputs
+from .aid import aided_by
 from .baseband import at_baseband
 from .bit_file import write_soft_bits
 from .captures import opened_capture
+from .convergence import Attempt, converge, spread_in_taps
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .drift import JonesLog
 from .findings import Findings, Spectrum, Tally
 from .opening import mend_openings
-from .passes import (
-    Attempt,
-    Piece,
-    converge,
-    extra_delay,
-    likely_dispersions,
-    one_pass,
-    spread_in_taps,
-)
-from .pattern import Pattern, points_of
+from .pattern import Pattern
+from .pieces import in_pieces
 from .score import Score, score
-from .settings import Settings
-from .survey import Survey, spread_per_ps_per_nm
+from .settings import Settings, spread_per_ps_per_nm
+from .spans import Meter
+from .survey import FRAME_SYMBOLS, Survey, likely_dispersions
 
 Stage = Callable[[str], AbstractContextManager[Progress | None]]
 
 _REFINEMENTS = 2
+_MOST_THREADS = 16  # by default: reading and joining the pieces keeps up with no more
 
 
 class NoLockError(RuntimeError):
-    """Its text says how far the receiver got, and `cause` is as `kernel.receiver.cause` gives."""
+    """Its text says how far the receiver got, and `cause` is as `kernel.receiver.cause` gives.
+    `symbols`, of shape (n, 2), are some of the best that it reached."""
 
     def __init__(
-        self, reason: str, spectrum: Spectrum | None = None, cause: str = "converging"
+        self,
+        reason: str,
+        spectrum: Spectrum | None = None,
+        cause: str = "converging",
+        symbols: Array | None = None,
     ) -> None:
         super().__init__(reason)
-        self.spectrum, self.cause = spectrum, cause
+        self.spectrum, self.cause, self.symbols = spectrum, cause, symbols
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,44 +88,32 @@ def _refined(
 
 
 def _locked_receiver(
-    capture: Recording, given: Settings, search: bool, stage: Stage
+    capture: Recording, given: Settings, search: bool, aid: Pattern | None, stage: Stage
 ) -> tuple[kernel.receiver, Settings]:
     """Converged and rewound."""
-    dispersions = likely_dispersions(capture, given) if search else [given.ps_per_nm]
     failures: list[tuple[Settings, Attempt]] = []
-    for ps_per_nm in dispersions:
-        settings = replace(given, ps_per_nm=ps_per_nm)
-        with stage("Converging") as progress:
-            attempt = converge(settings, capture, progress)
-        if receiver := attempt.receiver:
-            return _refined(receiver, capture, settings) if search else (receiver, settings)
-        failures.append((settings, attempt))
-        if not attempt.offsets:  # a short pattern's other values would all have shown a clock
-            break
-    survey = Survey.of(capture, given.samp_rate, given.symbol_rate)
+    for dispersions in likely_dispersions(capture, given) if search else [[given.ps_per_nm]]:
+        for ps_per_nm in dispersions:
+            blind = replace(given, ps_per_nm=ps_per_nm)
+            if not (settings := aided_by(aid, capture, blind) if aid else blind):
+                failures.append((blind, Attempt(cause="no_frame")))
+                continue
+            with stage("Converging") as progress:
+                attempt = converge(settings, capture, progress)
+            if receiver := attempt.receiver:
+                return _refined(receiver, capture, settings) if search else (receiver, settings)
+            failures.append((settings, attempt))
+            if not attempt.offsets:  # a short pattern's other values would all have shown a clock
+                break
+    survey = Survey.of(capture, given.samp_rate, FRAME_SYMBOLS * given.ratio)
     spectrum = Spectrum(given.samp_rate)
     for frame in survey.frames:
         spectrum.add(*frame)
     settings, attempt = failures[0]
-    reason = diagnose(survey, settings, round(capture.count / given.ratio), attempt)
-    raise NoLockError(f"no lock: {reason}", spectrum, attempt.cause)
-
-
-def _last_pass(
-    receiver: kernel.receiver, capture: Recording, settings: Settings, tally: Tally, stage: Stage
-) -> Iterator[Piece]:
-    with stage("Decoding") as progress:
-        for piece in one_pass(receiver, capture, extra_delay(receiver, settings)):
-            tally.add(piece, receiver)
-            piece.jones[~piece.locked] = np.nan
-            yield piece
-            if progress:
-                progress(piece.taken / capture.count)
-    if not tally.locked:
-        raise NoLockError(
-            "no lock: it locked only while it converged: the SNR may be too low, "
-            "or the pattern too short"
-        )
+    reason = diagnose(
+        survey, settings, round(capture.count / given.ratio), attempt, aid is not None
+    )
+    raise NoLockError(f"no lock: {reason}", spectrum, attempt.cause, attempt.reached)
 
 
 def decode(
@@ -147,18 +136,27 @@ def decode(
     freq_offset: float = 0.0,
     frame: Frame | None = None,
     llr_file: PathLike | None = None,
+    aided: bool = False,
+    threads: int | None = None,
 ) -> Reception:
     """Converges on the capture, and then decodes it from its first symbol to its last.
 
     `capture` is from `recording.open_recording`, or has shape (n, 2) or (2, n), or (n,) for
     one polarization. One real trace has its signal on a subcarrier at `freq_offset`.
-    `sent` is only for counting errors; the receiver sees only `training` or the `frame`.
+    `sent` is for counting errors, and the receiver sees only `training` or the `frame`. If it is
+    `aided`, it learns from the sent symbols instead, but never from the one that it is deciding.
+    A long capture is decoded on up to `threads` cores, which changes no bit.
     `llr_file` gets the soft bits. With an `output` file, memory stays flat.
     `stage` takes a stage's name, and gives a context with a function for its progress.
     The rest is as for `kernel.receiver`. Raises NoLockError, and then writes nothing.
     """
     if isinstance(ps_per_nm, str) and ps_per_nm != "auto":
         raise ValueError(f'ps_per_nm must be a number or "auto", got {ps_per_nm!r}')
+    if aided and (sent is None or training is not None or frame):
+        raise ValueError("aided decoding needs the sent symbols, and takes no frame or training")
+    if threads is None:
+        threads = min(len(os.sched_getaffinity(0)), _MOST_THREADS)
+    threads = whole_number("threads", threads, 1, 256)
     capture = opened_capture(capture, samp_rate)
     pattern = _as_pattern(sent, constellation)
     settings = Settings(
@@ -185,28 +183,36 @@ def decode(
     check_outputs(list(paths.values()), [*capture.files, *known], overwrite)
 
     with atomic_files(list(paths.values())) as files:
-        receiver, settings = _locked_receiver(capture, settings, ps_per_nm == "auto", stage)
+        aid = pattern if aided else None
+        receiver, settings = _locked_receiver(capture, settings, ps_per_nm == "auto", aid, stage)
         opened = {key: (file, paths[key]) for key, file in zip(paths, files, strict=True)}
         expected = round(capture.count / settings.ratio)
-        symbols = outputs.SymbolFile(*opened["symbols"]) if output else outputs.SymbolsInMemory()
-        jones = JonesLog(expected, symbol_rate)
-        tally = Tally(expected, settings.samp_rate, frame)
-        for piece in _last_pass(receiver, capture, settings, tally, stage):
-            symbols.write(piece.symbols)
-            jones.write(piece.jones)
-        symbols.finish()
-        found = tally.findings()
-        if found.streams == 2:
-            jones.correct(symbols, points_of(constellation), found.sample)
-        mended = mend_openings(
-            symbols, capture, settings, tally.locks(), np.nan_to_num(found.clock_offset)
+        symbols = (
+            outputs.SymbolFile(*opened["symbols"]) if output else outputs.SymbolsInMemory(expected)
         )
+        jones, tally = JonesLog(expected, symbol_rate), Tally(expected, settings.samp_rate)
+        with stage("Decoding") as progress:
+            for piece in in_pieces(receiver, capture, settings, threads):
+                symbols.write(piece.symbols)
+                jones.write(piece)
+                tally.add(piece)
+                if progress:
+                    progress(min(tally.count / expected, 1))
+        symbols.finish()
+        meter = Meter(symbols, tally.count, settings)
+        if not (spans := mend_openings(symbols, capture, settings, tally, meter)):
+            raise NoLockError(
+                "no lock: it locked only while it converged: the SNR may be too low, "
+                "or the pattern too short"
+            )
+        found = tally.findings(*meter.mean_level(spans), frame.length if frame else None)
+        if found.streams == 2:
+            jones.correct(symbols, meter.slicer, found.sample)
         if jones_file:
             jones.save(*opened["jones"])
         if llr_file:
-            demapper = kernel.soft_demapper(constellation, found.noise_variance, probabilities)
-            decoded = [*tally.locks(), *mended]
-            write_soft_bits(*opened["llrs"], symbols, tally.count, demapper, decoded)
+            demapper = kernel.soft_demapper(constellation, None, settings.probabilities)
+            write_soft_bits(*opened["llrs"], symbols, tally.count, demapper, meter, spans)
         scored = None
         if pattern:
             scored = score(
@@ -215,7 +221,7 @@ def decode(
                 pattern,
                 settings.cut_by_dispersion,
                 settings.cut_by_pulse,
-                tally.locks(),
+                [lock.rows for lock in tally.locks()],
                 settings.reach,
             )
     found.spectrum.frequency += mixed_by

@@ -4,9 +4,9 @@
 import numpy as np
 
 from .captures import as_recording
-from .passes import Attempt, converge
-from .settings import Settings
-from .survey import Survey, find_dispersion, find_symbol_rate, spread_per_ps_per_nm
+from .convergence import Attempt, converge
+from .settings import Settings, spread_per_ps_per_nm
+from .survey import Survey, find_dispersion, find_symbol_rate
 
 _FEWEST_SYMBOLS = 8000  # below this, the length is a likely cause
 HARMLESS_SPREAD = 2  # symbols of dispersion, which the equalizer takes out
@@ -23,7 +23,7 @@ _ADVICE = {
 
 def _dispersion_advice(survey: Survey, settings: Settings) -> str | None:
     rate, wavelength = settings.symbol_rate, settings.wavelength
-    found, clear = find_dispersion(survey, rate, settings.rolloff, wavelength)
+    found, clear = find_dispersion(survey, settings)
     harmless = HARMLESS_SPREAD / spread_per_ps_per_nm(rate, wavelength)
     if not (found and clear) or any(abs(value - settings.ps_per_nm) < harmless for value in found):
         return None
@@ -45,7 +45,7 @@ def _rate_advice(survey: Survey, settings: Settings) -> str | None:
 
 def _cable_advice(survey: Survey, settings: Settings) -> str | None:
     for name, mirrored in ("y", [[False], [True]]), ("x", [[True], [False]]):
-        frame = survey.frames[len(survey.frames) // 2]
+        frame = survey.frames[0]
         if converge(settings, as_recording(np.where(mirrored, frame.conj(), frame))).receiver:
             return (
                 f"it locks with {name} conjugated: I and Q are exchanged on one polarization, "
@@ -54,7 +54,9 @@ def _cable_advice(survey: Survey, settings: Settings) -> str | None:
     return None
 
 
-def diagnose(survey: Survey, settings: Settings, symbols: int, attempt: Attempt) -> str:
+def diagnose(
+    survey: Survey, settings: Settings, symbols: int, attempt: Attempt, aided: bool
+) -> str:
     """The receiver names the condition that failed, and the survey may find the right value."""
     if not survey.frames:
         return "the capture is silent, or constant"
@@ -71,10 +73,13 @@ def diagnose(survey: Survey, settings: Settings, symbols: int, attempt: Attempt)
             f"({attempt.offsets[0] / 1e6:+.4g} MHz), "
             f"but not the {'frame' if settings.frame else 'constellation'}"
         )
+    if aided and attempt.cause == "no_frame":
+        advice = _dispersion_advice(survey, settings) or _rate_advice(tuned, settings)
+        return f"did not find the sent symbols in the capture; {advice or 'check --sent'}"
     short = f"it has only {symbols} symbols, and may need {_FEWEST_SYMBOLS}"
     advice = (
         (attempt.cause != "no_signal" and _cable_advice(survey, settings))
-        or _dispersion_advice(tuned, settings)
+        or _dispersion_advice(survey, settings)
         or (not attempt.offsets and _rate_advice(tuned, settings))
         or (symbols < _FEWEST_SYMBOLS and short)
         or _ADVICE.get(attempt.cause)

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import kernel
 from .._shared.checks import Array
-from ..link import Frame
-from .outputs import Thinned
-from .passes import Piece
+from .decoder import Piece, Reading
+from .spans import Span
 
 _BINS = 512
-_MOST_SEGMENTS = 32  # of each piece, for the spectrum
+_MOST_SEGMENTS = 64  # of each block, for the spectrum
 _SHOWN_SYMBOLS = 50_000
 
 
@@ -42,7 +40,7 @@ class Findings:
     streams: int  # 1 if a polarization is dark
     freq_offset: float  # Hz
     clock_offset: float  # 2e-5 if the symbols come 20 ppm fast
-    snr_db: float  # the receiver's own estimate
+    snr_db: float  # from the known symbols, or else from the decisions
     taps: Array  # (2, 2, n), when it last had a lock
     spectrum: Spectrum  # of the input
     sample: Array  # (m, 2): some of the locked symbols, from all over the capture
@@ -51,59 +49,69 @@ class Findings:
 
 
 class Tally:
-    def __init__(self, expected: int, samp_rate: float, frame: Frame | None = None) -> None:
-        self._frame = frame
-        self._frame_starts: dict[int, int] = {}  # by the lock's first row
-        self.count = self.locked = 0
-        self._streams = self._pieces = 0
+    def __init__(self, expected: int, samp_rate: float) -> None:
+        self.count = 0
         self._edges: list[int] = []  # the rows at which a lock begins, and ends, in turn
-        self._sums = np.zeros(5)  # of 1, the two offsets and the noise on two scales
+        self._readings: list[Array] = []
         self._taps: Array = np.zeros((2, 2, 0))
         self._spectrum = Spectrum(samp_rate)
-        self._sample = Thinned(expected, _SHOWN_SYMBOLS)
+        self._stride = max(-(-expected // _SHOWN_SYMBOLS), 1)
+        self._sample: list[Array] = []
 
-    def add(self, piece: Piece, receiver: kernel.receiver) -> None:
-        locked = int(piece.locked.sum())
-        edges = np.flatnonzero(np.diff(piece.locked, prepend=len(self._edges) % 2))
+    def add(self, piece: Piece) -> None:
+        edges = np.flatnonzero(np.diff(piece.locked, prepend=len(self._edges) % 2 == 1))
         self._edges += (self.count + edges).tolist()
-        self._pieces += 1
-        if self._pieces % (1 + self._pieces // 64) == 0:  # ever more rarely, to save time
-            self._spectrum.add(*piece.samples)
+        readings = [one._replace(row=self.count + one.row) for one in piece.readings]
+        self._readings.append(np.reshape(readings, (-1, len(Reading._fields))))
+        shown = slice(-self.count % self._stride, None, self._stride)
+        self._sample.append(piece.symbols[shown][piece.locked[shown]])
         self.count += len(piece.locked)
-        self.locked += locked
-        self._sample.write(
-            piece.symbols if locked == len(piece.locked) else piece.symbols[piece.locked]
-        )
-        if self._frame and piece.frame_position >= 0 and len(self._edges) % 2:
-            first, start = self._edges[-1], self.count - piece.frame_position
-            self._frame_starts[first] = first + (start - first) % self._frame.length
-        if locked and receiver.locked() and math.isfinite(snr_db := receiver.snr_db()):
-            offsets = receiver.freq_offset(), receiver.clock_offset()
-            self._sums += locked * np.array(
-                [1, *offsets, 10 ** (-snr_db / 10), receiver.noise_variance()]
-            )
-            self._streams = max(self._streams, receiver.num_streams())
-            self._taps = np.asarray(receiver.taps())
+        if piece.locked_on:
+            samples, self._taps = piece.locked_on
+            self._spectrum.add(*samples)
 
-    def locks(self) -> list[range]:
-        return list(map(range, self._edges[::2], [*self._edges[1::2], self.count]))
+    def _column(self, name: str) -> Array:
+        self._readings = [np.concatenate(self._readings)]
+        return self._readings[0][:, Reading._fields.index(name)]
 
-    def findings(self) -> Findings:
-        weight, *sums = map(float, self._sums)
-        freq_offset, clock_offset, noise, variance = (
-            one / weight if weight else math.nan for one in sums
-        )
+    def sample_of(self, row: int, ratio: float) -> int:
+        """The input sample at which a row's symbol came."""
+        in_pace = self._column("row") > 0  # a rewound receiver holds its first rows back
+        rows, samples = (np.r_[0, self._column(name)[in_pace]] for name in ("row", "sample"))
+        return round(row * ratio + np.interp(row, rows, samples - rows * ratio))
+
+    def locks(self) -> list[Span]:
+        rows, streams, places = map(self._column, ("row", "streams", "frame_position"))
+        spans = []
+        for start, stop in zip(self._edges[::2], [*self._edges[1::2], self.count], strict=False):
+            inside = slice(*np.searchsorted(rows, [start, stop], "right"))
+            origins = (rows[inside] - places[inside])[places[inside] >= 0]
+            lit = int(streams[inside].max(initial=0) or streams.max(initial=0) or 2)
+            spans.append(Span(range(start, stop), lit, int(origins[-1]) if origins.size else None))
+        return spans
+
+    def findings(self, signal: float, noise: float, frame_length: int | None) -> Findings:
+        """The powers are those of the decoded rows."""
+        locks, is_locked = self.locks(), self._column("streams") > 0
+        offsets = [
+            float(self._column(name)[is_locked].mean()) if is_locked.any() else math.nan
+            for name in ("freq_offset", "clock_offset")
+        ]
         return Findings(
-            self.locked,
+            sum(len(lock.rows) for lock in locks),
             self._edges[0],
             len(self._edges) // 2,
-            self._streams,
-            freq_offset,
-            clock_offset,
-            -10 * math.log10(noise) if noise else math.inf,
+            max(lock.streams for lock in locks),
+            offsets[0],
+            offsets[1],
+            10 * math.log10(max(signal, 1e-30) / noise) if noise else math.inf,
             self._taps,
             self._spectrum,
-            self._sample.rows(),
-            variance,
-            tuple(self._frame_starts.values()),
+            np.concatenate(self._sample),
+            noise,
+            tuple(
+                rows.start + (origin - rows.start) % frame_length
+                for rows, _, origin in locks
+                if frame_length and origin is not None
+            ),
         )

@@ -11,12 +11,16 @@ from .._shared.checks import require_positive
 from ..recording import Recording, sample_rate
 from .baseband import at_baseband
 from .captures import as_recording, excerpts, opened_capture
-from .passes import converge, likely_dispersions
-from .settings import Settings
-from .survey import MOST_SAMPLES, Survey, spread_per_ps_per_nm
+from .convergence import Attempt, converge, in_steps
+from .settings import Settings, spread_per_ps_per_nm
+from .survey import FRAME_SYMBOLS, Survey, likely_dispersions
 
 MODULATIONS = ("bpsk", "qpsk", "8psk", "16qam", "64qam")
+_SURVEYED_SAMPLES = 2**16  # in each frame
+_CLOCK_SYMBOLS = 2**14
 _TRIAL_SYMBOLS = 2**17
+_JUDGED_SYMBOLS = 2**15
+_LEAST_LOCKED = 0.5  # of those: a header of another modulation has less
 _USUAL_ROLLOFF = 0.2
 _LEAST_ROLLOFF = 0.1  # the equalizer can narrow a band, but cannot bring back what was cut off
 _NEAR_ZERO = 0.07  # symbol rates: the receiver finds such a carrier by itself
@@ -47,30 +51,54 @@ def _from_spectrum(
     samp_rate: float,
     symbol_rate: float | None,
     spread_per_rate: float | None,
+    near: float,
 ) -> tuple[float, float, float]:
-    """The symbol rate, the roll-off and the carrier."""
-    from .band import find_band, find_symbol_rate, fit_pulse  # here, since SciPy is slow to import
+    """The symbol rate, the roll-off and the carrier, of the channel `near` a frequency."""
+    from .band import find_bands, find_symbol_rate, fit_pulse  # here, since SciPy is slow to import
 
-    survey, real = Survey.of(capture, samp_rate, samp_rate / 4), capture.is_one_real_trace
-    band = find_band(survey, real)
+    real = capture.is_one_real_trace
+    bands = find_bands(Survey.of(capture, samp_rate, _SURVEYED_SAMPLES), real, near / samp_rate)
     if symbol_rate is None:
-        if band is None:
+        if not bands:
             raise UnknownSignalError(
                 "found no signal: the capture is too short, silent, or has a flat spectrum. "
                 "If it has one, give --symbol-rate and --modulation"
             )
-        if (rate := find_symbol_rate(survey, band, spread_per_rate)) is None:
+        for band in bands:
+            samples = min(_CLOCK_SYMBOLS / band.width, 2 * _SURVEYED_SAMPLES)
+            if rate := find_symbol_rate(
+                Survey.of(capture, samp_rate, samples), band, spread_per_rate
+            ):
+                break
+        else:
             raise UnknownSignalError(
                 f"found a band {band.width * samp_rate:.3g} Hz wide at "
                 f"{band.centre * samp_rate:.3g} Hz, but no symbol clock in it: give --symbol-rate, "
                 "and --ps-per-nm if the dispersion is large"
             )
         symbol_rate = float(f"{rate * samp_rate:.7g}")
-    elif band is None or not 0.6 < band.width * samp_rate / symbol_rate < 1.25:
-        return symbol_rate, _USUAL_ROLLOFF, 0.0  # the receiver will say what is wrong
+    else:
+        bands = [one for one in bands if 0.6 < one.width * samp_rate / symbol_rate < 1.25]
+        if not bands:
+            return symbol_rate, _USUAL_ROLLOFF, 0.0  # the receiver will say what is wrong
+        band = bands[-1]
     centre, rolloff = fit_pulse(band, symbol_rate / samp_rate, real)
     offset = centre * samp_rate if abs(centre * samp_rate) > _NEAR_ZERO * symbol_rate else 0.0
     return symbol_rate, max(round(20 * rolloff) / 20, _LEAST_ROLLOFF), offset
+
+
+def _holds_lock(attempt: Attempt, excerpt: Recording, settings: Settings) -> bool:
+    """For most of the time that there is a signal, from the first lock on."""
+    if not (receiver := attempt.receiver):
+        return False
+    locked = heard = 0
+    for piece in in_steps(receiver, excerpt, settings):
+        locked += int(piece.locked.sum())
+        if locked:
+            heard += len(piece.locked) if receiver.has_clock() else int(piece.locked.sum())
+        if heard > _JUDGED_SYMBOLS:
+            break
+    return locked >= _LEAST_LOCKED * heard
 
 
 def _by_trial(
@@ -80,30 +108,29 @@ def _by_trial(
     capture, settings = at_baseband(capture, settings)
     settings.receiver()  # checks the arguments
     length = min(int(_TRIAL_SYMBOLS * settings.ratio), capture.count)
-    start = min((capture.count - length) // 2, MOST_SAMPLES)
+    middle = Survey.of(capture, settings.samp_rate, FRAME_SYMBOLS * settings.ratio).best_sample
+    start = min(max(middle - length // 2, 0), capture.count - length)
     excerpt = as_recording(next(excerpts(capture, [(start, start + length)])))
     narrow = replace(settings, rolloff=min(settings.rolloff, _USUAL_ROLLOFF))  # which is quicker
-    dispersions = likely_dispersions(excerpt, narrow) if search else [settings.ps_per_nm]
-    if modulation is not None:
-        return modulation, dispersions[0]
-    for ps_per_nm in dispersions:
-        trials = {
-            name: converge(
-                replace(settings, constellation=gray_points(name), ps_per_nm=ps_per_nm),
-                excerpt,
-                until_locked=True,
-            )
-            for name in MODULATIONS
-        }
-        locked = tuple(name for name, attempt in trials.items() if attempt.receiver)
-        if len(locked) == 1:
-            return locked[0], ps_per_nm
-        if locked or not any(attempt.offsets for attempt in trials.values()):
-            break
-    if locked:
-        raise UnknownSignalError(
-            f"the signal fits {' and '.join(locked)} alike: choose with --modulation", locked
-        )
+    for dispersions in likely_dispersions(excerpt, narrow) if search else [[settings.ps_per_nm]]:
+        for ps_per_nm in dispersions:
+            if modulation is not None:
+                return modulation, ps_per_nm
+            told = {
+                name: replace(settings, constellation=gray_points(name), ps_per_nm=ps_per_nm)
+                for name in MODULATIONS
+            }
+            trials = {name: converge(told[name], excerpt, until_locked=True) for name in told}
+            locked = tuple(name for name in told if _holds_lock(trials[name], excerpt, told[name]))
+            if len(locked) == 1:
+                return locked[0], ps_per_nm
+            if locked:
+                raise UnknownSignalError(
+                    f"the signal fits {' and '.join(locked)} alike: choose with --modulation",
+                    locked,
+                )
+            if not any(attempt.offsets for attempt in trials.values()):
+                break
     noisy = tuple(name for name, attempt in trials.items() if attempt.cause == "low_snr")
     raise UnknownSignalError(
         f"found no lock at {settings.symbol_rate:.6g} Bd as any of {', '.join(MODULATIONS)}"
@@ -138,7 +165,9 @@ def identify(
     if symbol_rate is None or rolloff is None or freq_offset is None:
         unit = spread_per_ps_per_nm(samp_rate, wavelength)
         spread = None if dispersion is None else dispersion * unit
-        symbol_rate, fitted, carrier = _from_spectrum(capture, samp_rate, symbol_rate, spread)
+        symbol_rate, fitted, carrier = _from_spectrum(
+            capture, samp_rate, symbol_rate, spread, freq_offset or 0.0
+        )
         rolloff = fitted if rolloff is None else rolloff
         freq_offset = carrier if freq_offset is None else freq_offset
     unknown = given | {"modulation": modulation, "ps_per_nm": dispersion}

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes the symbols before each lock, by running a receiver backwards."""
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,83 +10,96 @@ from .._shared.checks import Array
 from ..link import Frame
 from ..recording import Recording
 from .captures import as_recording, excerpts
-from .outputs import SymbolFile, SymbolsInMemory
-from .passes import converge, extra_delay, one_pass
+from .convergence import converge
+from .decoder import Decoder, Piece
+from .findings import Tally
+from .outputs import Symbols
 from .pattern import points_of
+from .seams import MOST_LAG, OVERLAP, find_seam
 from .settings import Settings
+from .spans import LINGERING, Meter, Span
 
 # All in symbols, about the one at which the lock came.
-_BEFORE = 2**14
+_BEFORE = 2**17
 _AFTER = 2**15
 _SETTLING = 256  # the tracker's steps are still wide
 _RETRAINING = 8192  # after a break, the taps may still be those of another channel
-_LINGERING = 1024  # a lock can outlast a break by half of this
-_OVERLAP = 1024
-_MOST_LAG = 64
 _MOST_LOCKS = 256  # each takes as long as 200,000 symbols
-_SAME = 0.9  # the correlation of two decodings of one capture, noise and all
+_SAME = 0.2  # of their power, two decodings of one capture differ by less
 
 
-def _backwards(samples: Array, settings: Settings) -> tuple[Array, int]:
-    """The symbols, and the first that has a lock. Conjugated and reversed in time, a link is a
-    link of the opposite dispersion."""
-    mirrored = as_recording(np.nan_to_num(samples[:, ::-1].conj(), posinf=0, neginf=0))
-    opposite = replace(settings, ps_per_nm=-settings.ps_per_nm, training=None)
+def _backwards(samples: Array, settings: Settings, known: Array | None) -> Iterator[Piece]:
+    """Conjugated and reversed in time, a link is a link of the opposite dispersion. Where known
+    symbols are few, a blind receiver may get further, so it has a try too."""
+    mirrored = np.nan_to_num(samples[:, ::-1].conj(), posinf=0, neginf=0)
+    blind = replace(settings, ps_per_nm=-settings.ps_per_nm, training=None, frame=None, aid=None)
+    tries = [blind]
     if frame := settings.frame:
         places = frame.length - 1 - frame.positions
-        opposite = replace(opposite, frame=Frame(frame.length, places, frame.symbols.conj()))
-    if not (receiver := converge(opposite, mirrored).receiver):
-        return np.zeros((0, 2)), 0
-    pieces = list(one_pass(receiver, mirrored, extra_delay(receiver, opposite)))
-    locked = np.concatenate([piece.locked for piece in pieces])[::-1]
-    return np.concatenate([piece.symbols for piece in pieces])[::-1].conj(), int(locked.argmax())
+        tries.insert(0, replace(blind, frame=Frame(frame.length, places, frame.symbols.conj())))
+    elif known is not None:
+        tries = [replace(blind, aid=known[:, ::-1].conj())]
+    for opposite in tries:
+        if receiver := converge(opposite, as_recording(mirrored)).receiver:
+            piece = Decoder(receiver, opposite, _AFTER).take([(mirrored[0], mirrored[1])], True)
+            yield replace(piece, symbols=piece.symbols[::-1].conj(), locked=piece.locked[::-1])
 
 
-def _aligned(other: Array, known: Array, at: int) -> Array | None:
-    """The stream of `other` that is `known` from about `at` on, moved and turned to fit it."""
-    near = other[at - _MOST_LAG : at + len(known) + _MOST_LAG]
-    matches = np.array([np.correlate(stream, known) for stream in near.T])
-    stream, lag = np.unravel_index(np.argmax(abs(matches)), matches.shape)
-    match, fitting = matches[stream, lag], near[lag : lag + len(known), stream]
-    if not abs(match) > _SAME * np.linalg.norm(known) * np.linalg.norm(fitting):
-        return None
-    return np.asarray(np.roll(other[:, stream], _MOST_LAG - lag) * abs(match) / match)
-
-
-def _misses(soft: Array, points: Array) -> Array:
-    return np.asarray(functools.reduce(np.minimum, (abs(soft - point) for point in points)))
+def _mend(rows: Array, join: int, other: Piece, points: Array, meter: Meter) -> int:
+    """Changes the `rows` before `join`, if both receivers agree on those behind it. Returns the
+    first that it has mended under a lock."""
+    near, reached = other.symbols[join - MOST_LAG : join + OVERLAP + MOST_LAG], join
+    if len(near) < OVERLAP + 2 * MOST_LAG:
+        return join
+    locked_from = int(np.flatnonzero(~np.r_[False, other.locked[:join]])[-1])
+    for output in rows.T:
+        seam = find_seam(output[join:], near, points)
+        if seam.difference < _SAME * np.mean(abs(output[join:]) ** 2):
+            stream = np.roll(other.symbols[:, seam.stream], -seam.lag)[:join] * seam.turn
+            # The break is where the two together leave the least error.
+            gain = np.cumsum(meter.misses(output[:join]) - meter.misses(stream))
+            cut = min(int(np.argmin(np.r_[0, gain])), max(locked_from, 2 * LINGERING))
+            output[cut:join] = stream[cut:]
+            reached = min(reached, max(cut, locked_from - seam.lag))
+    return reached
 
 
 def mend_openings(
-    symbols: SymbolFile | SymbolsInMemory,
-    capture: Recording,
-    settings: Settings,
-    locks: Sequence[range],
-    clock_offset: float,
-) -> list[range]:
-    """Leaves a gap as it is unless both receivers agree on what follows it. Returns the rows
-    that it has mended under a lock."""
-    points = points_of(settings.constellation)
-    per_symbol = settings.ratio / (1 + clock_offset)
-    gaps: list[tuple[int, int, int]] = []
-    for end, lock in zip([0, *(lock.stop for lock in locks)], locks, strict=False):
-        join = lock.start + max(min(_RETRAINING, len(lock) // 3) if end else 0, _SETTLING)
-        if lock.start and join + _OVERLAP + _MOST_LAG < lock.stop and len(gaps) < _MOST_LOCKS:
-            first = max(lock.start - _BEFORE, end - _LINGERING, 0)
-            gaps.append((first, join, min(lock.stop, lock.start + _AFTER)))
-    spans = [(round(first * per_symbol), round(last * per_symbol)) for first, _, last in gaps]
-    mended_rows = []
-    for (first, join, _), samples in zip(gaps, excerpts(capture, spans), strict=True):
-        other, locked_from = _backwards(samples, settings)
-        if len(other) < join - first + _OVERLAP + _MOST_LAG:
-            continue
-        mended = symbols.read(first, join).copy()
-        for output, known in zip(mended.T, symbols.read(join, join + _OVERLAP).T, strict=True):
-            if (stream := _aligned(other, known, join - first)) is not None:
-                # The break is where the two together leave the least error.
-                gain = np.cumsum(_misses(output, points) - _misses(stream[: len(output)], points))
-                cut = int(np.argmin(np.r_[0, gain]))
-                output[cut:] = stream[cut : len(output)]
-                mended_rows.append(range(first + max(cut, locked_from), join))
-        symbols.replace(first, mended)
-    return mended_rows
+    symbols: Symbols, capture: Recording, settings: Settings, tally: Tally, meter: Meter
+) -> list[Span]:
+    """Returns the locks, each from the first row that is now decoded."""
+    points, locks = points_of(settings.constellation), tally.locks()
+    gaps: dict[int, tuple[range, int]] = {}  # the rows to decode, and the one to join at
+    for index, (rows, *_) in enumerate(locks):
+        end = locks[index - 1].rows.stop if index else 0
+        join = rows.start + max(min(_RETRAINING, len(rows) // 3) if end else 0, _SETTLING)
+        if rows.start and join + OVERLAP + MOST_LAG < rows.stop and len(gaps) < _MOST_LOCKS:
+            first = max(rows.start - _BEFORE, end - LINGERING, 0)
+            gaps[index] = range(first, min(rows.stop, rows.start + _AFTER)), join
+    ends = (
+        (
+            max(tally.sample_of(rows.start, settings.ratio), 0),
+            tally.sample_of(rows.stop, settings.ratio),
+        )
+        for rows, _ in gaps.values()
+    )
+    for (index, (rows, join)), samples in zip(gaps.items(), excerpts(capture, ends), strict=True):
+        lock, first = locks[index], rows.start
+        for other in _backwards(samples, settings, meter.known(rows, lock)):
+            mended = symbols.read(first, join + OVERLAP).copy()
+            reached = first + _mend(mended, join - first, other, points, meter)
+            if lock is locks[index] or reached < locks[index].rows.start:
+                symbols.replace(first, mended)
+                locks[index] = lock._replace(
+                    rows=range(min(reached, lock.rows.start), lock.rows.stop)
+                )
+            if reached < first + _SETTLING:
+                break
+    trimmed = list(map(meter.trimmed, locks))
+    stops = [*(later.rows.start for later in trimmed[1:]), tally.count]
+    limits = np.minimum.accumulate(stops[::-1])[::-1].tolist()
+    spans = (
+        span._replace(rows=range(span.rows.start, min(span.rows.stop, limit)))
+        for span, limit in zip(trimmed, limits, strict=True)
+    )
+    return [span for span in spans if span.rows]

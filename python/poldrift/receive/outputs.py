@@ -43,7 +43,7 @@ class SymbolFile:
             NpyWriter(self._name, (self._count, 2), np.complex64, False).begin([self._file])
 
     def write(self, rows: Array) -> None:
-        self._file.write(rows.tobytes())
+        self._file.write(rows.data)
         self._count += len(rows)
 
     def finish(self) -> None:
@@ -67,36 +67,27 @@ class SymbolFile:
 
 
 class SymbolsInMemory:
-    def __init__(self) -> None:
-        self._pieces: list[Array] = []
-
-    def write(self, rows: Array) -> None:
-        self._pieces.append(rows)
-
-    def finish(self) -> None:
-        self._pieces = [np.concatenate(self._pieces)]
-
-    def read(self, start: int, stop: int) -> Array:
-        return self.mapped()[start:stop]
-
-    def replace(self, start: int, rows: Array) -> None:
-        self.mapped()[start : start + len(rows)] = rows
-
-    def mapped(self) -> Array:
-        return self._pieces[0]
-
-
-class Thinned:
-    """Every stride-th row of a stream of about `expected`, so that memory stays flat."""
-
-    def __init__(self, expected: int, most: int, least_stride: int = 1) -> None:
-        self.stride = max(least_stride, -(-expected // most))
-        self._kept: list[Array] = []
+    def __init__(self, expected: int) -> None:
+        self._rows: Array = np.empty((expected + expected // 500 + 4096, 2), np.complex64)
         self._count = 0
 
     def write(self, rows: Array) -> None:
-        self._kept.append(rows[-self._count % self.stride :: self.stride].copy())
+        if self._count + len(rows) > len(self._rows):  # a receiver with no clock may run fast
+            self._rows = np.concatenate([self._rows, np.empty_like(rows)])
         self._count += len(rows)
+        self.replace(self._count - len(rows), rows)
 
-    def rows(self) -> Array:
-        return np.concatenate(self._kept)
+    def finish(self) -> None:
+        self._rows = self._rows[: self._count]
+
+    def read(self, start: int, stop: int) -> Array:
+        return self._rows[start:stop]
+
+    def replace(self, start: int, rows: Array) -> None:
+        self._rows[start : start + len(rows)] = rows
+
+    def mapped(self) -> Array:
+        return self._rows
+
+
+Symbols = SymbolFile | SymbolsInMemory

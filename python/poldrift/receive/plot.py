@@ -68,9 +68,23 @@ def plot_reception(reception: Reception, path: PathLike, title: str = "") -> Non
     save_figure(figure, path)
 
 
-def plot_spectrum(spectrum: Spectrum, path: PathLike, title: str = "") -> None:
-    """All that there is to show of a capture with no lock."""
-    figure = new_figure(8, 5)
-    _draw_spectrum(figure.add_subplot(), spectrum)
+def plot_spectrum(
+    spectrum: Spectrum,
+    path: PathLike,
+    title: str = "",
+    symbols: Any = None,
+    constellation: Any = None,
+) -> None:
+    """For a capture with no lock: its spectrum, and any `symbols` that the receiver reached."""
+    shown = symbols is not None and constellation is not None and np.any(symbols)
+    figure = new_figure(10, 8.5) if shown else new_figure(8, 5)
+    parts = (
+        figure.subplot_mosaic("ss;xy", height_ratios=[3, 4])
+        if shown
+        else figure.subplot_mosaic("s")
+    )
+    _draw_spectrum(parts["s"], spectrum)
+    for name, soft in zip("xy", np.transpose(symbols) if shown else (), strict=False):
+        _draw_constellation(parts[name], f"{name}, with no lock", soft, points_of(constellation))
     figure.suptitle(textwrap.fill(as_text(title), 90), fontsize="medium")
     save_figure(figure, path)

@@ -1,19 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the receiver is told about a capture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import kernel
+from .._native import set_sent
+from .._shared.checks import Array
 from ..link import Frame
+from ..model.chromatic import SPEED_OF_LIGHT
 from ..report import USUAL_REACH
 from .pattern import Pattern
-from .survey import spread_per_ps_per_nm
 
 _BY_DIFFERENTIAL_DELAY = 3  # symbols: a blind start allows up to 2.5 each way
+
+
+def spread_per_ps_per_nm(symbol_rate: float, wavelength: float) -> float:
+    """In symbols, across one symbol rate."""
+    return 1e-3 * (wavelength * symbol_rate) ** 2 / SPEED_OF_LIGHT
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,8 @@ class Settings:
     training: Pattern | None
     freq_offset: float = 0.0
     frame: Frame | None = None
+    # For aided decoding: the sent x and y from about the first sample on, which then repeat.
+    aid: Array | None = field(default=None, compare=False, repr=False)
 
     @property
     def ratio(self) -> float:
@@ -46,7 +55,7 @@ class Settings:
         if known := self.training:
             streams = 0, len(known.labels) - 1
             options["training"] = [known.symbols(k, 0, len(known.labels[k])) for k in streams]
-        return kernel.receiver(
+        receiver = kernel.receiver(
             self.constellation,
             self.samp_rate,
             self.symbol_rate,
@@ -58,6 +67,18 @@ class Settings:
             frame=self.frame,
             **options,
         )
+        if self.aid is not None:
+            set_sent(receiver, *self.aid)
+        return receiver
+
+    @property
+    def known(self) -> Array | None:
+        """One period of the known x and y, with NaN for the data."""
+        if not self.frame:
+            return self.aid
+        period = np.full((2, self.frame.length), np.nan, np.complex64)
+        period[:, self.frame.positions] = self.frame.symbols
+        return period
 
     @property
     def cut_by_dispersion(self) -> int:

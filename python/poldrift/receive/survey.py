@@ -1,44 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a few frames of a capture show with no receiver: its dispersion and its symbol rate."""
 
+import heapq
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._native import find_spreads
 from .._shared.checks import Array
-from ..model.chromatic import SPEED_OF_LIGHT
 from ..recording import Recording
 from .captures import excerpts
+from .settings import Settings, spread_per_ps_per_nm
 
 FRAME_SYMBOLS = 2**15  # dispersion is found if it spreads a pulse over under half of that
 MOST_FRAMES = 8
 FEWEST_SAMPLES = 1024
 MOST_SAMPLES = 2**27  # the frames are spread over no more of the capture
-MOST_OFFSET = 0.1  # symbol rates
-MOST_CLOCK_OFFSET = 2e-4
+_MOST_LOOKS = 512
+_FIRST_SYMBOLS = 2**12  # in each frame of a first look at the capture's start
 
 
 @dataclass(frozen=True)
 class Survey:
     frames: list[Array]  # each of shape (2, n), with no mean and unit power
     samp_rate: float
+    best_sample: int = 0  # the middle of the frame with the most signal
 
     @classmethod
-    def of(cls, capture: Recording, samp_rate: float, symbol_rate: float) -> "Survey":
-        span = min(capture.count, MOST_SAMPLES)
-        length = min(span, 2 ** round(math.log2(FRAME_SYMBOLS * samp_rate / symbol_rate)))
-        starts = np.linspace(0, span - length, min(-(-span // length), MOST_FRAMES)).astype(int)
+    def of(
+        cls, capture: Recording, samp_rate: float, samples: float, span: int = MOST_SAMPLES
+    ) -> "Survey":
+        """The frames of about so many `samples` that have the most signal."""
+        span = min(capture.count, span)
+        length = min(span, 2 ** round(math.log2(samples)))
+        starts = np.linspace(0, span - length, min(-(-span // length), _MOST_LOOKS)).astype(int)
         frames = excerpts(capture, [(start, start + length) for start in starts.tolist()])
-        return cls([tidy for frame in frames if (tidy := _tidied(frame)) is not None], samp_rate)
+        rated = (
+            (_signal_in(frame), start, frame)
+            for start, frame in zip(starts.tolist(), frames, strict=True)
+        )
+        best = heapq.nlargest(MOST_FRAMES, rated, key=lambda one: one[0])
+        kept = (
+            _tidied(frame) for signal, _, frame in best if signal >= min(best[0][0] / 4, best[0][0])
+        )
+        return cls(
+            [frame for frame in kept if frame is not None], samp_rate, best[0][1] + length // 2
+        )
 
     def tuned_to(self, freq_offset: float) -> "Survey":
-        if not freq_offset:
+        if not (freq_offset and self.frames):
             return self
         turn = -2j * np.pi * freq_offset / self.samp_rate
-        frames = [frame * np.exp(turn * np.arange(frame.shape[1])) for frame in self.frames]
-        return Survey(frames, self.samp_rate)
+        mixer = np.exp(turn * np.arange(self.frames[0].shape[1])).astype(np.complex64)
+        return Survey([frame * mixer for frame in self.frames], self.samp_rate)
 
     def band_centre(self) -> float:
         """In Hz, from the mean turn between samples, to which white noise adds nothing."""
@@ -46,18 +62,20 @@ class Survey:
         return float(np.angle(turn)) / (2 * np.pi) * self.samp_rate
 
 
+def _signal_in(frame: Array) -> float:
+    """A signal's samples are like their neighbours, and unlike those far away. White noise is
+    like neither, and a carrier or a constant is like both."""
+    seen = np.nan_to_num(frame.ravel(), posinf=0, neginf=0).astype(complex)
+    return float(abs(np.vdot(seen[1:], seen[:-1])) - abs(np.vdot(seen[61:], seen[:-61])))
+
+
 def _tidied(frame: Array) -> Array | None:
     finite = np.isfinite(frame)
     samples = np.where(finite, frame, 0).astype(complex)
     mean = samples.sum(axis=1, keepdims=True) / np.maximum(finite.sum(axis=1, keepdims=True), 1)
     samples -= finite * mean
-    power = np.mean(abs(samples) ** 2)
+    power = np.vdot(samples, samples).real / samples.size
     return (samples / np.sqrt(power)).astype(np.complex64) if power else None
-
-
-def spread_per_ps_per_nm(symbol_rate: float, wavelength: float) -> float:
-    """In symbols, across one symbol rate."""
-    return 1e-3 * (wavelength * symbol_rate) ** 2 / SPEED_OF_LIGHT
 
 
 def _stands_out(values: Array, averaged: int) -> bool:
@@ -66,15 +84,28 @@ def _stands_out(values: Array, averaged: int) -> bool:
     return bool(values.max() - middle > (6 + 20 / math.sqrt(averaged)) * (upper - middle))
 
 
-def find_dispersion(
-    survey: Survey, symbol_rate: float, rolloff: float, wavelength: float
-) -> tuple[list[float], bool]:
+def find_dispersion(survey: Survey, settings: Settings) -> tuple[list[float], bool]:
     """The likeliest values in ps/nm, and whether they stand out. A short pattern has several."""
-    ratio = survey.samp_rate / symbol_rate
-    if not survey.frames or survey.frames[0].shape[1] < max(FEWEST_SAMPLES, 32 * ratio):
+    if not survey.frames or survey.frames[0].shape[1] < max(FEWEST_SAMPLES, 32 * settings.ratio):
         return [], False
-    spreads, is_sure = find_spreads(survey.frames, ratio, rolloff)
-    return [spread / spread_per_ps_per_nm(symbol_rate, wavelength) for spread in spreads], is_sure
+    frames = survey.tuned_to(settings.freq_offset).frames
+    spreads, is_sure = find_spreads(frames, settings.ratio, settings.rolloff)
+    unit = spread_per_ps_per_nm(settings.symbol_rate, settings.wavelength)
+    return [round(spread / unit, 1) + 0.0 for spread in spreads], is_sure
+
+
+def likely_dispersions(capture: Recording, settings: Settings) -> Iterator[list[float]]:
+    """In ps/nm, and the likeliest first. A quick look at the start finds all but a long link's,
+    and a thorough one follows."""
+    samples = _FIRST_SYMBOLS * settings.ratio
+    survey = Survey.of(capture, settings.samp_rate, samples, int(4 * samples))
+    tried, is_sure = find_dispersion(survey, settings)
+    if is_sure := is_sure and len(tried) == 1:
+        yield tried
+    survey = Survey.of(capture, settings.samp_rate, FRAME_SYMBOLS * settings.ratio)
+    found, stands_out = find_dispersion(survey, settings)
+    found = list(dict.fromkeys([*found, 0.0] if stands_out else [0.0, *found]))
+    yield [value for value in found if not (is_sure and value in tried)]
 
 
 def find_symbol_rate(

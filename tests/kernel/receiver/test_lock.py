@@ -1,21 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The lock means that the symbols are right, and without one the receiver names the cause."""
 
-import runpy
 from dataclasses import replace
 
+import locks
 import numpy as np
 import pytest
 
 import poldrift
 from poldrift import kernel
-from support import ROOT, assert_same_bits, in_chunks
+from support import assert_same_bits, in_chunks
 from support.reference import IQ, ReferenceLink, draw
 from support.signals import worse_snr_db
 
 pytestmark = pytest.mark.kernel
 
-BENCH = runpy.run_path(ROOT / "bench/locks.py")
 QAM16 = poldrift.gray_points("16qam")
 LINK = ReferenceLink(snr_db=20, freq_offset=3.17e8, linewidth=2e5, dgd=5e-12)
 
@@ -31,12 +30,12 @@ def locks_of(flags):
 # The single seeds once slipped, or locked on a false clock, carrier or subset of the points.
 @pytest.mark.parametrize("seed", [*range(25), 421])
 def test_a_link_within_the_limits_has_one_lock_on_right_symbols(seed):
-    assert BENCH["right_link"](seed)[0] == "one lock"
+    assert locks.right_link(seed)[0] == "one lock"
 
 
 @pytest.mark.parametrize("seed", [*range(50), 434, 500, 506, 534, 756, 2007, 2786])
 def test_a_wrong_input_has_no_false_lock(seed):
-    assert BENCH["wrong_input"](seed)[0] != "false lock"
+    assert locks.wrong_input(seed)[0] != "false lock"
 
 
 def noise(count=80_000):

@@ -173,7 +173,7 @@ private:
             (level(1) - level(-1)) / (2 * (2 * level(0) - level(-1) - level(1)));
         const double spread = (static_cast<double>(lag) + beside) * lag_symbols();
         // Less is the equalizer's share, and near the search's own error.
-        return std::abs(spread) < 0.5 ? 0 : spread;
+        return std::abs(spread) < 1 ? 0 : spread;
     }
 
     double quantile(double share)

@@ -135,7 +135,7 @@ void iq_estimator::learn_skew(const frame_filter& frame,
     }
 
     // An error in the skew does harm as the band's mean square frequency.
-    const double harm = 1 + 12 * freq_offset * freq_offset;
+    const double harm = 1 + 12 * d_plan.hint * d_plan.hint;
     // A clean tone has 1/20 of the energies' product in each row and each column.
     const double to_bins =
         20 / pi * static_cast<double>(2 * half_width + 1) / (upper_energy * lower_energy);
@@ -169,8 +169,10 @@ void iq_estimator::learn_skew(const frame_filter& frame,
             continue;
         }
         d_coarse[p] = 0;
-        d_edge_bins[p] = std::min(d_edge_bins[p] + to_bins * slope, 2 * harm * skew_memory_bins);
-        const double gain = 2 / (d_edge_bins[p] + to_bins * slope + harm * skew_prior_bins);
+        d_edge_bins[p] =
+            std::min(d_edge_bins[p] + to_bins * slope, 2 * harm * skew_memory_bins);
+        const double gain =
+            2 / (d_edge_bins[p] + to_bins * slope + harm * skew_prior_bins);
         skew = std::clamp(skew + gain * to_bins * leak, -max_skew, max_skew);
     }
 }

@@ -45,27 +45,42 @@ void second_pass::run_through(const front_report& front)
     }
 }
 
-//! Tracks backwards through the opening, on the known symbols alone.
-void second_pass::retrace_frames(const frame_follower& frames)
+//! As retrace(), on the known symbols alone.
+size_t second_pass::retrace_frames(const frame_follower& frames)
 {
     block_tracker& tracker = d_back.tracker();
-    unitary& inverse = tracker.d_loop.now.estimate;
-    // The first block's symbols lie before the recording.
-    for (size_t block = opening_blocks; block-- > 0;) {
+    if (!frames.following()) {
+        return 0;
+    }
+    unitary inverse = tracker.estimate();
+    size_t first = opening_blocks;
+    float excess =
+        0.0F; // a cumulative sum of the errors over the noise, of which 1 is due
+    for (size_t block = opening_blocks; block-- > 0 && excess < 20;) {
         planar_block known{};
         const uint32_t mask = frames.tell(
             d_first_symbol + static_cast<int64_t>(block * block_symbols), known);
         const small_turn step = tracker.step_for(known);
         for (size_t k = block_symbols; k-- > 0;) {
             inverse.turn(-tracker.d_rate);
+            // The first block's symbols lie before the recording.
             if (block > 0 && (mask >> k & 1U) != 0) {
-                const symbol_pair got = inverse * symbol_at(d_equalized[block], k);
-                inverse.step(got * (1 / tracker.points().scale()),
-                             symbol_at(known, k),
-                             { step[0], step[1] });
+                const symbol_pair got((inverse * symbol_at(d_equalized[block], k)).parts *
+                                          (1 / tracker.points().scale()) +
+                                      symbol_at(d_added[block], k).parts);
+                const quad error = got.parts - symbol_at(known, k).parts;
+                inverse.step(got, symbol_at(known, k), { step[0], step[1] });
+                const float miss =
+                    dot(error * error, frames.lit() / (frames.noise() + 0.02F))[0];
+                excess = std::max(excess + miss / lit_streams(frames.lit()) - 2, 0.0F);
             }
         }
+        if (excess < 10) {
+            first = block;
+            tracker.d_loop.now.estimate = inverse;
+        }
     }
+    return first;
 }
 
 size_t second_pass::take(const sample* x,
@@ -97,7 +112,7 @@ size_t second_pass::take(const sample* x,
                 run_through(front);
             }
         }
-        retrace_frames(*frames);
+        first_with_signal = retrace_frames(*frames);
     } else {
         first_with_signal = retrace();
     }
@@ -112,7 +127,16 @@ size_t second_pass::take(const sample* x,
         d_back.equalize();
         tracked_symbols untracked{};
         d_back.tracker().foresee(d_back.d_due, 0, untracked.got);
+        for (size_t k = 0; k < block_symbols; ++k) {
+            put(untracked.got,
+                k,
+                symbol_pair(symbol_at(untracked.got, k).parts +
+                            symbol_at(*d_back.d_added, k).parts));
+        }
         untracked.estimates.fill(d_back.tracker().estimate());
+        if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+            frames->index += block_symbols;
+        }
         d_back.pass_on(untracked, receiver_state::holding);
         d_back.loop.equalizer.next_block();
     }

@@ -34,7 +34,7 @@ private:
     void feed(size_t block, symbol_sink& sink);
     void run_through(const front_report& front);
     size_t retrace();
-    void retrace_frames(const frame_follower& frames);
+    size_t retrace_frames(const frame_follower& frames);
 
     back_end& d_back;
     size_t d_idle;

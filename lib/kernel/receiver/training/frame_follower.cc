@@ -80,20 +80,27 @@ frame_follower::frame_follower(frame known, const alphabet& points)
 void frame_follower::start_at(const frame_place& place)
 {
     d_place = place;
-    doubt();
+    lose_frame();
 }
 
-void frame_follower::doubt()
+//! The taps may not suit the channel that comes next.
+void frame_follower::lose_frame()
 {
     d_settled = false;
     d_measured = 0;
     d_window_noise = 0;
     d_last_window_noise = INFINITY;
+    doubt();
+}
+
+void frame_follower::doubt()
+{
     d_evidence = 0;
     d_following = false;
     d_noise = quad{} + most_noise;
     d_recent_noise = most_noise;
     d_noise_count = 0;
+    d_gain = quad{} + 1.0F;
     d_output_count = 0;
     d_misfit = slip_from;
     d_stray_share = 0.75F * most_strays;
@@ -137,7 +144,7 @@ std::optional<unitary> frame_follower::review(const planar_block& received,
     if (d_misfit > 0) {
         d_since_slip = scaled(d_since_slip, std::polar(1.0F, phase_rate * block_symbols));
     }
-    quad log_ratios{};
+    float log_ratio = 0;
     const quad fit{ std::log(1 + 1 / d_noise[0]), 0, std::log(1 + 1 / d_noise[2]), 0 };
     // With every symbol known, the carrier cannot slip.
     const bool may_slip = !d_following || !d_frame.is_whole();
@@ -149,13 +156,16 @@ std::optional<unitary> frame_follower::review(const planar_block& received,
         errors = errors < 1e4F ? errors : quad{} + 1e4F; // a wild sample, or NaN
         const quad misses = errors / d_noise;
         const quad ratio = per_stream(got * got) / (1.0F + d_noise) - misses + fit;
-        const quad worst = quad{} + worst_block;
-        log_ratios += ratio > worst ? (ratio < -worst ? ratio : -worst) : worst;
+        // A whole pattern may be so noisy that only both streams together show it.
+        const float shown =
+            d_frame.is_whole() ? (ratio[0] + ratio[2]) / 2 : std::min(ratio[0], ratio[2]);
+        log_ratio += shown > worst_block ? std::min(shown, -worst_block) : worst_block;
 
         std::optional<unitary> found;
         if (may_slip) {
             // As it would be at the next block's start.
-            const sample ahead = std::polar(d_to_unit, -phase_rate * static_cast<float>(block_symbols + 1 - k));
+            const sample ahead = std::polar(
+                d_to_unit, -phase_rate * static_cast<float>(block_symbols + 1 - k));
             found = refit(known,
                           symbol_pair(times(symbol_at(received, k).parts, ahead)),
                           misses[0] + misses[2],
@@ -166,10 +176,15 @@ std::optional<unitary> frame_follower::review(const planar_block& received,
         mended = found ? found : mended;
         if (d_misfit < slip_from || !d_following || !may_slip) {
             note_noise(errors);
+            const quad excess = per_stream(error * on_lit(known.parts)) / d_known_power;
+            if (d_following && !strays) {
+                d_gain += (1.0F + excess - d_gain) / noise_memory;
+            }
         }
     });
-    weigh_evidence(std::max(std::min(log_ratios[0], log_ratios[2]), worst_block));
-    for (size_t stream = 0; stream < 2 && d_following && d_frame.data_count() > 0; ++stream) {
+    weigh_evidence(std::max(log_ratio, worst_block));
+    for (size_t stream = 0; stream < 2 && d_following && d_frame.data_count() > 0;
+         ++stream) {
         const float change = d_noise[2 * stream] / d_slicers[stream].noise();
         if (std::max(change, 1 / change) > retuning_factor + 2 / d_noise_count) {
             d_slicers[stream].tune(points, d_noise[2 * stream]);
@@ -188,7 +203,7 @@ void frame_follower::weigh_evidence(float log_ratio)
 {
     d_evidence = std::clamp(d_evidence + log_ratio, 0.0F, full_evidence);
     if (d_following && d_evidence == 0) {
-        doubt();
+        lose_frame();
     }
     d_following = d_following || d_evidence == full_evidence;
 }
@@ -258,7 +273,7 @@ std::optional<unitary> frame_follower::refit(const symbol_pair& known,
 
 void frame_follower::correct_aim(tracked_block& tracked) const
 {
-    const quad factor = (1.0F + d_noise / d_known_power) / (1.0F + d_noise);
+    const quad factor = (1.0F + noise() / d_known_power) / (1.0F + noise());
     for_each_known(tracked.known, [&](size_t k) {
         put(tracked.decided,
             k,
@@ -270,8 +285,9 @@ void frame_follower::measure(int64_t first, const planar_block& got)
 {
     planar_block known;
     for_each_known(tell(first, known), [&](size_t k) {
-        const float error =
-            power(symbol_pair(on_lit(symbol_at(got, k).parts - symbol_at(known, k).parts))) / 2;
+        const float error = power(symbol_pair(on_lit(symbol_at(got, k).parts -
+                                                     symbol_at(known, k).parts))) /
+                            2;
         // Until the noise is known, a stray symbol cannot be told from it.
         if (d_noise_count >= recent_memory && error < 6 * (d_noise[0] + d_noise[2])) {
             d_output_count = std::min(d_output_count + 1, output_memory);

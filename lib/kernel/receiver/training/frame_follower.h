@@ -62,8 +62,9 @@ public:
     bool is_clear() const;
     //! On the symbols that the receiver gives out, with the points at unit power.
     double output_noise() const;
-    //! The same for each stream as it is tracked.
-    quad noise() const { return d_noise; }
+    //! The same for each stream as it is tracked, if the taps' gain were right. With the
+    //! gain in it, strong noise would make the taps' aim run away.
+    quad noise() const { return d_noise / (d_gain * d_gain); }
     stream_mask lit() const { return d_lit; }
     const std::array<soft_slicer, 2>& slicers() const { return d_slicers; }
     //! What the mean symbol tells of a rotation, as a share of a known one at unit power.
@@ -72,6 +73,7 @@ public:
     int64_t index = 0; //!< of the next symbol that the tracker gets
 
 private:
+    void lose_frame();
     quad on_lit(quad parts) const;
     void weigh_evidence(float log_ratio);
     void note_noise(quad error_powers);
@@ -94,6 +96,7 @@ private:
     bool d_following = false;
 
     quad d_noise{}; // of each stream
+    quad d_gain{};
     float d_noise_count = 0.0F;
     float d_recent_noise = 0.0F;
     size_t d_measured = 0;

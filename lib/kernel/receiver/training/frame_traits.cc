@@ -29,7 +29,10 @@ stream_mask lit_in(const frame& known)
 {
     const auto lit = [&](size_t stream) {
         const std::vector<sample>& symbols = known.symbols(stream);
-        return std::any_of(symbols.begin(), symbols.end(), [](sample z) { return z != sample{}; }) ? 1.0F : 0.0F;
+        return std::any_of(
+                   symbols.begin(), symbols.end(), [](sample z) { return z != sample{}; })
+                   ? 1.0F
+                   : 0.0F;
     };
     return quad{ lit(0), lit(0), lit(1), lit(1) };
 }
@@ -69,7 +72,8 @@ bool has_own_line(const alphabet& points, const frame& known)
         of_known += std::pow(std::norm(symbol / points.scale()), 2);
     }
     const double of_data = std::abs(points.mean_of([](auto z) { return z * z * z * z; }));
-    return of_data * static_cast<double>(known.data_count()) > 2 * of_known;
+    return known.is_whole() ||
+           of_data * static_cast<double>(known.data_count()) > 2 * of_known;
 }
 
 double alias_spacing(const frame& known)
@@ -79,7 +83,9 @@ double alias_spacing(const frame& known)
     const std::vector<size_t>& at = known.positions();
     const auto length = static_cast<double>(known.length());
     const double step = std::ceil(length / 8192) / length;
-    for (auto k = static_cast<int>(std::ceil(1 / (128 * step))); k * step <= 0.1 && !known.is_whole(); ++k) {
+    for (auto k = static_cast<int>(std::ceil(1 / (128 * step)));
+         k * step <= 0.1 && !known.is_whole();
+         ++k) {
         std::complex<double> sum;
         for (const size_t position : at) {
             sum += std::polar(1.0, two_pi * k * step * static_cast<double>(position));
