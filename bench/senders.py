@@ -56,7 +56,7 @@ def with_parity(points: Field, count: int, rng: np.random.Generator) -> Field:
     x, y = rng.integers(len(points), size=(2, count))
     others = x ^ (y >> 1)
     parity = sum(others >> k & 1 for k in range(8)) % 2
-    return points[np.array([x, y // 2 * 2 + parity])]
+    return np.asarray(points[np.array([x, y // 2 * 2 + parity])])
 
 
 def _shaped(points: Field, count: int, rng: np.random.Generator, lost_bits: float) -> Field:

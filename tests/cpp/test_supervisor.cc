@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/receiver/block.h"
+#include "kernel/receiver/common/block.h"
 #include "kernel/receiver/supervisor/supervisor.h"
 
 #include <doctest/doctest.h>

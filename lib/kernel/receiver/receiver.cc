@@ -7,7 +7,7 @@
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/chromatic.h"
-#include "second_pass/second_pass.h"
+#include "back_end/second_pass.h"
 #include "training/frame_traits.h"
 
 #include <stdexcept>
@@ -54,9 +54,9 @@ public:
     {
     }
 
-    std::unique_ptr<front_feed> new_front(const parameters& given) const
+    front_feed new_front(const parameters& given) const
     {
-        return std::make_unique<front_feed>(front_stage(given.samp_rate,
+        return front_feed(front_stage(given.samp_rate,
                                                         given.symbol_rate,
                                                         given.rolloff,
                                                         given.ps_per_nm,
@@ -70,15 +70,15 @@ public:
         d_sink = &sink;
         for (size_t done = 0; done < count;) {
             const size_t part = watch ? std::min(count - done, watch->missing()) : count;
-            front->trust_line(trusts_line);
-            front->process(x + done, y + done, part, *this, team.get());
+            front.trust_line(trusts_line);
+            front.process(x + done, y + done, part, *this, team.get());
             const auto spread = !watch
                                     ? std::nullopt
                                     : watch->take(x + done,
                                                   y + done,
                                                   part,
                                                   back.state() == receiver_state::locked,
-                                                  front->stage().plan.spread);
+                                                  front.stage().plan.spread);
             if (spread) {
                 params.ps_per_nm =
                     *spread / dispersion_spread(params.symbol_rate, 1, wavelength);
@@ -92,19 +92,19 @@ public:
 
     void find_dispersion(bool finds)
     {
-        finds ? void(watch.emplace(front->stage().plan)) : watch.reset();
+        finds ? void(watch.emplace(front.stage().plan)) : watch.reset();
     }
 
     //! The next samples reach the back end after the front end's delay, and spread by
     //! dispersion.
     void interrupt()
     {
-        front->alert();
+        front.alert();
         const double offset =
-            std::abs(front->view().frequency) + front->stage().plan.half_band();
+            std::abs(front.view().frequency) + front.stage().plan.half_band();
         const auto spread =
-            static_cast<uint64_t>(2 * std::abs(front->stage().plan.spread) * offset);
-        const uint64_t arrival = d_fed + front->stage().reader.delay();
+            static_cast<uint64_t>(2 * std::abs(front.stage().plan.spread) * offset);
+        const uint64_t arrival = d_fed + front.stage().reader.delay();
         d_break_start =
             d_fed < d_break_end ? d_break_start : arrival - std::min(spread, arrival);
         d_break_end = arrival + spread + 2 * block_symbols * back_end::sps;
@@ -119,7 +119,7 @@ public:
 
     double freq_offset() const
     {
-        return (d_pieces > 0 ? d_mean_offset : front->view().frequency) *
+        return (d_pieces > 0 ? d_mean_offset : front.view().frequency) *
                params.symbol_rate;
     }
 
@@ -132,7 +132,7 @@ public:
         auto fresh = std::make_unique<impl>(
             points, params, static_cast<int>(back.filters().num_taps), wavelength);
         if (known != nullptr) {
-            fresh->back.loop.set_frame(*known, static_cast<int64_t>(front->stage().reader.delay() / back_end::sps));
+            fresh->back.loop.set_frame(*known, static_cast<int64_t>(front.stage().reader.delay() / back_end::sps));
             fresh->trusts_line = has_own_line(points, *known);
             fresh->d_frame_tells_frequency = tells_frequency(points, *known);
             fresh->d_alias_spacing = alias_spacing(*known);
@@ -150,12 +150,12 @@ public:
 
     parameters params;
     double wavelength;
-    std::unique_ptr<front_feed> front;
+    front_feed front;
     std::optional<dispersion_watch> watch; // unless the dispersion was given
     std::shared_ptr<thread_team> team;     // none for one thread
     int nthreads = 1;
     back_end back;
-    std::unique_ptr<second_pass> opening; // after a rewind
+    std::optional<second_pass> opening; // after a rewind
     std::array<std::vector<sample>, 2> training;
     std::function<void(size_t)> listener;
     std::function<void(size_t, uint64_t)> frame_listener;
@@ -170,8 +170,8 @@ private:
     {
         const double ambiguity =
             1 / static_cast<double>(back.tracker().points().symmetries().size());
-        const double tuned = front->view().frequency;
-        return std::abs(front->view().band_centre.value_or(tuned) - tuned) <
+        const double tuned = front.view().frequency;
+        return std::abs(front.view().band_centre.value_or(tuned) - tuned) <
                std::clamp(ambiguity / 2, 0.07, 0.125);
     }
 
@@ -179,9 +179,9 @@ private:
     //! data spins.
     bool is_on_alias() const
     {
-        const auto found = front->view().carrier;
+        const auto found = front.view().carrier;
         const double followed =
-            front->view().frequency + back.tracker().frequency() / two_pi;
+            front.view().frequency + back.tracker().frequency() / two_pi;
         return found && back.tracker().framed && back.loop.feedback.following() &&
                !back.loop.status().proven() &&
                std::abs(found->frequency - followed) >
@@ -190,7 +190,7 @@ private:
 
     front_report report() const
     {
-        const front_view& seen = front->view();
+        const front_view& seen = front.view();
         const bool searching = back.loop.status().state() == receiver_state::searching;
         input signal = input::data;
         if (!seen.has_clock) {
@@ -212,13 +212,13 @@ private:
         symbol_sink& sink = *d_sink;
         // The tracker has learnt the frequency that the front end has now taken away.
         const double retuned =
-            front->view().frequency - std::exchange(d_tuned, front->view().frequency);
+            front.view().frequency - std::exchange(d_tuned, front.view().frequency);
         if (back.loop.feedback.following() || d_frame_tells_frequency) {
             back.tracker().expect_less_frequency(two_pi * retuned);
         }
         front_report seen = report();
         size_t done =
-            opening && !opening->is_over() ? opening->take(x, y, count, seen, sink) : 0;
+            opening && !opening->is_over() ? opening->take(back, x, y, count, seen, sink) : 0;
         d_fed += done;
         while (done < count) {
             const size_t part = std::min(count - done, back.loop.equalizer.missing());
@@ -237,7 +237,7 @@ private:
         const bool breaks = d_fed >= d_break_start;
         if (breaks) {
             seen.signal = input::disturbed;
-            front->interrupt();
+            front.interrupt();
             back.tracker().unlock();
             d_break_start = d_fed < d_break_end ? d_break_start : UINT64_MAX;
         }
@@ -248,17 +248,17 @@ private:
         if ((before == receiver_state::holding ||
              seen.at_best == sightings::symbols::foreign) &&
             now <= receiver_state::starting) {
-            front->search_carrier();
+            front.search_carrier();
         }
-        const bool had_clock = std::exchange(d_had_clock, front->view().has_clock);
+        const bool had_clock = std::exchange(d_had_clock, front.view().has_clock);
         d_waited = now == receiver_state::locked || had_clock != d_had_clock ||
-                           front->view().is_silent
+                           front.view().is_silent
                        ? 0
                        : d_waited + block_symbols;
-        const std::optional<double> centre = front->view().band_centre;
+        const std::optional<double> centre = front.view().band_centre;
         const bool beyond =
-            centre && !front->view().is_silent &&
-            std::abs(*centre - front->stage().plan.tunable(*centre)) > 0.01;
+            centre && !front.view().is_silent &&
+            std::abs(*centre - front.stage().plan.tunable(*centre)) > 0.01;
         d_out_of_range = beyond ? d_out_of_range + block_symbols : 0;
         tell(back.state() != shown, written);
         return breaks || now != before;
@@ -293,7 +293,7 @@ private:
     //! The tracker alone could not follow lasers that wander far.
     void hand_back_frequency()
     {
-        if (!back.loop.feedback.following() || !front->view().has_clock) {
+        if (!back.loop.feedback.following() || !front.view().has_clock) {
             d_pieces = 0;
             return;
         }
@@ -302,7 +302,7 @@ private:
                        ? std::min(d_pieces + 1, averaged_pieces)
                        : 1;
         d_mean_offset += (d_tuned + residual - d_mean_offset) / d_pieces;
-        front->nudge(std::clamp(handed_back * residual, -largest_nudge, largest_nudge));
+        front.nudge(std::clamp(handed_back * residual, -largest_nudge, largest_nudge));
     }
 
     symbol_sink* d_sink = nullptr; // within process()
@@ -326,7 +326,7 @@ receiver_cause receiver::impl::cause() const
     using cause = receiver_cause;
     const receiver_state now = back.state();
     // Each use comes over a piece after a loss of lock, when no other thread has it.
-    const band_edges& spectrum = front->stage().spectrum();
+    const band_edges& spectrum = front.stage().spectrum();
     const cause passing =
         now == receiver_state::holding ? cause::interrupted : cause::converging;
     if (now == receiver_state::locked) {
@@ -335,11 +335,11 @@ receiver_cause receiver::impl::cause() const
     if (d_out_of_range > time_for_spectrum) {
         return cause::carrier_out_of_range;
     }
-    if (!front->view().has_clock) {
-        if (front->view().is_silent) {
+    if (!front.view().has_clock) {
+        if (front.view().is_silent) {
             return cause::no_signal;
         }
-        if (front->view().spectrum_symbols < double{ time_for_spectrum }) {
+        if (front.view().spectrum_symbols < double{ time_for_spectrum }) {
             return passing;
         }
         if (!spectrum.has_signal()) {
@@ -349,13 +349,13 @@ receiver_cause receiver::impl::cause() const
     // A lock begins where the noise is 0.17 of the least squared distance. The receiver
     // itself may lose 2 dB, and the fibre's loss as much again.
     const double needed = 2.5 / (0.17 * back.tracker().points().min_distance_squared());
-    const auto snr = [&] { return spectrum.snr(front->view().frequency); };
-    if (!front->view().has_clock) {
-        if (d_waited < blocks_for_clock * front->stage().timing.block_symbols()) {
+    const auto snr = [&] { return spectrum.snr(front.view().frequency); };
+    if (!front.view().has_clock) {
+        if (d_waited < blocks_for_clock * front.stage().timing.block_symbols()) {
             return passing;
         }
         // Below 5 dB, the clock itself may be lost in the noise.
-        return front->view().band_centre && snr() < 3 ? cause::low_snr : cause::no_clock;
+        return front.view().band_centre && snr() < 3 ? cause::low_snr : cause::no_clock;
     }
     if (back.loop.has_seen_foreign_symbols()) {
         return cause::other_modulation;
@@ -391,6 +391,14 @@ receiver::receiver(const point_list& constellation,
     d_impl->find_dispersion(!ps_per_nm);
 }
 
+receiver::receiver(const receiver& other) : d_impl(std::make_unique<impl>(*other.d_impl))
+{
+    set_nthreads(nthreads());
+    set_listener({});
+    set_frame_listener({});
+}
+
+receiver& receiver::operator=(const receiver& other) { return *this = receiver(other); }
 receiver::receiver(receiver&& other) noexcept = default;
 receiver& receiver::operator=(receiver&& other) noexcept = default;
 receiver::~receiver() = default;
@@ -398,7 +406,7 @@ receiver::~receiver() = default;
 size_t receiver::output_count(size_t count) const
 {
     const size_t held = d_impl->opening ? d_impl->opening->symbols_held() : 0;
-    return d_impl->front->stage().output_count(count) / back_end::sps + held + 1;
+    return d_impl->front.stage().output_count(count) / back_end::sps + held + 1;
 }
 
 size_t receiver::process(const sample* x_in,
@@ -479,9 +487,9 @@ void receiver::set_frame_listener(std::function<void(size_t, uint64_t)> listener
 
 void receiver::rewind()
 {
-    d_impl->front->rewind();
-    d_impl->opening = std::make_unique<second_pass>(
-        d_impl->back, d_impl->front->stage().reader.delay() - precursor);
+    d_impl->front.rewind();
+    d_impl->opening.emplace(
+        d_impl->back, d_impl->front.stage().reader.delay() - precursor);
 }
 
 void receiver::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
@@ -514,18 +522,18 @@ int receiver::num_taps() const
 }
 int receiver::delay() const
 {
-    return static_cast<int>(d_impl->front->stage().reader.delay() / 2 +
+    return static_cast<int>(d_impl->front.stage().reader.delay() / 2 +
                             d_impl->back.delay());
 }
 receiver_state receiver::state() const { return d_impl->back.state(); }
 receiver_cause receiver::cause() const { return d_impl->cause(); }
-bool receiver::has_clock() const { return locked() || d_impl->front->view().has_clock; }
+bool receiver::has_clock() const { return locked() || d_impl->front.view().has_clock; }
 int receiver::num_streams() const
 {
     return locked() ? static_cast<int>(lit_streams(d_impl->back.lit())) : 0;
 }
 double receiver::freq_offset() const { return d_impl->freq_offset(); }
-double receiver::clock_offset() const { return 1 / d_impl->front->view().period - 1; }
+double receiver::clock_offset() const { return 1 / d_impl->front.view().period - 1; }
 double receiver::snr_db() const { return d_impl->back.snr_db(); }
 double receiver::noise_variance() const
 {

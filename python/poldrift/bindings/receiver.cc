@@ -37,6 +37,11 @@ kernel::receiver make_receiver(const any_constellation& constellation,
     return made;
 }
 
+auto copy_receiver(guarded<kernel::receiver>& self)
+{
+    return guard(kernel::receiver(*lock_kernel_of(self)));
+}
+
 py::tuple flush_receiver(guarded<kernel::receiver>& self, const given<bool>& with_state)
 {
     const bool all = with_state.convert("with_state");
@@ -124,6 +129,8 @@ void bind_receiver(py::module_& into)
             "rewind",
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
+        .kernel_method("__copy__", copy_receiver)
+        .kernel_method("__deepcopy__", [](guarded<k>& self, const py::dict& /*memo*/) { return copy_receiver(self); }, "memo"_a)
         .kernel_method("flush",
                        flush_receiver,
                        "with_state"_a = false,

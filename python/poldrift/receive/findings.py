@@ -78,7 +78,7 @@ class Tally:
         """The input sample at which a row's symbol came."""
         in_pace = self._column("row") > 0  # a rewound receiver holds its first rows back
         rows, samples = (np.r_[0, self._column(name)[in_pace]] for name in ("row", "sample"))
-        return round(row * ratio + np.interp(row, rows, samples - rows * ratio))
+        return round(row * ratio + float(np.interp(row, rows, samples - rows * ratio)))
 
     def locks(self) -> list[Span]:
         rows, streams, places = map(self._column, ("row", "streams", "frame_position"))

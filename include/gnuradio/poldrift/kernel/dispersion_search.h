@@ -25,6 +25,8 @@ public:
     //! \param rolloff      Of the pulses.
     //! \param freq_offset  In symbol rates, to within a tenth.
     dispersion_search(size_t length, double ratio, double rolloff, double freq_offset);
+    dispersion_search(const dispersion_search& other);
+    dispersion_search& operator=(const dispersion_search& other);
     dispersion_search(dispersion_search&& other) noexcept;
     dispersion_search& operator=(dispersion_search&& other) noexcept;
     ~dispersion_search();

@@ -59,6 +59,9 @@ public:
              double wavelength = 1550e-9,
              const std::vector<double>& probabilities = {},
              double freq_offset = 0.0);
+    //! A copy goes on bit for bit, with threads of its own and no listeners.
+    receiver(const receiver& other);
+    receiver& operator=(const receiver& other);
     receiver(receiver&& other) noexcept;
     receiver& operator=(receiver&& other) noexcept;
     ~receiver();

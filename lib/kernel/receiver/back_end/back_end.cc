@@ -10,6 +10,8 @@ namespace {
 // The blind start's. It follows a linewidth times T of 1e-5, at a cost of 3 dB for
 // 16-QAM.
 constexpr double blind_step = 2.5e-3;
+// With a lock, the tracker follows what is fast, and the taps turn by next to nothing in these.
+constexpr size_t blocks_per_rotation = 4;
 
 //! The first column of (tracker taps)^-1, which gives all of it.
 symbol_pair channel_column(const unitary& tracker, const unitary& taps)
@@ -130,7 +132,7 @@ void back_end::equalize()
     if (d_image) {
         planar_block foreseen;
         tracker().foresee(latest, lag, foreseen);
-        d_added = &d_image->cancellation(foreseen, loop.feedback.following());
+        d_image->filter(foreseen, loop.feedback.following());
     }
 }
 
@@ -138,7 +140,7 @@ void back_end::finish_block(const front_report& front)
 {
     equalize();
     const bool following = loop.feedback.following();
-    loop.feedback.process(d_due, *d_added, loop.equalizer.period());
+    loop.feedback.process(d_due, added(), loop.equalizer.period());
     const sightings::symbols aligned =
         following && !tracker().framed ? align_streams() : sightings::symbols::right;
     const bool starts = loop.finish_block(
@@ -241,6 +243,25 @@ void back_end::write_framed(const frame_follower& frames,
     }
 }
 
+void back_end::write_jones(size_t first, size_t end, sample* jones)
+{
+    if (d_blocks >= d_rotation_due || loop.status().state() != receiver_state::locked || state() != receiver_state::locked) {
+        d_taps_rotation = taps_rotation();
+        d_rotation_due = (d_blocks / blocks_per_rotation + 1) * blocks_per_rotation;
+    }
+    for (size_t n = first; n < end;) {
+        const unitary& estimate = leaving().tracked.estimates[n / stride_symbols];
+        d_jones_column = continuing(channel_column(estimate, d_taps_rotation), d_jones_column);
+        const quad upper = d_jones_column.parts * quad{ 1, 1, -1, 1 };
+        const quad lower = pick<2, 3, 0, 1>(d_jones_column.parts) * quad{ 1, 1, 1, -1 };
+        do {
+            store_quad(upper, jones);
+            store_quad(lower, jones + 2);
+            jones += 4;
+        } while (++n < end && n % stride_symbols != 0);
+    }
+}
+
 void back_end::write(size_t first, size_t end, symbol_sink& sink)
 {
     const tracked_symbols& block = leaving().tracked;
@@ -256,17 +277,7 @@ void back_end::write(size_t first, size_t end, symbol_sink& sink)
         write_framed(*frames, first, end, sink);
     }
     if (sink.jones != nullptr && first < end) {
-        const unitary taps = taps_rotation();
-        for (size_t n = first; n < end; ++n) {
-            if (n % stride_symbols == 0 || n == first) {
-                d_jones_column =
-                    continuing(channel_column(block.estimates[n / stride_symbols], taps),
-                               d_jones_column);
-            }
-            std::copy_n(matrix_of(d_jones_column).begin(),
-                        4,
-                        sink.jones + 4 * (sink.written + n - first));
-        }
+        write_jones(first, end, sink.jones + 4 * sink.written);
     }
     if (sink.locked != nullptr) {
         std::fill_n(sink.locked + sink.written,

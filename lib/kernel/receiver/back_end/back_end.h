@@ -77,9 +77,12 @@ private:
 
     const finished_block& leaving() const { return d_finished[d_blocks % 2]; }
     void equalize();
+    //! To the block that the tracker gets, by the image canceller.
+    const planar_block& added() const { return d_image ? d_image->latest() : zero_block; }
     sightings::symbols align_streams();
     void pass_on(const tracked_symbols& latest, receiver_state state);
     void write(size_t first, size_t end, symbol_sink& sink);
+    void write_jones(size_t first, size_t end, sample* jones);
     void write_framed(const frame_follower& frames,
                       size_t first,
                       size_t end,
@@ -95,11 +98,12 @@ private:
     std::array<int, 2> d_lag{}; // symbols by which to delay each output, after this block
     planar_block d_waiting{};   // its start holds the symbols that wait for their image
     planar_block d_due{};       // the block that the tracker gets
-    const planar_block* d_added = &zero_block; // to it, by the image canceller
     // One waits a block for the smoother. The other leaves a symbol at a time, so that
     // the output keeps pace with the input.
     std::array<finished_block, 2> d_finished;
     symbol_pair d_jones_column{ 1.0F, 0.0F }; // the last one written
+    unitary d_taps_rotation;
+    size_t d_rotation_due = 0; // the block at which to work it out again
     size_t d_blocks = 0;
 };
 

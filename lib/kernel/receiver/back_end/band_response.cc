@@ -2,7 +2,7 @@
 #include "band_response.h"
 
 #include "kernel/core/angles.h"
-#include "kernel/receiver/tracker/unitary.h"
+#include "kernel/receiver/common/unitary.h"
 
 namespace gr::poldrift::kernel {
 namespace {

@@ -33,7 +33,7 @@ image_canceller::image_canceller()
 {
 }
 
-const planar_block& image_canceller::cancellation(const planar_block& foreseen,
+void image_canceller::filter(const planar_block& foreseen,
                                                   bool following)
 {
     if (following && !d_adding) {
@@ -51,7 +51,6 @@ const planar_block& image_canceller::cancellation(const planar_block& foreseen,
     d_filters.advance_line();
     d_loops.take_image(d_filters, foreseen);
     d_loops.filter(d_filters);
-    return following ? d_filters.outputs : zero_block;
 }
 
 void image_canceller::learn(const tracked_block& block)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/receiver/equalizer/tap_steps.h"
-#include "kernel/receiver/tracker/tracked_block.h"
+#include "kernel/receiver/common/tracked_block.h"
 
 namespace gr::poldrift::kernel {
 
@@ -23,9 +23,10 @@ public:
 
     image_canceller();
 
-    //! Takes a block as the tracker is expected to make it, and gives what is to be added
+    //! Takes a block as the tracker is expected to make it, for latest() to be added
     //! to the one that begins `delay` symbols earlier: nothing unless it is \p following.
-    const planar_block& cancellation(const planar_block& foreseen, bool following);
+    void filter(const planar_block& foreseen, bool following);
+    const planar_block& latest() const { return d_adding ? d_filters.outputs : zero_block; }
 
     //! Takes that block as it was tracked, while the tracker is following.
     void learn(const tracked_block& block);

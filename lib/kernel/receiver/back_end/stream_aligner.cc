@@ -2,7 +2,7 @@
 #include "stream_aligner.h"
 
 #include "kernel/core/angles.h"
-#include "kernel/receiver/block.h"
+#include "kernel/receiver/common/block.h"
 
 #include <algorithm>
 

@@ -4,7 +4,8 @@
 #include "blind_criterion.h"
 #include "dark_output.h"
 #include "decision_feedback.h"
-#include "kernel/receiver/supervisor/supervisor.h"
+#include "kernel/receiver/common/schedule.h"
+#include "kernel/receiver/common/sightings.h"
 #include "period_search.h"
 #include "tap_steps.h"
 

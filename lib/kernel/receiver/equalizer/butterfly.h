@@ -4,7 +4,7 @@
 #include <gnuradio/poldrift/kernel/types.h>
 
 #include "kernel/core/aligned.h"
-#include "kernel/receiver/block.h"
+#include "kernel/receiver/common/block.h"
 
 #include <array>
 #include <cstddef>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tap_steps.h"
 
-#include "kernel/receiver/self_tuning.h"
+#include "kernel/receiver/common/self_tuning.h"
 
 #include <utility>
 

@@ -22,6 +22,7 @@ constexpr size_t max_windows = 32;
 // symbol.
 constexpr size_t rest_when_seen = 31;
 constexpr size_t rest_when_absent = 63;
+constexpr size_t rest_with_no_clock = 3;
 
 // A short pattern makes a comb of lines, and the highest is the carrier's only if it
 // stands clear of the rest.
@@ -102,7 +103,7 @@ std::optional<double> carrier_line::observe(
         return offset;
     }
     if (d_windows == max_windows) {
-        d_rest = thorough ? window * d_windows * rest_when_absent : 0;
+        d_rest = window * d_windows * (thorough ? rest_when_absent : rest_with_no_clock);
         d_windows = d_sightings = 0;
     }
     return std::nullopt;

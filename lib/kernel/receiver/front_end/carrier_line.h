@@ -40,6 +40,8 @@ public:
 
     //! Starts a search at once, with nothing known.
     void restart();
+    //! Ends any rest between searches.
+    void wake() { d_rest = 0; }
     //! Drops the search under way, but not what is known.
     void interrupt();
 

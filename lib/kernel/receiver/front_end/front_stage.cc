@@ -199,6 +199,9 @@ void front_stage::study_frame()
     }
     d_unread = 0;
     const auto band = d_edges.rough_centre(0.5);
+    if (band && !d_band_centre && !locked) {
+        d_line.wake();
+    }
     d_band_centre = band ? std::optional(band->frequency) : std::nullopt;
     if (d_line.sightings() == 0) {
         follow_edges();

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "band_edges.h"
+#include "bookmark.h"
 #include "carrier_line.h"
 #include "iq_estimator.h"
-#include "kernel/receiver/second_pass/bookmark.h"
 
 #include <functional>
 
@@ -48,7 +48,7 @@ public:
     //! Its own latest estimate of the offset with a clock, whatever the nudges say.
     std::optional<frequency_estimate> carrier() const { return d_carrier; }
 
-    const frame_plan plan;
+    frame_plan plan;
     resampler reader;
     iq_estimator iq;
     timing_loop timing;

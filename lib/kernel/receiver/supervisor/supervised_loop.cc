@@ -19,6 +19,9 @@ constexpr size_t symbols_for_proven_taps = 256;
 // Each new start is another chance for a false fit to pass, so each refusal asks for one
 // more pass in a row, up to this many.
 constexpr size_t most_refusals = 8;
+// Acquisition takes a third as long as all the rest. After so many blocks with no lock,
+// it tries in only one window of four.
+constexpr size_t eager_blocks = 4096;
 // Halfway from an even mix of two streams, at 0.5, to one stream at an SNR of 7 dB.
 constexpr float open_eye = 0.4F;
 // Four standard errors of a window's blur, which a gap raises to 1.
@@ -50,7 +53,7 @@ supervised_loop::supervised_loop(const alphabet& points, butterfly shape, place 
 void supervised_loop::reset()
 {
     d_supervisor = {};
-    d_refusals = 0;
+    d_refusals = d_fruitless_blocks = 0;
     equalizer.reset();
     feedback.reset();
     forget_taps();
@@ -128,7 +131,9 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     // Training may have another power than the data.
     const bool is_training = d_search && feedback.following() &&
                              __builtin_popcount(feedback.tracked().known) > 16;
-    seen.signal = is_training ? input::data : equalizer.measure_input(tracked && !d_search && feedback.fits());
+    seen.signal = is_training
+                      ? input::data
+                      : equalizer.measure_input(tracked && !d_search && feedback.fits());
     if (seen.signal == input::disturbed && d_keeper.has_checkpoint()) {
         d_keeper.restore(equalizer.filters, equalizer.input_power());
     }
@@ -165,6 +170,12 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     obey_supervisor(before, starts, steps);
     search_for_frame(seen, around, starts);
     feedback.tracker.allow_dark(equalizer.has_dark_output());
+    const bool begins_anew =
+        d_supervisor.state() == state::locked || around.signal == input::absent;
+    d_fruitless_blocks = begins_anew ? 0 : d_fruitless_blocks + 1;
+    feedback.tracker.rest_acquisition(around.signal == input::absent ||
+                                      (d_fruitless_blocks > eager_blocks &&
+                                       d_fruitless_blocks / window_blocks % 4 != 0));
     equalizer.next_block();
     return starts;
 }

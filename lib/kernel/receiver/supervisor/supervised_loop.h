@@ -3,7 +3,7 @@
 
 #include "gap_keeper.h"
 #include "kernel/receiver/equalizer/adaptive_butterfly.h"
-#include "kernel/receiver/training/frame_search.h"
+#include "frame_search.h"
 #include "symbol_checks.h"
 
 namespace gr::poldrift::kernel {
@@ -74,6 +74,7 @@ private:
     size_t d_refusals = 0;                                      // since the last lock
     adaptive_butterfly::teacher d_teacher{};                    // of the last block
     size_t d_windows = 0;
+    size_t d_fruitless_blocks = 0;
 };
 
 } // namespace gr::poldrift::kernel

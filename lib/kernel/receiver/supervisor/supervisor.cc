@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "supervisor.h"
 
-#include "kernel/receiver/block.h"
+#include "kernel/receiver/common/block.h"
 
 namespace gr::poldrift::kernel {
 namespace {

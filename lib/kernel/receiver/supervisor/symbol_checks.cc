@@ -114,17 +114,18 @@ bool symbol_checks::errors_are_noise(size_t stream)
     std::fill(d_shares.begin(), d_shares.end(), 0.0);
     std::fill(d_biases.begin(), d_biases.end(), sample{});
     const auto count = static_cast<double>(symbols());
+    const double share = 1 / count;
     double noise = 0;
     double fourth = 0;
     double near_share = 0;
     for (const auto& pair : d_decisions) {
         const auto& [index, error, input] = pair[stream];
-        const double squared = std::min(std::norm(error), 1.0F);
+        const float squared = std::min(std::norm(error), 1.0F);
         d_shares[index] += 1;
         d_biases[index] += squared < 1 ? error : sample{};
-        noise += squared / count;
-        fourth += squared * squared / count;
-        near_share += squared < near ? 1 / count : 0;
+        noise += squared * share;
+        fourth += squared * squared * share;
+        near_share += static_cast<double>(squared < near) * share;
     }
     // By chance, each point that was seen adds the noise of one symbol to this.
     double bias = 0;

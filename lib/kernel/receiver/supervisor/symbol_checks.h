@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/receiver/equalizer/butterfly.h"
-#include "kernel/receiver/tracker/tracked_block.h"
+#include "kernel/receiver/common/tracked_block.h"
 
 namespace gr::poldrift::kernel {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "unitary.h"
-#include "window.h"
+#include "kernel/receiver/common/unitary.h"
+#include "kernel/receiver/common/window.h"
 
 // Blind acquisition. A decision-directed loop alone has false locks, so the tracker is
 // started from a feed-forward estimate, tried anew on each window until one holds.

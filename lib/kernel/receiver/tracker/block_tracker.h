@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frequency_search.h"
-#include "kernel/receiver/self_tuning.h"
+#include "kernel/receiver/common/self_tuning.h"
 #include "kernel/receiver/training/frame_follower.h"
 #include "stride_loop.h"
 #include "tracking_loop.h"
@@ -45,6 +45,8 @@ public:
     float age() const { return d_loop.now.age; }
     //! Whether one stream may be dark: it could also be one that has yet to converge.
     void allow_dark(bool allowed) { d_loop.may_be_dark = allowed; }
+
+    void rest_acquisition(bool rests) { d_loop.rests = rests; }
 
     const unitary& estimate() const { return d_loop.now.estimate; }
     //! Tells that the input has been multiplied by estimate().

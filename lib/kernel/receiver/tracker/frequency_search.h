@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/core/fft.h"
-#include "window.h"
+#include "kernel/receiver/common/window.h"
 
 #include <optional>
 

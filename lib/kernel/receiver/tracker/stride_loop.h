@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "soft_slicer.h"
-#include "tracked_block.h"
+#include "kernel/receiver/common/soft_slicer.h"
+#include "kernel/receiver/common/tracked_block.h"
 
 namespace gr::poldrift::kernel {
 

@@ -107,7 +107,7 @@ void tracking_loop::reacquire(gradient_steps steps, float phase_rate)
         now.gain_known = energy > 0.0;
         now.lit = both_lit;
     }
-    if (energy == 0.0) {
+    if (energy == 0.0 || (rests && !incumbent)) {
         return;
     }
     // Each symbol as it would be with the phase that follows the window.

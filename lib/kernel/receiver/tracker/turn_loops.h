@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "tracked_block.h"
+#include "kernel/receiver/common/tracked_block.h"
 
 namespace gr::poldrift::kernel {
 

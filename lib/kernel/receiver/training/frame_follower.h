@@ -3,8 +3,8 @@
 
 #include <gnuradio/poldrift/kernel/frame.h>
 
-#include "kernel/receiver/tracker/soft_slicer.h"
-#include "kernel/receiver/tracker/tracked_block.h"
+#include "kernel/receiver/common/soft_slicer.h"
+#include "kernel/receiver/common/tracked_block.h"
 
 #include <optional>
 

@@ -3,7 +3,7 @@
 
 #include <gnuradio/poldrift/kernel/frame.h>
 
-#include "kernel/receiver/tracker/window.h"
+#include "kernel/receiver/common/window.h"
 
 // What the receiver's stages must allow for in a frame.
 namespace gr::poldrift::kernel {

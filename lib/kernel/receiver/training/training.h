@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/tracker/unitary.h"
+#include "kernel/receiver/common/unitary.h"
 #include "training_screen.h"
 
 #include <optional>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/tracker/window.h"
+#include "kernel/receiver/common/window.h"
 
 #include <array>
 #include <cstddef>

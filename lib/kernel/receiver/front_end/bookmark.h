@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/front_end/timing_loop.h"
+#include "timing_loop.h"
 
 #include <optional>
 

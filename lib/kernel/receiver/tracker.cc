@@ -5,8 +5,8 @@
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
-#include "kernel/receiver/block.h"
-#include "tracking_loop.h"
+#include "common/block.h"
+#include "tracker/tracking_loop.h"
 
 namespace gr::poldrift::kernel {
 namespace {

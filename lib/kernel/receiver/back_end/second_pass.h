@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/back_end/back_end.h"
+#include "back_end.h"
 
 namespace gr::poldrift::kernel {
 
@@ -18,7 +18,7 @@ public:
     second_pass(back_end& back, size_t idle);
 
     //! Returns how many samples it has taken. It takes none once it is_over().
-    size_t take(const sample* x,
+    size_t take(back_end& back, const sample* x,
                 const sample* y,
                 size_t count,
                 const front_report& front,
@@ -30,13 +30,12 @@ public:
     }
 
 private:
-    void empty_pipeline();
-    void feed(size_t block, symbol_sink& sink);
-    void run_through(const front_report& front);
-    size_t retrace();
-    size_t retrace_frames(const frame_follower& frames);
+    void empty_pipeline(back_end& back);
+    void feed(back_end& back, size_t block, symbol_sink& sink);
+    void run_through(back_end& back, const front_report& front);
+    size_t retrace(back_end& back);
+    size_t retrace_frames(back_end& back, const frame_follower& frames);
 
-    back_end& d_back;
     size_t d_idle;
     int64_t d_first_symbol; // of the opening
     std::array<std::vector<sample>, 2> d_opening;

@@ -4,8 +4,8 @@
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
-#include "kernel/receiver/supervisor/supervised_loop.h"
-#include "tap_shapes.h"
+#include "supervisor/supervised_loop.h"
+#include "equalizer/tap_shapes.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,51 +4,50 @@
 namespace gr::poldrift::kernel {
 
 second_pass::second_pass(back_end& back, size_t idle)
-    : d_back(back),
-      d_idle(idle),
+    : d_idle(idle),
       d_first_symbol(static_cast<int64_t>(idle / back_end::sps))
 {
     for (std::vector<sample>& stream : d_opening) {
         stream.reserve(opening_blocks * block_samples);
     }
-    empty_pipeline();
+    empty_pipeline(back);
     back.tracker().unlock();
 }
 
-void second_pass::empty_pipeline()
+void second_pass::empty_pipeline(back_end& back)
 {
-    d_back.loop.equalizer.rewind();
-    if (d_back.d_image) {
-        d_back.d_image->clear_line();
+    back.loop.equalizer.rewind();
+    if (back.d_image) {
+        back.d_image->clear_line();
     }
-    if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+    if (std::optional<frame_follower>& frames = back.tracker().framed) {
         frames->index = d_first_symbol;
     }
-    d_back.d_waiting = {};
-    d_back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
+    back.d_waiting = {};
+    back.d_finished.fill({ tracked_symbols{}, receiver_state::holding });
 }
 
-void second_pass::feed(size_t block, symbol_sink& sink)
+void second_pass::feed(back_end& back, size_t block, symbol_sink& sink)
 {
     const size_t first = block * block_samples;
-    d_back.take(&d_opening[0][first], &d_opening[1][first], block_samples, sink);
+    back.take(&d_opening[0][first], &d_opening[1][first], block_samples, sink);
 }
 
-void second_pass::run_through(const front_report& front)
+void second_pass::run_through(back_end& back, const front_report& front)
 {
     symbol_sink nowhere{ nullptr, nullptr, nullptr, nullptr, 0 };
     for (size_t block = 0; block < opening_blocks; ++block) {
-        feed(block, nowhere);
-        d_back.finish_block(front);
-        d_equalized[block] = d_back.d_due;
-        d_added[block] = *d_back.d_added;
+        feed(back, block, nowhere);
+        back.finish_block(front);
+        d_equalized[block] = back.d_due;
+        d_added[block] = back.added();
     }
 }
 
 //! As retrace(), on the known symbols alone.
-size_t second_pass::retrace_frames(const frame_follower& frames)
+size_t second_pass::retrace_frames(back_end& back, const frame_follower& frames)
 {
-    block_tracker& tracker = d_back.tracker();
+    block_tracker& tracker = back.tracker();
     if (!frames.following()) {
         return 0;
     }
@@ -83,7 +82,7 @@ size_t second_pass::retrace_frames(const frame_follower& frames)
     return first;
 }
 
-size_t second_pass::take(const sample* x,
+size_t second_pass::take(back_end& back, const sample* x,
                          const sample* y,
                          size_t count,
                          const front_report& front,
@@ -91,7 +90,7 @@ size_t second_pass::take(const sample* x,
 {
     size_t done = 0;
     for (; done < count && d_idle > 0; ++done) {
-        d_back.write(0, --d_idle % back_end::sps == 0 ? 1 : 0, sink);
+        back.write(0, --d_idle % back_end::sps == 0 ? 1 : 0, sink);
     }
     const size_t part =
         std::min(count - done, opening_blocks * block_samples - d_opening[0].size());
@@ -101,53 +100,53 @@ size_t second_pass::take(const sample* x,
         return done + part;
     }
 
-    run_through(front);
+    run_through(back, front);
     size_t first_with_signal = 0;
-    if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+    if (std::optional<frame_follower>& frames = back.tracker().framed) {
         // This pass's clock may count from the symbol before the last one's, or after.
         for (const int shift : { 1, -2, 1 }) {
             if (frames->place() && !frames->following()) {
                 frames->shift(shift);
-                empty_pipeline();
-                run_through(front);
+                empty_pipeline(back);
+                run_through(back, front);
             }
         }
-        first_with_signal = retrace_frames(*frames);
+        first_with_signal = retrace_frames(back, *frames);
     } else {
-        first_with_signal = retrace();
+        first_with_signal = retrace(back);
     }
-    empty_pipeline();
+    empty_pipeline(back);
     for (size_t block = 0; block < opening_blocks; ++block) {
-        feed(block, sink);
+        feed(back, block, sink);
         if (block >= first_with_signal) {
-            d_back.finish_block(front);
+            back.finish_block(front);
             continue;
         }
         // What comes before the signal, such as a preamble, must not cost the lock.
-        d_back.equalize();
+        back.equalize();
         tracked_symbols untracked{};
-        d_back.tracker().foresee(d_back.d_due, 0, untracked.got);
+        back.tracker().foresee(back.d_due, 0, untracked.got);
         for (size_t k = 0; k < block_symbols; ++k) {
             put(untracked.got,
                 k,
                 symbol_pair(symbol_at(untracked.got, k).parts +
-                            symbol_at(*d_back.d_added, k).parts));
+                            symbol_at(back.added(), k).parts));
         }
-        untracked.estimates.fill(d_back.tracker().estimate());
-        if (std::optional<frame_follower>& frames = d_back.tracker().framed) {
+        untracked.estimates.fill(back.tracker().estimate());
+        if (std::optional<frame_follower>& frames = back.tracker().framed) {
             frames->index += block_symbols;
         }
-        d_back.pass_on(untracked, receiver_state::holding);
-        d_back.loop.equalizer.next_block();
+        back.pass_on(untracked, receiver_state::holding);
+        back.loop.equalizer.next_block();
     }
     return done + part;
 }
 
 //! Tracks backwards through the opening, for as long as it holds the signal. Returns the
 //! first block that does, and leaves the tracker before it.
-size_t second_pass::retrace()
+size_t second_pass::retrace(back_end& back)
 {
-    block_tracker& tracker = d_back.tracker();
+    block_tracker& tracker = back.tracker();
     const alphabet& points = tracker.points();
     if (!tracker.lock().following()) {
         tracker.unlock();

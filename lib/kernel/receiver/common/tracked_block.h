@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/block.h"
+#include "block.h"
 #include "unitary.h"
 #include "window.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_search.h"
 
-#include "frame_traits.h"
+#include "kernel/receiver/training/frame_traits.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/matrices.h"
 #include "kernel/receiver/equalizer/tap_shapes.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/front_end.h>
 
-#include "dispersion_watch.h"
-#include "front_stage.h"
+#include "front_end/dispersion_watch.h"
+#include "front_end/front_stage.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/chromatic.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_correlator.h"
-#include "frame_follower.h"
+#include "kernel/receiver/training/frame_correlator.h"
+#include "kernel/receiver/training/frame_follower.h"
 #include "kernel/receiver/equalizer/butterfly.h"
 
 namespace gr::poldrift::kernel {
