@@ -61,7 +61,7 @@ def _link(snr_db: float, samp_rate: float = 120e9, **settings: Any) -> poldrift.
 
 
 ZR = _link(
-    17, freq_offset=1.8e9, ps_per_nm=2400, mean_dgd=28e-12, mean_pdl_db=2.5, rotation_rate=50e3
+    17, freq_offset=3.6e9, ps_per_nm=2400, mean_dgd=28e-12, mean_pdl_db=2.5, rotation_rate=50e3
 )
 T = 1 / SYMBOL_RATE
 CASES = [

@@ -1,12 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whether the receiver's lock can be believed: seeded links within its limits, and wrong inputs."""
 
+import itertools
+import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import senders
+from measure import opticommpy_rates
 from numpy.typing import NDArray
 from scipy import optimize, signal
 
@@ -142,6 +147,21 @@ def laboratory_link(kind: str, seed: int) -> tuple[str, int]:
     return outcome(trial.receiver(), samples, sent if kind in SENDERS else None)
 
 
+def opticommpy_links() -> Iterator[tuple[str, int]]:
+    """Each signal of its transmitter, through the fibres of the first few trials."""
+    with tempfile.TemporaryDirectory() as folder:
+        opticommpy_rates("transmit", folder)
+        for path, seed in itertools.product(sorted(Path(folder).iterdir()), range(3)):
+            (order, pulse, _), saved = path.stem.split("-"), np.load(path)
+            trial = Trial.drawn(5 * seed + {"4": 1, "16": 3, "64": 4}[order])
+            power = np.mean(abs(saved["field"]) ** 2) / saved["channels"]
+            link = replace(trial.link, samp_rate=4 * RATE, sps=4, signal_power=power)
+            trial = replace(trial, rolloff=0.1 if pulse == "rrc" else 1.0, link=link)
+            yield outcome(
+                trial.receiver(), link(saved["field"]), saved["sent"] / saved["sent"].std()
+            )
+
+
 def _without_data(rng: np.random.Generator, count: int) -> Field:
     """Noise, alone or with carriers that may be modulated in amplitude or frequency."""
     time, field = np.arange(count), np.zeros((2, count), complex)
@@ -193,6 +213,8 @@ def locks(count: int = 1000) -> None:
         _print_row(name, [right_link(seed) for seed in range(index, count, len(MODULATIONS))])
     for kind in SENDERS | IMPOSTORS:
         _print_row(kind, [laboratory_link(kind, seed) for seed in range(count // 5)])
+    if results := list(opticommpy_links()):
+        _print_row("OptiCommPy's transmitter", results)
     print("\n| What is wrong | False locks | Right locks | Causes given |\n|---|--:|--:|---|")
     for index, kind in enumerate(WRONG_KINDS):
         seeds = [seed for seed in range(count) if seed // 5 % len(WRONG_KINDS) == index]

@@ -7,6 +7,7 @@ import subprocess
 import venv
 
 import command
+import decoding
 import fibre
 import frames
 import links
@@ -20,6 +21,7 @@ from measure import OPTICOMMPY_VENV
 BENCHMARKS = {
     "long-runs": memory.long_runs,
     "speed": speed.speed,
+    "decoding": decoding.speed,
     "spans": spans.speed,
     "fibre-error": fibre.update_error,
     "apply-speed": command.apply_speed,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Times OptiCommPy, in its own environment. Prints a name, a tab and a rate on each line."""
+"""Runs OptiCommPy, in its own environment. Prints a name, a tab and a rate on each line."""
 
 import itertools
 import logging
@@ -122,9 +122,43 @@ def spans(folder: str) -> Rates:
     return {"OptiCommPy manakovSSF": max(rates)}
 
 
+def transmit(folder: str) -> Rates:
+    """Saves its transmitter's fields at 4 samples per symbol, through its modulator's sine."""
+    from optic.models.tx import simpleWDMTx
+
+    kinds = itertools.product((4, 16, 64), ("rrc", "nrz"), (0.25, 0.5), (1, 3), (0, 0.01))
+    for seed, (order, pulse, drive, channels, shaping) in enumerate(kinds):
+        if (pulse == "nrz" and channels > 1) or (order < 64 and shaping):
+            continue
+        field, symbols, _ = simpleWDMTx(
+            settings(
+                M=order,
+                SpS=4,
+                nBits=2**17 * int(np.log2(order)),
+                probDist="maxwell-boltzmann",
+                shapingFactor=shaping,
+                pulseType=pulse,
+                pulseRollOff=0.1,
+                mzmScale=drive,
+                nChannels=channels,
+                wdmGridSpacing=37.5e9,
+                nPolModes=2,
+                seed=seed,
+                prgsBar=False,
+            )
+        )
+        np.savez(
+            f"{folder}/{order}-{pulse}-{seed}.npz",
+            field=field.T,
+            sent=symbols[:, :, channels // 2].T,
+            channels=channels,
+        )
+    return {}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # about its own arrays, and a clock that does not drift
-    tasks: list[Callable[..., Rates]] = [chain, spans]
+    tasks: list[Callable[..., Rates]] = [chain, spans, transmit]
     (task,) = (one for one in tasks if one.__name__ == sys.argv[1])
     for name, rate in task(*sys.argv[2:]).items():
         print(name, rate, sep="\t")

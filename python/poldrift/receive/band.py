@@ -52,7 +52,7 @@ def _band_near(power: Array, inside: Array, first: int, near: float, real: bool)
     sums = np.array([np.roll(power, -first)[one].sum() for one in runs])
     centres = _wrapped(np.array([first + (one.start + one.stop - 1) / 2 for one in runs]) / size)
     widths = np.array([one.stop - one.start for one in runs]) / size
-    own = np.argmin(np.where(sums > sums.max() / 4, abs(_wrapped(centres - near)), np.inf))
+    own = np.argmin(np.where(sums > sums.max() / 8, abs(_wrapped(centres - near)), np.inf))
     gaps = abs(_wrapped(centres - centres[own])) - (widths + widths[own]) / 2
     gap = gaps[(np.arange(len(runs)) != own) & (widths > widths[own] / 16)].min(initial=np.inf)
     centre = float(centres[own])
@@ -71,8 +71,12 @@ def find_bands(survey: Survey, real: bool, near: float) -> list[Band]:
     floor, top = np.quantile(smooth, 0.03), smooth.max()
     if not top > _LEAST_CONTRAST * floor:
         return []
-    top = np.median(smooth[smooth > (floor + top) / 2])
     lowest = int(np.argmin(smooth))
+    # Neighbours may be stronger, so the level is that of the channel itself.
+    low = np.roll(smooth > max(floor + (top - floor) / 16, _LEAST_CONTRAST * floor), -lowest)
+    rough = _band_near(power, low, lowest, near, real)
+    own = smooth[abs(_wrapped(np.fft.fftfreq(len(power)) - rough.centre)) <= rough.width / 2]
+    top = np.median(own[own >= (floor + own.max()) / 2])
     inside = np.roll(smooth > (floor + top) / 2, -lowest)
     bands = {}
     for dip in 1, max(inside.sum() // 8, 1):

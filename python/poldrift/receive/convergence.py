@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import kernel
+from .._native import Slicer
 from .._shared.checks import Array, Progress
 from ..recording import Recording
 from .decoder import NO_ROWS, Decoder, Piece
@@ -15,6 +16,7 @@ from .settings import Settings
 
 # All in symbols.
 _STEP = 2**12  # between looks at the receiver
+_SHOWN = 2**11  # of a receiver with no lock, which starts again about as often
 _LEARNING = 2**17  # with a lock, by which the taps and their steps have settled
 _SHORTEST_PASS = 2**13
 _PATIENCE = 2**19  # over which a short capture is tried again with no lock
@@ -49,17 +51,17 @@ class Attempt:
     cause: str = "converging"  # the last fault that it named
     offsets: tuple[float, float] | None = None  # of the carrier and the clock, if it saw a clock
     reached: Array = field(default_factory=lambda: NO_ROWS.symbols)  # some of its best symbols
-    _stage: tuple[bool, ...] = ()  # that it had got to with those
+    _miss: float = math.inf  # their mean square distance from the points
 
-    def note(self, receiver: kernel.receiver, piece: Piece) -> None:
+    def note(self, receiver: kernel.receiver, piece: Piece, slicer: Slicer) -> None:
         if piece.readings and receiver.cause() not in _PASSING_CAUSES:
             self.cause = receiver.cause()
         if receiver.has_clock():
             self.offsets = receiver.freq_offset(), receiver.clock_offset()
-        state = receiver.state()
-        stage = state == "verifying", state == "starting", len(piece.locked) > _STEP // 2
-        if piece.readings and stage >= self._stage:
-            self.reached, self._stage = piece.symbols, stage
+        if self._miss and len(soft := piece.symbols[-_SHOWN:]) >= max(len(self.reached), 1):
+            miss = 0 if piece.locked.any() else np.mean(abs(soft - slicer.decide(soft)) ** 2)
+            if miss < self._miss or len(soft) > len(self.reached):
+                self.reached, self._miss = soft, float(miss)
 
 
 def converge(
@@ -72,12 +74,13 @@ def converge(
     drifting fibre had them at the start. If they lock later than a plain start, it drops them.
     With `until_locked`, it only finds out whether there is a lock, and is less patient."""
     attempt, receiver = Attempt(), settings.receiver()
+    slicer = Slicer(settings.constellation, None)
 
     def first_lock(most: int) -> range:
         """Up to `most` of its rows. With no lock, the range is empty and at the end."""
         start = stop = 0
         for piece in in_steps(receiver, capture, settings):
-            attempt.note(receiver, piece)
+            attempt.note(receiver, piece, slicer)
             if progress:
                 progress(min(stop * settings.ratio / capture.count, 1))
             if start == stop:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decodes the symbols before each lock, by running a receiver backwards."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -30,7 +31,7 @@ _SAME = 0.2  # of their power, two decodings of one capture differ by less
 
 def _backwards(samples: Array, settings: Settings, known: Array | None) -> Iterator[Piece]:
     """Conjugated and reversed in time, a link is a link of the opposite dispersion. Where known
-    symbols are few, a blind receiver may get further, so it has a try too."""
+    symbols are few, a blind receiver may do better, so it has a try too."""
     mirrored = np.nan_to_num(samples[:, ::-1].conj(), posinf=0, neginf=0)
     blind = replace(settings, ps_per_nm=-settings.ps_per_nm, training=None, frame=None, aid=None)
     tries = [blind]
@@ -45,23 +46,39 @@ def _backwards(samples: Array, settings: Settings, known: Array | None) -> Itera
             yield replace(piece, symbols=piece.symbols[::-1].conj(), locked=piece.locked[::-1])
 
 
-def _mend(rows: Array, join: int, other: Piece, points: Array, meter: Meter) -> int:
-    """Changes the `rows` before `join`, if both receivers agree on those behind it. Returns the
+def _mend(rows: Array, unlocked: range, other: Piece, points: Array, meter: Meter) -> int:
+    """Changes the `rows` before their last OVERLAP, if both receivers agree on those. Returns the
     first that it has mended under a lock."""
-    near, reached = other.symbols[join - MOST_LAG : join + OVERLAP + MOST_LAG], join
-    if len(near) < OVERLAP + 2 * MOST_LAG:
+    reached = join = len(rows) - OVERLAP
+    if len(near := other.symbols[join - MOST_LAG : len(rows) + MOST_LAG]) < OVERLAP + 2 * MOST_LAG:
         return join
     locked_from = int(np.flatnonzero(~np.r_[False, other.locked[:join]])[-1])
+    first = max(locked_from - LINGERING, 0)
     for output in rows.T:
         seam = find_seam(output[join:], near, points)
         if seam.difference < _SAME * np.mean(abs(output[join:]) ** 2):
             stream = np.roll(other.symbols[:, seam.stream], -seam.lag)[:join] * seam.turn
-            # The break is where the two together leave the least error.
-            gain = np.cumsum(meter.misses(output[:join]) - meter.misses(stream))
-            cut = min(int(np.argmin(np.r_[0, gain])), max(locked_from, 2 * LINGERING))
+            # The break is where the two together leave the least error. In strong noise the
+            # errors tell nothing, but a lock is better than none.
+            gain = np.cumsum(meter.misses(output[first:join]) - meter.misses(stream[first:]))
+            cut = first + int(np.argmin(np.r_[0, gain]))
+            if (gained := max(locked_from, unlocked.start)) < unlocked.stop:
+                cut = min(cut, gained)
             output[cut:join] = stream[cut:]
-            reached = min(reached, max(cut, locked_from - seam.lag))
+            reached = min(reached, max(cut, locked_from))
     return reached
+
+
+def _openings(locks: list[Span], meter: Meter) -> Iterator[tuple[int, range, int]]:
+    """For each lock that began late or poorly: its index, the rows to decode, and where to join."""
+    for index, (end, lock) in enumerate(
+        zip([0, *(one.rows.stop for one in locks)], locks, strict=False)
+    ):
+        rows, start = lock.rows, meter.settled_from(lock)
+        join = start + max(min(_RETRAINING, (rows.stop - start) // 3) if end else 0, _SETTLING)
+        if start and join + OVERLAP + MOST_LAG < rows.stop:
+            first = max(rows.start - _BEFORE, end - 2 * _RETRAINING, 0)
+            yield index, range(first, min(rows.stop, start + _AFTER)), join
 
 
 def mend_openings(
@@ -69,32 +86,22 @@ def mend_openings(
 ) -> list[Span]:
     """Returns the locks, each from the first row that is now decoded."""
     points, locks = points_of(settings.constellation), tally.locks()
-    gaps: dict[int, tuple[range, int]] = {}  # the rows to decode, and the one to join at
-    for index, (rows, *_) in enumerate(locks):
-        end = locks[index - 1].rows.stop if index else 0
-        join = rows.start + max(min(_RETRAINING, len(rows) // 3) if end else 0, _SETTLING)
-        if rows.start and join + OVERLAP + MOST_LAG < rows.stop and len(gaps) < _MOST_LOCKS:
-            first = max(rows.start - _BEFORE, end - LINGERING, 0)
-            gaps[index] = range(first, min(rows.stop, rows.start + _AFTER)), join
+    openings = list(itertools.islice(_openings(locks, meter), _MOST_LOCKS))
     ends = (
         (
             max(tally.sample_of(rows.start, settings.ratio), 0),
             tally.sample_of(rows.stop, settings.ratio),
         )
-        for rows, _ in gaps.values()
+        for _, rows, _ in openings
     )
-    for (index, (rows, join)), samples in zip(gaps.items(), excerpts(capture, ends), strict=True):
-        lock, first = locks[index], rows.start
-        for other in _backwards(samples, settings, meter.known(rows, lock)):
-            mended = symbols.read(first, join + OVERLAP).copy()
-            reached = first + _mend(mended, join - first, other, points, meter)
-            if lock is locks[index] or reached < locks[index].rows.start:
-                symbols.replace(first, mended)
-                locks[index] = lock._replace(
-                    rows=range(min(reached, lock.rows.start), lock.rows.stop)
-                )
-            if reached < first + _SETTLING:
-                break
+    for (index, rows, join), samples in zip(openings, excerpts(capture, ends), strict=True):
+        first, end = rows.start, locks[index - 1].rows.stop if index else 0
+        for other in _backwards(samples, settings, meter.known(rows, locks[index])):
+            mended, own = symbols.read(first, join + OVERLAP).copy(), locks[index].rows
+            unlocked = range(end - first, own.start - first)
+            reached = first + _mend(mended, unlocked, other, points, meter)
+            symbols.replace(first, mended)
+            locks[index] = locks[index]._replace(rows=range(min(reached, own.start), own.stop))
     trimmed = list(map(meter.trimmed, locks))
     stops = [*(later.rows.start for later in trimmed[1:]), tally.count]
     limits = np.minimum.accumulate(stops[::-1])[::-1].tolist()

@@ -17,6 +17,8 @@ LINGERING = 1024  # rows: a lock can outlast a break by half of this
 _BEYOND = 128
 # A block's noise is good to 3 % from so many decisions, and to 6 % from so many known symbols.
 _LEAST_ROWS, _LEAST_KNOWN = 2048, 256
+_MOST_SETTLING, _THINNING = 32, 7  # blocks, and rows between those that are looked at
+_CHANCE_EXCESS = 40
 _MOST_BLOCKS = 32  # in the mean of a whole capture
 
 
@@ -73,6 +75,19 @@ class Meter:
         tail = self._symbols.read(stop - reach, min(stop + _BEYOND, self._count))
         before, after = (reach - self._fitting(rows, reach, span) for rows in (head, tail))
         return span._replace(rows=range(start + before, stop - after))
+
+    def settled_from(self, span: Span) -> int:
+        """The row behind those at a lock's start that have far more error than the next ones."""
+        rows = span.rows[: _LEAST_ROWS * _MOST_SETTLING]
+        if len(rows) < 2 * _LEAST_ROWS:
+            return rows.start
+        soft = self._symbols.read(rows.start, rows.stop)[::_THINNING].T
+        misses = self.misses(soft[_lit(soft, span)]).sum(axis=0)
+        misses[: max(self._whole.start - rows.start, 0) // _THINNING + 1] = 0
+        usual = misses[len(misses) // 2 :].mean()
+        excess = np.cumsum(np.r_[0, misses[: len(misses) // 2] - 1.3 * usual])
+        is_poor = excess.max() > _CHANCE_EXCESS * usual
+        return rows.start + _THINNING * int(excess.argmax()) * bool(is_poor)
 
     def blocks(self, span: Span) -> Iterator[range]:
         rows, count = span.rows, max(len(span.rows) // self._block, 1)

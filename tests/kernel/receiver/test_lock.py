@@ -1,17 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The lock means that the symbols are right, and without one the receiver names the cause."""
 
+import copy
 from dataclasses import replace
 
 import locks
 import numpy as np
 import pytest
+import senders
+from scipy import signal
 
 import poldrift
 from poldrift import kernel
 from support import assert_same_bits, in_chunks
+from support.frames import USUAL, framed
 from support.reference import IQ, ReferenceLink, draw
-from support.signals import worse_snr_db
+from support.signals import maxwell_boltzmann, worse_snr_db
 
 pytestmark = pytest.mark.kernel
 
@@ -36,6 +40,102 @@ def test_a_link_within_the_limits_has_one_lock_on_right_symbols(seed):
 @pytest.mark.parametrize("seed", [*range(50), 434, 500, 506, 534, 756, 2007, 2786])
 def test_a_wrong_input_has_no_false_lock(seed):
     assert locks.wrong_input(seed)[0] != "false lock"
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5, 6, 7, 8])
+@pytest.mark.parametrize("kind", locks.SENDERS)
+def test_a_laboratorys_signal_has_one_lock_on_right_symbols(kind, seed):
+    assert locks.laboratory_link(kind, seed)[0] == "one lock"
+
+
+@pytest.mark.parametrize("seed", [*range(6), 23])
+@pytest.mark.parametrize("kind", locks.IMPOSTORS)
+def test_what_only_resembles_the_constellation_has_no_lock(kind, seed):
+    assert locks.laboratory_link(kind, seed)[0] == "no lock"
+
+
+@pytest.mark.parametrize("order", senders.PRBS_TAPS)
+@pytest.mark.parametrize(("name", "snr_db"), [("qpsk", 14), ("16qam", 20), ("64qam", 26)])
+def test_each_standard_pattern_locks(name, snr_db, order):
+    points = poldrift.gray_points(name)
+    sent = senders.pattern(points, 2**17, np.random.default_rng(order), order)
+    receiver = make(points)
+    soft = receiver.process(*replace(LINK, snr_db=snr_db, linewidth=1e5)(sent))
+    # A pattern's mean, and what passes for an I/Q fault, are 1 / period of the power each.
+    least = -10 * np.log10(10 ** (-snr_db / 10) + 2 / 2**order)
+    assert (receiver.locked(), worse_snr_db(soft, sent) > least - 1) == (True, True)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+@pytest.mark.parametrize("name", ["8psk", "16qam"])
+def test_one_clear_axis_is_no_lock(name, seed):
+    sent = poldrift.random_symbols(poldrift.gray_points(name), 2**15, seed=seed)
+    link = poldrift.Link(120e9, snr_db=20, sps=2, seed=seed, mean_dgd=5.3e-12)
+    (x, y), receiver = link(poldrift.pulse_shape(sent)), make(ps_per_nm=0)
+    for _ in range(4):
+        assert not receiver.process_with_state(x.conj(), y)[3].any()
+        receiver.rewind()
+
+
+def test_narrow_pulses_do_not_make_qpsk_pass_for_16qam():
+    fine = np.repeat(draw(poldrift.gray_points("qpsk"), 50_000) * [[1], [0]], 4, axis=1)
+    samples = signal.lfilter(*signal.bessel(4, 0.25, norm="mag"), fine)
+    noisy = poldrift.Link(4.0, snr_db=25, sps=4, seed=0)(samples)
+    assert not kernel.receiver(QAM16, 4, 1, 0.9).process_with_state(*noisy)[3].any()
+
+
+@pytest.mark.parametrize("ppm", [-195, 150, 195])
+def test_the_least_rolloff_locks_at_any_clock_offset(ppm):
+    receiver = make(rolloff=0.01)
+    receiver.process(*sent_as(rolloff=0.01, clock_offset=1e-6 * ppm))
+    assert receiver.locked()
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("name", ["bpsk", "qpsk"])
+def test_one_stream_alone_gives_the_carriers_offset(name, seed):
+    points = poldrift.gray_points(name)
+    receiver = make(points)
+    receiver.process(*replace(LINK, snr_db=12, seed=seed)(draw(points, 60_000, seed) * [[1], [0]]))
+    assert receiver.freq_offset() == pytest.approx(LINK.freq_offset, abs=5e6)
+
+
+def test_the_snr_is_that_of_the_power_that_was_sent():
+    sent = draw(QAM16, 50_000, probabilities=maxwell_boltzmann(QAM16, 3.8))
+    receiver = make()
+    receiver.process(*replace(LINK, snr_db=16)(sent / np.std(sent)))
+    assert receiver.snr_db() == pytest.approx(16, abs=0.25)
+    assert receiver.noise_variance() == pytest.approx(np.var(sent) / 10**1.6, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("made", "sps"),
+    [
+        (lambda: kernel.equalizer(QAM16), 2),
+        (lambda: kernel.tracker(QAM16, 1, 1e-6, 1e-6, 20), 1),
+        (make, 2),
+    ],
+    ids=["equalizer", "tracker", "receiver"],
+)
+def test_a_burst_after_a_faint_floor_comes_out_near_the_constellation(made, sps):
+    burst = poldrift.pulse_shape(draw(QAM16, 9000), sps)
+    assert abs(np.array(made().process(*np.c_[1e-3 * noise(20_000), burst]))).max() < 10
+
+
+@pytest.mark.parametrize("cut", [0, 3001, 9000, 40_001, 71_000])
+@pytest.mark.parametrize("frame", [None, USUAL], ids=["blind", "framed"])
+def test_a_copy_in_mid_stream_goes_on_bit_for_bit(cut, frame):
+    samples = replace(LINK, ps_per_nm=900)(framed(USUAL, QAM16, 50_000))
+    receiver = make(frame=frame)
+    receiver.process(*samples[:, :cut])
+    if cut > 70_000:
+        receiver.rewind()
+        receiver.process(*samples[:, : (cut := 3000)])
+    shallow, deep = copy.copy(receiver), copy.deepcopy(receiver)
+    expected = receiver.process_with_state(*samples[:, cut:])
+    del receiver
+    for other in shallow, deep:
+        assert_same_bits(other.process_with_state(*samples[:, cut:]), expected)
 
 
 def noise(count=80_000):

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 import scipy.io
+import scipy.signal
 
 import poldrift
 from poldrift import receive
@@ -95,3 +96,54 @@ def test_it_refuses_where_it_is_unsure():
     assert_refused("found no signal", "receive", "noise.npy", "--samp-rate", "64G")
     np.save("band.npy", poldrift.matched_filter(noise))
     assert_refused("no symbol clock", "receive", "band.npy", "--samp-rate", "64G")
+
+
+def with_noise(field, sps, snr_db=22):
+    return poldrift.Link(1.0, snr_db=snr_db, sps=sps, signal_power=1, seed=3)(field)
+
+
+@pytest.mark.parametrize(
+    "lead_in",
+    [
+        lambda: with_noise(np.zeros((2, 900_000)), 2),
+        lambda: with_noise(np.zeros((2, 300_000)), 2, 0),
+        lambda: 2 * np.exp(0.05j * np.arange(300_000)) * [[1], [1]],
+    ],
+    ids=["faint noise", "loud noise", "a carrier"],
+)
+def test_a_signal_is_found_behind_a_long_lead_in(lead_in):
+    capture = np.c_[lead_in(), signal("16qam", 2, 0.2, snr_db=20, ps_per_nm=2000)[1]]
+    found = receive.identify(capture, 2 * BAUD)
+    assert (found.modulation, found.ps_per_nm) == ("16qam", pytest.approx(2000, abs=150))
+
+
+@pytest.mark.parametrize(("sps", "width", "carrier"), [(4, 0.7, 0), (5, 0.75, 0.3), (10, 0.5, 0)])
+def test_rectangular_pulses_are_found_through_a_narrow_filter(sps, width, carrier):
+    sent = poldrift.random_symbols(poldrift.gray_points("qpsk"), 40_000, seed=0)
+    narrow = scipy.signal.bessel(4, 2 * width / sps, norm="mag")
+    field = scipy.signal.lfilter(*narrow, np.repeat(sent + 0.05, sps, axis=1))
+    field *= np.exp(2j * np.pi * carrier / sps * np.arange(field.shape[1]))
+    found = receive.identify(with_noise(field, sps), sps * BAUD)
+    assert (found.modulation, found.symbol_rate) == ("qpsk", pytest.approx(BAUD, rel=1e-4))
+
+
+@pytest.mark.parametrize(("spacing", "gain"), [(1.56, 1), (1.17, 1), (1.25, 2)])
+@pytest.mark.parametrize("hint", [None, 1])
+def test_a_channel_is_found_between_neighbours(spacing, gain, hint):
+    time, field = np.arange(5 * 30_000) / 5, 0
+    for place, name in enumerate(["qpsk", "16qam", "8psk"], -1):
+        sent = poldrift.random_symbols(poldrift.gray_points(name), 30_000, seed=place + 1)
+        carrier = gain ** abs(place) * np.exp(2j * np.pi * place * spacing * time)
+        field += poldrift.pulse_shape(sent, 5, 0.1) * carrier
+    found = receive.identify(with_noise(field, 5), 5 * BAUD, freq_offset=hint and spacing * BAUD)
+    assert found.modulation == ("8psk" if hint else "16qam")
+
+
+@pytest.mark.parametrize(("header", "period"), [(2500, 20_000), (4000, 30_000), (200, 2000)])
+def test_a_header_of_another_modulation_does_not_decide(header, period):
+    sent = poldrift.random_symbols(poldrift.gray_points("qpsk"), 60_000, seed=0)
+    in_header = np.arange(60_000) % period < header
+    sent[:, in_header] = sent[:, in_header].real * (1 + 1j)
+    assert (
+        receive.identify(with_noise(poldrift.pulse_shape(sent), 2), 2 * BAUD).modulation == "qpsk"
+    )

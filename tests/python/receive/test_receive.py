@@ -252,9 +252,31 @@ def test_with_no_lock_it_says_how_far_it_got(capture, options, message):
     assert [path.name for path in Path().iterdir()] == ["rx.npy"]
 
 
-def test_with_no_lock_it_still_plots_the_spectrum():
-    assert cli("receive", saved(noise()), *OPTIONS, "--plot", "out.png")[0] == 1
+@pytest.mark.parametrize("capture", [noise, lambda: np.zeros((2, 9000), complex)])
+def test_with_no_lock_it_still_plots(capture):
+    assert cli("receive", saved(capture()), *OPTIONS, "--plot", "out.png")[0] == 1
     assert Path("out.png").exists()
+
+
+def test_with_no_lock_it_shows_the_constellation_that_it_reached():
+    with pytest.raises(receive.NoLockError) as caught:
+        decoded(LINK(draw(poldrift.gray_points("qpsk"), 40_000)))
+    reached = caught.value.symbols
+    assert len(reached) > 2000
+    assert np.all(np.std(abs(reached), axis=0) < 0.2 * np.mean(abs(reached), axis=0))
+
+
+@pytest.mark.parametrize("own", [0, 1, 6])
+def test_a_subcarrier_off_the_centre_decodes_as_well_as_one_at_it(own):
+    centres, time = 1.1 * (np.arange(8) - 3.5), np.arange(16 * 30_000) / 16
+    sent = [draw(POINTS, 30_000, k) for k in range(8)]
+    pulses = [poldrift.pulse_shape(one, 16, 0.05) for one in sent]
+    field = sum(one * np.exp(2j * np.pi * f * time) for one, f in zip(pulses, centres, strict=True))
+    link = poldrift.Link(16.0, snr_db=17, sps=16, signal_power=1, freq_offset=0.0125, seed=0)
+    reception = receive.decode(
+        link(field), POINTS, 16, 1, 0.05, 0, freq_offset=centres[own], sent=sent[own]
+    )
+    assert reception.score.report.snr_db > 16.8
 
 
 @pytest.mark.parametrize(
@@ -272,6 +294,9 @@ def test_with_no_lock_it_still_plots_the_spectrum():
         (("--modulation", "17qam"), "17qam"),
         (("--entropy", 5), "at most 4 bits, got 5"),
         (("--sent-x", "a"), "give those"),
+        (("--aided",), "--aided needs --sent"),
+        (("--aided", "--sent", "sent.npy"), "did not find the sent symbols"),
+        (("--threads", 0), "threads"),
         (("--sent", "sent.npy"), "locked, but .* nowhere"),
     ],
 )
@@ -297,10 +322,10 @@ def test_memory_stays_flat():
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     peaks = []
-    for repeats in 16, 128:
+    for repeats in 48, 160:  # the first has more pieces than are ever in memory
         with Path("rx.cf32").open("wb") as file:
             file.writelines([period] * repeats)
         files = ("-o", f"{repeats}.npy", "--jones", f"{repeats}.npz", "--sent", "sent.npy")
-        command = poldrift_command("receive", "rx.cf32", *OPTIONS, *files)
+        command = poldrift_command("receive", "rx.cf32", *OPTIONS, *files, "--threads", 2)
         peaks.append(int(run(sys.executable, "-c", measure, *command).split()[-1]))
     assert peaks[1] - peaks[0] < 20_000  # kB, where the output grows by 117,000

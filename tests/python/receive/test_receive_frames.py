@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`poldrift receive` with a frame, and its soft bits."""
 
+import itertools
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from poldrift import receive, theory
 from support import assert_refused, cli_json
 from support.frames import USUAL, frame_of, framed
 from support.recordings import in_tmp_path  # noqa: F401
-from support.reference import ReferenceLink
+from support.reference import ReferenceLink, draw
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -100,3 +101,89 @@ def test_crossed_cables_are_named_with_a_frame_too():
     x, y = replace(LINK, snr_db=20)(framed(USUAL, QAM, 30_000))
     with pytest.raises(receive.NoLockError, match="locks with y conjugated"):
         receive.decode(np.array([x, 1j * y.conj()]), QAM, 120e9, 60e9, frame=USUAL)
+
+
+@pytest.mark.parametrize("ps_per_nm", [2400, 34_000])
+def test_rows_that_the_dispersion_cuts_off_do_not_lower_the_snr(ps_per_nm):
+    frame = poldrift.Frame.zr400()
+    sent = framed(frame, QAM, 8 * frame.length)
+    link = poldrift.Link(64e9, snr_db=20, sps=2, ps_per_nm=ps_per_nm, seed=0)
+    reception = receive.decode(
+        link(poldrift.pulse_shape(sent)), QAM, 64e9, 32e9, frame=frame, sent=sent
+    )
+    # 1,000 known symbols on each stream give the noise to 0.1 dB.
+    assert reception.found.snr_db == pytest.approx(reception.score.report.snr_db, abs=4 * 0.1)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 8])
+def test_a_frame_is_no_worse_than_none_on_a_fibre_that_turns_fast(seed):
+    frame = poldrift.Frame.zr400()
+    sent = framed(frame, QAM, 30 * frame.length)
+    link = poldrift.Link(
+        120e9, snr_db=17, sps=2, laser_linewidth=3e5, mean_dgd=10e-12, rotation_rate=5e6, seed=seed
+    )
+    capture = link(poldrift.pulse_shape(sent))
+    blind, helped = (
+        receive.decode(capture, QAM, 120e9, 60e9, sent=sent, frame=one).score.report
+        for one in (None, frame)
+    )
+    assert helped.snr_db > blind.snr_db - 0.2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_after_a_gap_the_lock_and_the_snr_are_right(seed):
+    frame = poldrift.Frame.zr400()
+    sent = framed(frame, QAM, 24 * frame.length, seed)
+    samples = replace(LINK, snr_db=20, seed=seed)(sent)
+    samples[:, 60_000:68_000] = (
+        np.random.default_rng(seed).normal(0, 0.7, (2, 16_000)).view(complex)
+    )
+    receiver = poldrift.kernel.receiver(QAM, 120e9, 60e9, frame=frame)
+    x, _, _, locked = receiver.process_with_state(*samples)
+    behind = x[35_000:][locked[35_000:] > 0]
+    misses = abs(behind[:, None] - QAM).min(axis=1) ** 2
+    assert len(behind) > 30_000
+    assert misses[:1000].mean() < 0.03
+    assert receiver.snr_db() == pytest.approx(-10 * np.log10(misses[-30_000:].mean()), abs=0.6)
+
+
+def soft_bits(samples, **options):
+    reception = receive.decode(samples, QAM, 120e9, 60e9, llr_file="bits.npy", **options)
+    return reception.symbols, np.load("bits.npy")
+
+
+@pytest.mark.parametrize("frame", [None, USUAL], ids=["blind", "framed"])
+@pytest.mark.parametrize("level", [0, 0.07, 0.7], ids=["silence", "faint noise", "loud noise"])
+def test_a_gap_has_no_soft_bits(level, frame):
+    samples = replace(LINK, snr_db=20)(framed(frame, QAM, 70_000) if frame else draw(QAM, 70_000))
+    samples[:, 60_000:68_000] = level * np.random.default_rng(0).normal(size=(2, 16_000)).view(
+        complex
+    )
+    known = soft_bits(samples, frame=frame)[1].any(axis=(1, 2))
+    assert not known[30_050:33_950].any()
+    assert known[100:29_800].all()
+    assert known[34_200:-100].all()
+
+
+def test_a_dark_stream_has_no_soft_bits():
+    symbols, ratios = soft_bits(replace(LINK, snr_db=20)(draw(QAM, 30_000) * [[1], [0]]))
+    lit = np.argmax(np.var(symbols, axis=0))
+    assert ratios[200:-200, lit].any(axis=1).all()
+    assert not ratios[:, 1 - lit].any()
+
+
+@pytest.mark.parametrize("frame", [None, USUAL], ids=["blind", "framed"])
+def test_soft_bits_have_the_noise_of_their_own_stream_and_time(frame):
+    samples = replace(LINK, snr_db=24, dgd=0)(
+        framed(frame, QAM, 120_000) if frame else draw(QAM, 120_000)
+    )
+    samples[0, 120_000:] += (
+        np.random.default_rng(0).normal(0, 0.15, 2 * (samples.shape[1] - 120_000)).view(complex)
+    )
+    symbols, ratios = soft_bits(samples, frame=frame)
+    data = np.flatnonzero(np.isin(np.arange(120_000) % USUAL.length, USUAL.data_positions))
+    for rows, stream in itertools.product([data[5000:50_000], data[70_000:110_000]], range(2)):
+        soft = symbols[rows, stream]
+        exact = poldrift.llrs(soft, QAM, np.mean(abs(soft[:, None] - QAM).min(axis=1) ** 2))
+        # 1,400 known symbols give the noise to 3 %.
+        assert np.sum(ratios[rows, stream] * exact) / np.sum(exact**2) == pytest.approx(1, abs=0.12)

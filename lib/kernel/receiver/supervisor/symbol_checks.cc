@@ -22,9 +22,15 @@ constexpr double harmless_bias = 0.01;
 constexpr float near = 0.05F;
 constexpr double least_near_share = 0.17;
 
-// Gaussian errors have a kurtosis of 2. Rare points beyond the constellation give 5 or more.
+// Gaussian errors have a kurtosis of 2. Rare points beyond the constellation give 5 or
+// more.
 constexpr double harmless_kurtosis = 3.5;
 constexpr double negligible_error = 0.03;
+
+// With I and Q exchanged on one input, the taps can clear one axis. The other is then
+// spread evenly, which gives 1/12.
+constexpr double blurred_axis = 0.06;
+constexpr double most_on_one_axis = 0.65;
 
 //! To a mean of 0 and an energy of 1, or to zeros if they hardly vary.
 void standardize(std::vector<sample>& values)
@@ -36,19 +42,26 @@ void standardize(std::vector<sample>& values)
         value -= mean;
         energy += std::norm(value);
     }
-    const float scale = energy > 1e-3F * count * std::norm(mean) + 1e-30F ? 1 / std::sqrt(energy) : 0;
+    const float scale =
+        energy > 1e-3F * count * std::norm(mean) + 1e-30F ? 1 / std::sqrt(energy) : 0;
     for (sample& value : values) {
         value *= scale;
     }
 }
 
-//! The sum of \p a times the conjugate of \p b, \p lag symbols earlier.
-sample correlation(const std::vector<sample>& a, const std::vector<sample>& b, size_t lag)
+//! The sum of \p a times the conjugate of \p b, \p lag symbols earlier. If it is \p
+//! improper,
+//! \p b is taken as it is.
+sample correlation(const std::vector<sample>& a,
+                   const std::vector<sample>& b,
+                   size_t lag,
+                   bool improper = false)
 {
     quad alike{};
     quad crossed{};
     for (size_t k = lag; k + 1 < a.size(); k += 2) {
-        const quad earlier = load_quad(&b[k - lag]);
+        const quad earlier =
+            improper ? conjugate(load_quad(&b[k - lag])) : load_quad(&b[k - lag]);
         alike += load_quad(&a[k]) * earlier;
         crossed += load_quad(&a[k]) * pick<1, 0, 3, 2>(earlier);
     }
@@ -64,7 +77,8 @@ symbol_checks::symbol_checks(const alphabet& points, size_t most_lag)
 {
     d_decisions.reserve(most_symbols);
     for (moments& stream : d_moments) {
-        for (auto* values : { &stream.inputs, &stream.plain, &stream.squares, &stream.powers }) {
+        for (auto* values :
+             { &stream.inputs, &stream.plain, &stream.squares, &stream.powers }) {
             values->reserve(most_symbols);
         }
     }
@@ -78,14 +92,17 @@ void symbol_checks::observe(const tracked_block& block,
     for (size_t k = 0; k < block_symbols && symbols() < most_symbols; ++k) {
         const symbol_pair decided = symbol_at(block.decided, k);
         const auto [x, y] = points.nearest_indices(decided);
-        const symbol_pair error((symbol_at(block.got, k).parts - decided.parts) * to_distances);
+        const symbol_pair error((symbol_at(block.got, k).parts - decided.parts) *
+                                to_distances);
         // A run of equal symbols is a pause, and says nothing of the data.
-        const bool repeats = symbols() > 0 && x == d_decisions.back()[0].index && y == d_decisions.back()[1].index;
+        const bool repeats = symbols() > 0 && x == d_decisions.back()[0].index &&
+                             y == d_decisions.back()[1].index;
         d_run = repeats ? d_run + 1 : 0;
         if (d_run < 4 && std::isfinite(power(error))) {
             const size_t n = input.history() + k * input.sps;
             const auto& [x_re, x_im, y_re, y_im] = input.line;
-            d_decisions.push_back({ decision{ x, error.x(), { x_re[n], x_im[n] } }, decision{ y, error.y(), { y_re[n], y_im[n] } } });
+            d_decisions.push_back({ decision{ x, error.x(), { x_re[n], x_im[n] } },
+                                    decision{ y, error.y(), { y_re[n], y_im[n] } } });
         }
     }
     d_lit = block.lit;
@@ -117,6 +134,7 @@ bool symbol_checks::errors_are_noise(size_t stream)
     const double share = 1 / count;
     double noise = 0;
     double fourth = 0;
+    double along_i = 0;
     double near_share = 0;
     for (const auto& pair : d_decisions) {
         const auto& [index, error, input] = pair[stream];
@@ -125,6 +143,7 @@ bool symbol_checks::errors_are_noise(size_t stream)
         d_biases[index] += squared < 1 ? error : sample{};
         noise += squared * share;
         fourth += squared * squared * share;
+        along_i += std::min(error.real() * error.real(), 1.0F) * share;
         near_share += static_cast<double>(squared < near) * share;
     }
     // By chance, each point that was seen adds the noise of one symbol to this.
@@ -135,7 +154,9 @@ bool symbol_checks::errors_are_noise(size_t stream)
         seen += d_shares[i] > 0 ? 1 : 0;
     }
     const double by_chance = noise * (seen + std::sqrt(2 * seen * surprise) + surprise);
+    const double worse_axis = std::max(along_i, noise - along_i);
     return bias < harmless_bias * count + by_chance &&
+           (worse_axis < blurred_axis || worse_axis < most_on_one_axis * noise) &&
            near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
            (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
 }
@@ -160,12 +181,14 @@ void symbol_checks::take_moments(const alphabet& points, size_t stream)
 
 //! The input's correlation at about \p lag, whatever rotation and differential delay lie
 //! between it and the symbols.
-float symbol_checks::echo_in_input(size_t lag) const
+float symbol_checks::echo_in_input(size_t lag, size_t least_lag) const
 {
     float energy = 0;
-    for (size_t near_lag = std::max<size_t>(lag, 2) - 1; near_lag <= lag + 1; ++near_lag) {
+    for (size_t near_lag = std::max(lag, least_lag + 1) - 1; near_lag <= lag + 1;
+         ++near_lag) {
         for (size_t path = 0; path < 4; ++path) {
-            energy += std::norm(correlation(d_moments[path / 2].inputs, d_moments[path % 2].inputs, near_lag));
+            energy += std::norm(correlation(
+                d_moments[path / 2].inputs, d_moments[path % 2].inputs, near_lag));
         }
     }
     return std::sqrt(energy);
@@ -180,19 +203,28 @@ bool symbol_checks::is_mix(const alphabet& points, double count)
     take_moments(points, 1);
     // A mix that fills 16 points correlates the powers fully, and the symbols by 0.4. One
     // that fills 256 gives 0.19 and 0.24.
-    const double of_mix = std::min(2.4 / std::sqrt(static_cast<double>(d_shares.size())), 0.55);
+    const double of_mix =
+        std::min(2.4 / std::sqrt(static_cast<double>(d_shares.size())), 0.55);
     const double by_chance = std::sqrt(2 * surprise / count);
     for (size_t path = 0; path < 4; ++path) {
         const moments& own = d_moments[path / 2];
         const moments& other = d_moments[path % 2];
         for (size_t lag = path == 1 ? 0 : 1; lag <= d_most_lag; ++lag) {
             const float echo = std::abs(correlation(own.plain, other.plain, lag));
-            if (echo > std::max(of_mix / 2, by_chance) && echo_in_input(lag) < 0.7F * echo) {
-                return true;
+            if (echo > std::max(of_mix / 2, by_chance)) {
+                // Narrow pulses echo at a lag of 1, but on both axes. A pattern's bits do
+                // on one.
+                const bool one_axis =
+                    std::abs(correlation(own.plain, other.plain, lag, true)) > echo / 2;
+                if (echo_in_input(lag, one_axis ? 1 : 2) < 0.7F * echo) {
+                    return true;
+                }
             }
             if (&own != &other &&
-                (std::abs(correlation(own.squares, other.squares, lag)) > std::max(0.55, by_chance) ||
-                 -correlation(own.powers, other.powers, lag).real() > std::max(of_mix, by_chance))) {
+                (std::abs(correlation(own.squares, other.squares, lag)) >
+                     std::max(0.55, by_chance) ||
+                 -correlation(own.powers, other.powers, lag).real() >
+                     std::max(of_mix, by_chance))) {
                 return true;
             }
         }
@@ -214,7 +246,7 @@ bool symbol_checks::pass(const alphabet& points, size_t period)
         if (d_lit[2 * stream] != 0 &&
             (!errors_are_noise(stream) ||
              std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
-                harmless_misuse + by_chance)) {
+                 harmless_misuse + by_chance)) {
             return false;
         }
     }

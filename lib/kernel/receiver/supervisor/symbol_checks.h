@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/equalizer/butterfly.h"
 #include "kernel/receiver/common/tracked_block.h"
+#include "kernel/receiver/equalizer/butterfly.h"
 
 namespace gr::poldrift::kernel {
 
@@ -46,7 +46,7 @@ private:
     double misuse(const alphabet& points, size_t stream, size_t half);
     bool is_mix(const alphabet& points, double count);
     void take_moments(const alphabet& points, size_t stream);
-    float echo_in_input(size_t lag) const;
+    float echo_in_input(size_t lag, size_t least_lag) const;
 
     size_t d_most_lag;
     std::vector<std::array<decision, 2>> d_decisions;
