@@ -59,7 +59,7 @@ class Attempt:
         if receiver.has_clock():
             self.offsets = receiver.freq_offset(), receiver.clock_offset()
         if self._miss and len(soft := piece.symbols[-_SHOWN:]) >= max(len(self.reached), 1):
-            miss = 0 if piece.locked.any() else np.mean(abs(soft - slicer.decide(soft)) ** 2)
+            miss = 0 if piece.locked.any() else np.mean(np.abs(soft - slicer.decide(soft)) ** 2)
             if miss < self._miss or len(soft) > len(self.reached):
                 self.reached, self._miss = soft, float(miss)
 

@@ -23,6 +23,7 @@ from .spans import LINGERING, Meter, Span
 # All in symbols, about the one at which the lock came.
 _BEFORE = 2**17
 _AFTER = 2**15
+_FLAGGED_LATE = 48  # a rewound receiver decodes its first block, but marks no lock on it
 _SETTLING = 256  # the tracker's steps are still wide
 _RETRAINING = 8192  # after a break, the taps may still be those of another channel
 _MOST_LOCKS = 256  # each takes as long as 200,000 symbols
@@ -69,14 +70,14 @@ def _mend(rows: Array, unlocked: range, other: Piece, points: Array, meter: Mete
     return reached
 
 
-def _openings(locks: list[Span], meter: Meter) -> Iterator[tuple[int, range, int]]:
+def _openings(locks: list[Span], meter: Meter, cut_off: int) -> Iterator[tuple[int, range, int]]:
     """For each lock that began late or poorly: its index, the rows to decode, and where to join."""
     for index, (end, lock) in enumerate(
         zip([0, *(one.rows.stop for one in locks)], locks, strict=False)
     ):
         rows, start = lock.rows, meter.settled_from(lock)
         join = start + max(min(_RETRAINING, (rows.stop - start) // 3) if end else 0, _SETTLING)
-        if start and join + OVERLAP + MOST_LAG < rows.stop:
+        if start > cut_off and join + OVERLAP + MOST_LAG < rows.stop:
             first = max(rows.start - _BEFORE, end - 2 * _RETRAINING, 0)
             yield index, range(first, min(rows.stop, start + _AFTER)), join
 
@@ -86,7 +87,12 @@ def mend_openings(
 ) -> list[Span]:
     """Returns the locks, each from the first row that is now decoded."""
     points, locks = points_of(settings.constellation), tally.locks()
-    openings = list(itertools.islice(_openings(locks, meter), _MOST_LOCKS))
+    cut_off = settings.cut_by_dispersion
+    if locks and locks[0].rows.start <= cut_off + _FLAGGED_LATE:
+        locks[0] = locks[0]._replace(
+            rows=range(min(locks[0].rows.start, cut_off), locks[0].rows.stop)
+        )
+    openings = list(itertools.islice(_openings(locks, meter, cut_off), _MOST_LOCKS))
     ends = (
         (
             max(tally.sample_of(rows.start, settings.ratio), 0),

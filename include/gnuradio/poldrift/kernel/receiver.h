@@ -174,9 +174,9 @@ public:
     //! The cause in a sentence, with what to try.
     std::string diagnosis() const { return advice_for(cause()); }
     //! Whether the outputs are the sender's symbols, at a bit error rate of about 4e-2 or
-    //! less. That needs a clock, a carrier in the band's middle, and symbols that use the
-    //! constellation as random data does. One stream may be dark. With a frame, it is
-    //! whether the known symbols arrive, at an SNR of 3 dB or more.
+    //! less. That needs a clock, a carrier in the band's middle, and errors that look
+    //! like noise. One stream may be dark. With a frame, it is whether the known symbols
+    //! arrive, at an SNR of 3 dB or more.
     bool locked() const { return state() == receiver_state::locked; }
     //! How many streams it decodes: 2, or 1 if a polarization is dark, or 0 with no lock.
     int num_streams() const;

@@ -24,7 +24,7 @@ constexpr std::array<std::pair<const char*, const char*>, 9> causes{ {
       "tenth of the symbol rate." },
     { "other_modulation",
       "The symbols are of another modulation: check the constellation, its probabilities "
-      "and the dispersion, and that the data is scrambled." },
+      "and the dispersion." },
     { "low_snr",
       "There is too little SNR for this constellation: raise it, or use a sparser one." },
     { "no_frame",

@@ -147,7 +147,9 @@ bool symbol_checks::errors_are_noise(size_t stream)
         near_share += static_cast<double>(squared < near) * share;
     }
     // By chance, each point that was seen adds the noise of one symbol to this.
-    double bias = 0;
+    // What all points share is a residual carrier.
+    double bias =
+        -std::norm(std::accumulate(d_biases.begin(), d_biases.end(), sample{})) / count;
     double seen = 0;
     for (size_t i = 0; i < d_shares.size(); ++i) {
         bias += d_shares[i] > 0 ? std::norm(d_biases[i]) / d_shares[i] : 0;
