@@ -27,6 +27,7 @@ _FLAGGED_LATE = 48  # a rewound receiver decodes its first block, but marks no l
 _SETTLING = 256  # the tracker's steps are still wide
 _RETRAINING = 8192  # after a break, the taps may still be those of another channel
 _MOST_LOCKS = 256  # each takes as long as 200,000 symbols
+_BETTER = 1.05  # by less, the two are alike, and the forward one stays
 _SAME = 0.2  # of their power, two decodings of one capture differ by less
 
 
@@ -61,7 +62,9 @@ def _mend(rows: Array, unlocked: range, other: Piece, points: Array, meter: Mete
             stream = np.roll(other.symbols[:, seam.stream], -seam.lag)[:join] * seam.turn
             # The break is where the two together leave the least error. In strong noise the
             # errors tell nothing, but a lock is better than none.
-            gain = np.cumsum(meter.misses(output[first:join]) - meter.misses(stream[first:]))
+            gain = np.cumsum(
+                meter.misses(output[first:join]) - _BETTER * meter.misses(stream[first:])
+            )
             cut = first + int(np.argmin(np.r_[0, gain]))
             if (gained := max(locked_from, unlocked.start)) < unlocked.stop:
                 cut = min(cut, gained)

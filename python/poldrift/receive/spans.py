@@ -14,11 +14,11 @@ from .pattern import points_of
 from .settings import Settings
 
 LINGERING = 1024  # rows: a lock can outlast a break by half of this
-_BEYOND = 128
+_BEYOND = 128  # rows outside a lock, which show what having none looks like
 # A block's noise is good to 3 % from so many decisions, and to 6 % from so many known symbols.
 _LEAST_ROWS, _LEAST_KNOWN = 2048, 256
 _MOST_SETTLING, _THINNING = 32, 7  # blocks, and rows between those that are looked at
-_CHANCE_EXCESS = 40
+_CHANCE_EXCESS = 40  # usual errors, which noise does not add up to
 _MOST_BLOCKS = 32  # in the mean of a whole capture
 
 

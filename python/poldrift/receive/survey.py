@@ -18,6 +18,7 @@ FRAME_SYMBOLS = 2**15  # dispersion is found if it spreads a pulse over under ha
 MOST_FRAMES = 8
 FEWEST_SAMPLES = 1024
 MOST_SAMPLES = 2**27  # the frames are spread over no more of the capture
+_WILD = 10  # times the size that a hundredth of the samples reach
 _MOST_LOOKS = 512
 _FIRST_SYMBOLS = 2**12  # in each frame of a first look at the capture's start
 
@@ -36,18 +37,19 @@ class Survey:
         span = min(capture.count, span)
         length = min(span, 2 ** round(math.log2(samples)))
         starts = np.linspace(0, span - length, min(-(-span // length), _MOST_LOOKS)).astype(int)
-        frames = excerpts(capture, [(start, start + length) for start in starts.tolist()])
+        frames = map(
+            _tamed, excerpts(capture, [(start, start + length) for start in starts.tolist()])
+        )
         rated = (
             (_signal_in(frame), start, frame)
             for start, frame in zip(starts.tolist(), frames, strict=True)
         )
         best = heapq.nlargest(MOST_FRAMES, rated, key=lambda one: one[0])
-        kept = (
-            _tidied(frame) for signal, _, frame in best if signal >= min(best[0][0] / 4, best[0][0])
-        )
-        return cls(
-            [frame for frame in kept if frame is not None], samp_rate, best[0][1] + length // 2
-        )
+        least = min(best[0][0] / 4, best[0][0])
+        kept = [
+            _at_unit_power(frame) for signal, _, frame in best if signal >= least and frame.any()
+        ]
+        return cls(kept, samp_rate, best[0][1] + length // 2)
 
     def tuned_to(self, freq_offset: float) -> "Survey":
         if not (freq_offset and self.frames):
@@ -62,20 +64,26 @@ class Survey:
         return float(np.angle(turn)) / (2 * np.pi) * self.samp_rate
 
 
+def _tamed(frame: Array) -> Array:
+    """With zeros for what is wild or not finite, and no mean."""
+    sizes = np.nan_to_num(abs(frame), nan=np.inf, posinf=np.inf)
+    usual = np.sort(np.where(np.isfinite(sizes[:, ::17]), sizes[:, ::17], 0), axis=None)
+    sane = (sizes > 0) & (sizes <= _WILD * usual[int(0.99 * len(usual))])
+    samples = np.where(sane, frame, 0).astype(complex)
+    mean = samples.sum(axis=1, keepdims=True) / np.maximum(sane.sum(axis=1, keepdims=True), 1)
+    return np.asarray(samples - sane * mean)
+
+
 def _signal_in(frame: Array) -> float:
     """A signal's samples are like their neighbours, and unlike those far away. White noise is
-    like neither, and a carrier or a constant is like both."""
-    seen = np.nan_to_num(frame.ravel(), posinf=0, neginf=0).astype(complex)
-    return float(abs(np.vdot(seen[1:], seen[:-1])) - abs(np.vdot(seen[61:], seen[:-61])))
+    like neither, and a carrier is like both."""
+    seen = frame.ravel()
+    near, far = (abs(complex(np.vdot(seen[lag:], seen[:-lag]))) for lag in (1, 61))
+    return near - far
 
 
-def _tidied(frame: Array) -> Array | None:
-    finite = np.isfinite(frame)
-    samples = np.where(finite, frame, 0).astype(complex)
-    mean = samples.sum(axis=1, keepdims=True) / np.maximum(finite.sum(axis=1, keepdims=True), 1)
-    samples -= finite * mean
-    power = np.vdot(samples, samples).real / samples.size
-    return (samples / np.sqrt(power)).astype(np.complex64) if power else None
+def _at_unit_power(frame: Array) -> Array:
+    return np.asarray(frame / np.sqrt(np.mean(abs(frame) ** 2)), np.complex64)
 
 
 def _stands_out(values: Array, averaged: int) -> bool:

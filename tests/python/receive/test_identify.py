@@ -147,3 +147,12 @@ def test_a_header_of_another_modulation_does_not_decide(header, period):
     assert (
         receive.identify(with_noise(poldrift.pulse_shape(sent), 2), 2 * BAUD).modulation == "qpsk"
     )
+
+
+@pytest.mark.parametrize("wild", [1e6, 1e30, np.nan])
+@pytest.mark.filterwarnings("ignore:.*NaN or infinite")
+def test_wild_samples_do_not_draw_the_search(wild):
+    capture = signal("16qam", 2, 0.2, 150_000, snr_db=20, ps_per_nm=2000)[1]
+    capture[0, [5000, 5001, 200_000]] = wild
+    found = receive.identify(capture, 2 * BAUD)
+    assert (found.modulation, found.ps_per_nm) == ("16qam", pytest.approx(2000, abs=150))
