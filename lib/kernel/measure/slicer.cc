@@ -8,7 +8,8 @@ namespace gr::poldrift::kernel {
 struct slicer::parts {
     quad nearest(quad soft) const
     {
-        return points.nearest(symbol_pair(soft * (1 / points.scale()))).parts * points.scale();
+        return points.nearest(symbol_pair(soft * (1 / points.scale()))).parts *
+               points.scale();
     }
 
     alphabet points;
@@ -16,7 +17,8 @@ struct slicer::parts {
 };
 
 slicer::slicer(const point_list& constellation, const std::vector<double>& probabilities)
-    : d_parts(std::make_shared<parts>(parts{ alphabet(constellation, probabilities), {} }))
+    : d_parts(
+          std::make_shared<parts>(parts{ alphabet(constellation, probabilities), {} }))
 {
 }
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/equalizer.h>
 
+#include "equalizer/tap_shapes.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
 #include "supervisor/supervised_loop.h"
-#include "equalizer/tap_shapes.h"
 
 #include <algorithm>
 #include <cmath>

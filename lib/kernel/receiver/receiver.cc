@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/receiver.h>
 
+#include "back_end/second_pass.h"
 #include "equalizer/tap_shapes.h"
 #include "front_end/dispersion_watch.h"
 #include "front_end/front_feed.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/chromatic.h"
-#include "back_end/second_pass.h"
 #include "training/frame_traits.h"
 
 #include <stdexcept>
@@ -57,11 +57,11 @@ public:
     front_feed new_front(const parameters& given) const
     {
         return front_feed(front_stage(given.samp_rate,
-                                                        given.symbol_rate,
-                                                        given.rolloff,
-                                                        given.ps_per_nm,
-                                                        wavelength,
-                                                        given.freq_offset));
+                                      given.symbol_rate,
+                                      given.rolloff,
+                                      given.ps_per_nm,
+                                      wavelength,
+                                      given.freq_offset));
     }
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
@@ -132,7 +132,9 @@ public:
         auto fresh = std::make_unique<impl>(
             points, params, static_cast<int>(back.filters().num_taps), wavelength);
         if (known != nullptr) {
-            fresh->back.loop.set_frame(*known, static_cast<int64_t>(front.stage().reader.delay() / back_end::sps));
+            fresh->back.loop.set_frame(
+                *known,
+                static_cast<int64_t>(front.stage().reader.delay() / back_end::sps));
             fresh->trusts_line = has_own_line(points, *known);
             fresh->d_frame_tells_frequency = tells_frequency(points, *known);
             fresh->d_alias_spacing = alias_spacing(*known);
@@ -217,8 +219,9 @@ private:
             back.tracker().expect_less_frequency(two_pi * retuned);
         }
         front_report seen = report();
-        size_t done =
-            opening && !opening->is_over() ? opening->take(back, x, y, count, seen, sink) : 0;
+        size_t done = opening && !opening->is_over()
+                          ? opening->take(back, x, y, count, seen, sink)
+                          : 0;
         d_fed += done;
         while (done < count) {
             const size_t part = std::min(count - done, back.loop.equalizer.missing());
@@ -488,8 +491,8 @@ void receiver::set_frame_listener(std::function<void(size_t, uint64_t)> listener
 void receiver::rewind()
 {
     d_impl->front.rewind();
-    d_impl->opening.emplace(
-        d_impl->back, d_impl->front.stage().reader.delay() - precursor);
+    d_impl->opening.emplace(d_impl->back,
+                            d_impl->front.stage().reader.delay() - precursor);
 }
 
 void receiver::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
@@ -537,8 +540,7 @@ double receiver::clock_offset() const { return 1 / d_impl->front.view().period -
 double receiver::snr_db() const { return d_impl->back.snr_db(); }
 double receiver::noise_variance() const
 {
-    return std::pow(d_impl->back.tracker().points().scale(), 2) *
-           d_impl->back.noise();
+    return std::pow(d_impl->back.tracker().points().scale(), 2) * d_impl->back.noise();
 }
 std::vector<sample> receiver::taps() const { return all_taps(d_impl->back.filters()); }
 jones_matrix receiver::jones() const { return d_impl->back.jones(); }

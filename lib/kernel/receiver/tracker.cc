@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/tracker.h>
 
+#include "common/block.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
-#include "common/block.h"
 #include "tracker/tracking_loop.h"
 
 namespace gr::poldrift::kernel {

@@ -145,9 +145,12 @@ frame::frame(size_t length,
 
 frame frame::whole(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    require_between("the number of sent symbols", static_cast<double>(x.size()), 16, longest_whole);
+    require_between(
+        "the number of sent symbols", static_cast<double>(x.size()), 16, longest_whole);
     if (x.size() != y.size()) {
-        reject("the number of sent symbols on y", "that on x (" + std::to_string(x.size()) + ")", static_cast<double>(y.size()));
+        reject("the number of sent symbols on y",
+               "that on x (" + std::to_string(x.size()) + ")",
+               static_cast<double>(y.size()));
     }
     frame made;
     made.d_length = x.size();

@@ -130,7 +130,12 @@ void bind_receiver(py::module_& into)
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
         .kernel_method("__copy__", copy_receiver)
-        .kernel_method("__deepcopy__", [](guarded<k>& self, const py::dict& /*memo*/) { return copy_receiver(self); }, "memo"_a)
+        .kernel_method(
+            "__deepcopy__",
+            [](guarded<k>& self, const py::dict& /*memo*/) {
+                return copy_receiver(self);
+            },
+            "memo"_a)
         .kernel_method("flush",
                        flush_receiver,
                        "with_state"_a = false,

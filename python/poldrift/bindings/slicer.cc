@@ -14,7 +14,8 @@ kernel::slicer make_slicer(const given<any_constellation>& constellation,
              probabilities.convert("probabilities").value_or(std::vector<double>()) };
 }
 
-py::array_t<sample> decide_all(const kernel::slicer& self, const dense_array<sample>& soft)
+py::array_t<sample> decide_all(const kernel::slicer& self,
+                               const dense_array<sample>& soft)
 {
     py::array_t<sample> decided(std::vector(soft.shape(), soft.shape() + soft.ndim()));
     self.decide(soft.data(), decided.mutable_data(), static_cast<size_t>(soft.size()));
@@ -32,7 +33,8 @@ py::array_t<sample> crosstalk_in(const kernel::slicer& self,
     without_gil([&] {
         std::for_each(starts.data(), starts.data() + starts.size(), [&](size_t start) {
             const size_t first = std::min(start, count);
-            for (const auto entry : self.crosstalk(rows.data() + 2 * first, std::min(length, count - first))) {
+            for (const auto entry : self.crosstalk(rows.data() + 2 * first,
+                                                   std::min(length, count - first))) {
                 *next++ = sample(entry);
             }
         });
@@ -48,8 +50,16 @@ void bind_slicer(const py::module_& module)
     py::class_<kernel::slicer>(module, "Slicer", docs.of("slicer").c_str())
         .def(py::init(&make_slicer), "constellation"_a, "probabilities"_a)
         .def("decide", decide_all, "soft"_a, "The nearest point to each symbol.")
-        .def("noise_behind", &kernel::slicer::noise_behind, "distance"_a, docs.of_function("noise_behind").c_str())
-        .def("crosstalk", crosstalk_in, "rows"_a, "starts"_a, "length"_a, docs.of_function("crosstalk").c_str());
+        .def("noise_behind",
+             &kernel::slicer::noise_behind,
+             "distance"_a,
+             docs.of_function("noise_behind").c_str())
+        .def("crosstalk",
+             crosstalk_in,
+             "rows"_a,
+             "starts"_a,
+             "length"_a,
+             docs.of_function("crosstalk").c_str());
 }
 
 } // namespace gr::poldrift::bindings

@@ -22,8 +22,8 @@ public:
     //! The power of the Gaussian noise that leaves this mean squared \p distance to the
     //! nearest points.
     double noise_behind(double distance) const;
-    //! The matrix that gives the errors from the decisions, for \p count pairs of x and y.
-    //! Each decision goes with its neighbours, which keeps to the middle of the band.
+    //! The matrix that gives the errors from the decisions, for \p count pairs of x and
+    //! y. Each decision goes with its neighbours, which keeps to the middle of the band.
     jones_matrix crosstalk(const sample* pairs, size_t count) const;
 
 private:

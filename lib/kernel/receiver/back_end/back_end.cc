@@ -10,7 +10,7 @@ namespace {
 // The blind start's. It follows a linewidth times T of 1e-5, at a cost of 3 dB for
 // 16-QAM.
 constexpr double blind_step = 2.5e-3;
-// With a lock, the tracker follows what is fast, and the taps turn by next to nothing in these.
+// With a lock, the taps turn by next to nothing in so many.
 constexpr size_t blocks_per_rotation = 4;
 
 //! The first column of (tracker taps)^-1, which gives all of it.
@@ -245,13 +245,15 @@ void back_end::write_framed(const frame_follower& frames,
 
 void back_end::write_jones(size_t first, size_t end, sample* jones)
 {
-    if (d_blocks >= d_rotation_due || loop.status().state() != receiver_state::locked || state() != receiver_state::locked) {
+    if (d_blocks >= d_rotation_due || loop.status().state() != receiver_state::locked ||
+        state() != receiver_state::locked) {
         d_taps_rotation = taps_rotation();
         d_rotation_due = (d_blocks / blocks_per_rotation + 1) * blocks_per_rotation;
     }
     for (size_t n = first; n < end;) {
         const unitary& estimate = leaving().tracked.estimates[n / stride_symbols];
-        d_jones_column = continuing(channel_column(estimate, d_taps_rotation), d_jones_column);
+        d_jones_column =
+            continuing(channel_column(estimate, d_taps_rotation), d_jones_column);
         const quad upper = d_jones_column.parts * quad{ 1, 1, -1, 1 };
         const quad lower = pick<2, 3, 0, 1>(d_jones_column.parts) * quad{ 1, 1, 1, -1 };
         do {

@@ -33,8 +33,7 @@ image_canceller::image_canceller()
 {
 }
 
-void image_canceller::filter(const planar_block& foreseen,
-                                                  bool following)
+void image_canceller::filter(const planar_block& foreseen, bool following)
 {
     if (following && !d_adding) {
         for (size_t stream = 0; stream < 2; ++stream) {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/receiver/equalizer/tap_steps.h"
 #include "kernel/receiver/common/tracked_block.h"
+#include "kernel/receiver/equalizer/tap_steps.h"
 
 namespace gr::poldrift::kernel {
 
@@ -26,7 +26,10 @@ public:
     //! Takes a block as the tracker is expected to make it, for latest() to be added
     //! to the one that begins `delay` symbols earlier: nothing unless it is \p following.
     void filter(const planar_block& foreseen, bool following);
-    const planar_block& latest() const { return d_adding ? d_filters.outputs : zero_block; }
+    const planar_block& latest() const
+    {
+        return d_adding ? d_filters.outputs : zero_block;
+    }
 
     //! Takes that block as it was tracked, while the tracker is following.
     void learn(const tracked_block& block);

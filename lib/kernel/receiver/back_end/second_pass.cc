@@ -82,7 +82,8 @@ size_t second_pass::retrace_frames(back_end& back, const frame_follower& frames)
     return first;
 }
 
-size_t second_pass::take(back_end& back, const sample* x,
+size_t second_pass::take(back_end& back,
+                         const sample* x,
                          const sample* y,
                          size_t count,
                          const front_report& front,

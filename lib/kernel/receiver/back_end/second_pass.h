@@ -18,7 +18,8 @@ public:
     second_pass(back_end& back, size_t idle);
 
     //! Returns how many samples it has taken. It takes none once it is_over().
-    size_t take(back_end& back, const sample* x,
+    size_t take(back_end& back,
+                const sample* x,
                 const sample* y,
                 size_t count,
                 const front_report& front,

@@ -27,7 +27,9 @@ void snr_estimator::observe(const planar_block& symbols,
     if (distance[0] + distance[2] < 2.0F) { // neither wild nor NaN
         d_blocks = std::min(d_blocks + 1, memory_blocks);
         d_distance += (distance - d_distance) / d_blocks;
-        d_power += (dot(sums_of(powers), lit)[0] / (block_symbols * lit_streams(lit)) - d_power) / d_blocks;
+        d_power += (dot(sums_of(powers), lit)[0] / (block_symbols * lit_streams(lit)) -
+                    d_power) /
+                   d_blocks;
         d_lit = lit;
     }
 }

@@ -95,7 +95,8 @@ void decision_feedback::turn_back(const planar_block& equalized,
     if (!(power[0] + power[2] < 8.0F)) {
         d_has_errors = false; // a wild sample, or NaN
     } else if (following()) {
-        d_fits = std::max(power[0] * lit[0], power[2] * lit[2]) < tracker.points().min_distance_squared() / 8;
+        d_fits = std::max(power[0] * lit[0], power[2] * lit[2]) <
+                 tracker.points().min_distance_squared() / 8;
         const quad most =
             quad{} + std::min(tracker.points().min_distance_squared() / 5, 0.4F);
         d_error_power += ((power < most ? power : most) - d_error_power) * (1.0F / 16);

@@ -74,12 +74,12 @@ size_t period_search::search()
     for (size_t lag = 2; lag < longest; ++lag) {
         highest = std::max(highest, correlation(lag));
     }
-    // A stretch of equal symbols raises every short lag alike, and makes no peak. A y that
-    // is a delayed x makes one, but no second.
+    // A stretch of equal symbols raises every short lag alike, and makes no peak. A y
+    // that is a delayed x makes one, but no second.
     for (size_t lag = 2; lag < longest; ++lag) {
         if (correlation(lag) > 0.85F * highest && correlation(lag) > repeats &&
             correlation(lag) - correlation(lag + 1) > repeats / 2 &&
- (2 * lag >= longest || correlation(2 * lag) > correlation(lag) / 2)) {
+            (2 * lag >= longest || correlation(2 * lag) > correlation(lag) / 2)) {
             return lag;
         }
     }

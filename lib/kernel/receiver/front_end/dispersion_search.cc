@@ -214,11 +214,15 @@ dispersion_search::dispersion_search(size_t length,
     d_impl = std::make_unique<impl>(length, ratio, rolloff, freq_offset);
 }
 
-dispersion_search::dispersion_search(const dispersion_search& other) : d_impl(std::make_unique<impl>(*other.d_impl))
+dispersion_search::dispersion_search(const dispersion_search& other)
+    : d_impl(std::make_unique<impl>(*other.d_impl))
 {
 }
 
-dispersion_search& dispersion_search::operator=(const dispersion_search& other) { return *this = dispersion_search(other); }
+dispersion_search& dispersion_search::operator=(const dispersion_search& other)
+{
+    return *this = dispersion_search(other);
+}
 dispersion_search::dispersion_search(dispersion_search&& other) noexcept = default;
 dispersion_search&
 dispersion_search::operator=(dispersion_search&& other) noexcept = default;

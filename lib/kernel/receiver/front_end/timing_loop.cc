@@ -184,7 +184,8 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     d_turning = (1 - search_leak) * d_turning + turn;
     d_last_tone = tone;
     for (size_t bin = 0; bin < d_strengths.size(); ++bin) {
-        d_strengths[bin] = (1 - search_leak) * d_strengths[bin] + squared_norm(tone_at(static_cast<ptrdiff_t>(bin) - 1));
+        d_strengths[bin] = (1 - search_leak) * d_strengths[bin] +
+                           squared_norm(tone_at(static_cast<ptrdiff_t>(bin) - 1));
     }
     // A tone that was seen before is known again at once.
     const double known =
@@ -200,7 +201,8 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     // A clock that is off by a whole turn more in each block has the same drift, but its
     // tone is in the next bin. The true tone leans towards that bin too, by the drift.
     const auto& [below, here, above] = d_strengths;
-    if (std::abs(period - 1) > max_clock_offset || below > here * (1 + 2 * std::max(drift, 0.0)) ||
+    if (std::abs(period - 1) > max_clock_offset ||
+        below > here * (1 + 2 * std::max(drift, 0.0)) ||
         above > here * (1 - 2 * std::min(drift, 0.0))) {
         return;
     }

@@ -74,7 +74,7 @@ private:
     size_t d_spoilt_blocks = 0;
 
     jones_matrix d_last_tone{};
-    std::complex<double> d_turning;   //!< a leaky sum of each tone against the last
+    std::complex<double> d_turning;      //!< a leaky sum of each tone against the last
     std::array<double, 3> d_strengths{}; //!< leaky sums, from a bin below to a bin above
 };
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_search.h"
 
-#include "kernel/receiver/training/frame_traits.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/matrices.h"
 #include "kernel/receiver/equalizer/tap_shapes.h"
+#include "kernel/receiver/training/frame_traits.h"
 
 #include <algorithm>
 #include <utility>
@@ -116,7 +116,9 @@ frame_search::observe(butterfly& filters,
     for (symbol_pair& one : d_samples) {
         one = one * static_cast<float>(1 / rms);
     }
-    frame_correlator::peak peak = d_correlator ? d_correlator->find(d_samples, d_may_be_mirrored) : find_near(last ? last->origin : d_origin);
+    frame_correlator::peak peak = d_correlator
+                                      ? d_correlator->find(d_samples, d_may_be_mirrored)
+                                      : find_near(last ? last->origin : d_origin);
     list_known(peak);
     const double frequency =
         d_finds_frequency ? find_frequency(tuned - d_first_tuned) : tuned - d_first_tuned;
@@ -159,7 +161,9 @@ frame_correlator::peak frame_search::find_near(int64_t origin) const
             y[k] = d_frame.symbols(1)[known - at.begin()];
         }
     }
-    frame_correlator::peak found = frame_correlator(frame::whole(x, y), 2 * sought_symbols).find(d_samples, d_may_be_mirrored);
+    frame_correlator::peak found =
+        frame_correlator(frame::whole(x, y), 2 * sought_symbols)
+            .find(d_samples, d_may_be_mirrored);
     found.start = (found.start + 2 * (d_frame.length() - first)) % (2 * d_frame.length());
     return found;
 }

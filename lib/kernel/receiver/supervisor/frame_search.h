@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/receiver/equalizer/butterfly.h"
 #include "kernel/receiver/training/frame_correlator.h"
 #include "kernel/receiver/training/frame_follower.h"
-#include "kernel/receiver/equalizer/butterfly.h"
 
 namespace gr::poldrift::kernel {
 
@@ -63,7 +63,7 @@ private:
     frame d_frame;
     float d_scale;
     bool d_may_be_mirrored;
-    bool d_finds_frequency; // better than the front end does
+    bool d_finds_frequency;                       // better than the front end does
     std::optional<frame_correlator> d_correlator; // unless it is a whole pattern
     int64_t d_origin;
     size_t d_wanted; // samples

@@ -19,8 +19,8 @@ constexpr size_t symbols_for_proven_taps = 256;
 // Each new start is another chance for a false fit to pass, so each refusal asks for one
 // more pass in a row, up to this many.
 constexpr size_t most_refusals = 8;
-// Acquisition takes a third as long as all the rest. After so many blocks with no lock,
-// it tries in only one window of four.
+// Acquisition and the checks take half as long as all the rest. After so many blocks with
+// no lock, they work in only one window of four.
 constexpr size_t eager_blocks = 4096;
 // Halfway from an even mix of two streams, at 0.5, to one stream at an SNR of 7 dB.
 constexpr float open_eye = 0.4F;
@@ -173,11 +173,15 @@ bool supervised_loop::finish_block(bool tracked, surroundings around)
     const bool begins_anew =
         d_supervisor.state() == state::locked || around.signal == input::absent;
     d_fruitless_blocks = begins_anew ? 0 : d_fruitless_blocks + 1;
-    feedback.tracker.rest_acquisition(around.signal == input::absent ||
-                                      (d_fruitless_blocks > eager_blocks &&
-                                       d_fruitless_blocks / window_blocks % 4 != 0));
+    feedback.tracker.rest_acquisition(around.signal == input::absent || rests());
     equalizer.next_block();
     return starts;
+}
+
+bool supervised_loop::rests() const
+{
+    return d_fruitless_blocks > eager_blocks && d_passes == 0 &&
+           d_fruitless_blocks / window_blocks % 4 != 0;
 }
 
 void supervised_loop::obey_supervisor(state before, bool starts, const schedule& steps)
@@ -316,7 +320,7 @@ symbols supervised_loop::judge_decisions(bool is_data)
         doubt_symbols(); // it has found a better estimate, so the earlier one was false
     }
     // Until the lock, the taps may still slide from a poor fit to a false one.
-    if (is_data && (d_verdict != symbols::right || !d_supervisor.proven())) {
+    if (is_data && !rests() && (d_verdict != symbols::right || !d_supervisor.proven())) {
         d_checks.observe(feedback.tracked(), tracker.points(), equalizer.filters);
         if (d_checks.symbols() >= (d_supervisor.proven() ? symbols_for_proven_taps
                                                          : symbol_checks::most_symbols) &&

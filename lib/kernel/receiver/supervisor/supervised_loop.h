@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame_search.h"
 #include "gap_keeper.h"
 #include "kernel/receiver/equalizer/adaptive_butterfly.h"
-#include "frame_search.h"
 #include "symbol_checks.h"
 
 namespace gr::poldrift::kernel {
@@ -56,6 +56,7 @@ private:
     sightings::kept_taps review_held(const output_statistics& window);
     sightings::kept_taps
     review(const output_statistics& window, bool following, sightings::input& signal);
+    bool rests() const;
     void check_symbols();
     sightings::symbols judge_moduli(bool tracked) const;
     sightings::symbols judge_decisions(bool is_data);

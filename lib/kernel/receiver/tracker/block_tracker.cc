@@ -168,7 +168,8 @@ void block_tracker::track_frame(frame_follower& frames,
                   out);
     out.lit = frames.lit();
     out.gain = 1;
-    const quad loop_gain = step * (lit_streams(out.lit) * stride_symbols * frames.information());
+    const quad loop_gain =
+        step * (lit_streams(out.lit) * stride_symbols * frames.information());
     out.loop_gain = loop_gain < 1.0F ? loop_gain : quad{} + 1.0F;
 
     if (const auto mended = frames.review(received, out, d_rate[0], points())) {

@@ -80,7 +80,7 @@ public:
     state now;
     training known;
     bool may_be_dark = true;  //!< whether acquisition tries one stream alone
-    bool rests = false; //!< from acquisition, where there is little hope
+    bool rests = false;       //!< from acquisition, where there is little hope
     double noise_power = 0.0; //!< that the gain allows for
 
 private:

@@ -14,7 +14,8 @@ constexpr size_t peak_half_width = 5;
 
 } // namespace
 
-frame_correlator::frame_correlator(const frame& known, size_t wanted_pairs) : d_period(2 * known.length())
+frame_correlator::frame_correlator(const frame& known, size_t wanted_pairs)
+    : d_period(2 * known.length())
 {
     const std::vector<size_t>& at = known.positions();
     std::map<size_t, std::vector<pair_of_known>> pairs;
