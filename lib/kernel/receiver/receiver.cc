@@ -124,6 +124,7 @@ public:
     }
 
     receiver_cause cause() const;
+    size_t symbols_held() const { return opening ? opening->symbols_held() : 0; }
 
     //! With the same settings and listeners, and nothing learnt.
     std::unique_ptr<impl> afresh(const frame* known) const
@@ -408,8 +409,8 @@ receiver::~receiver() = default;
 
 size_t receiver::output_count(size_t count) const
 {
-    const size_t held = d_impl->opening ? d_impl->opening->symbols_held() : 0;
-    return d_impl->front.stage().output_count(count) / back_end::sps + held + 1;
+    return d_impl->front.stage().output_count(count) / back_end::sps +
+           d_impl->symbols_held() + 1;
 }
 
 size_t receiver::process(const sample* x_in,
@@ -428,9 +429,7 @@ size_t receiver::process(const sample* x_in,
 
 size_t receiver::flush_count() const
 {
-    return d_impl->is_empty
-               ? 0
-               : delay() + (d_impl->opening ? d_impl->opening->symbols_held() : 0);
+    return d_impl->is_empty ? 0 : delay() + d_impl->symbols_held();
 }
 
 size_t receiver::flush(sample* x_out, sample* y_out, sample* jones, float* locked)

@@ -256,11 +256,13 @@ void back_end::write_jones(size_t first, size_t end, sample* jones)
             continuing(channel_column(estimate, d_taps_rotation), d_jones_column);
         const quad upper = d_jones_column.parts * quad{ 1, 1, -1, 1 };
         const quad lower = pick<2, 3, 0, 1>(d_jones_column.parts) * quad{ 1, 1, 1, -1 };
-        do {
+        for (const size_t stop = std::min(end, n - n % stride_symbols + stride_symbols);
+             n < stop;
+             ++n) {
             store_quad(upper, jones);
             store_quad(lower, jones + 2);
             jones += 4;
-        } while (++n < end && n % stride_symbols != 0);
+        }
     }
 }
 

@@ -14,7 +14,7 @@ second_pass::second_pass(back_end& back, size_t idle)
     back.tracker().unlock();
 }
 
-void second_pass::empty_pipeline(back_end& back)
+void second_pass::empty_pipeline(back_end& back) const
 {
     back.loop.equalizer.rewind();
     if (back.d_image) {

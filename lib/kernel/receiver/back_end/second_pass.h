@@ -31,7 +31,7 @@ public:
     }
 
 private:
-    void empty_pipeline(back_end& back);
+    void empty_pipeline(back_end& back) const;
     void feed(back_end& back, size_t block, symbol_sink& sink);
     void run_through(back_end& back, const front_report& front);
     size_t retrace(back_end& back);

@@ -335,7 +335,8 @@ std::optional<int> frame_search::set_taps(butterfly& filters,
             weights[lag] * squared_norm(found[lag]) * (static_cast<double>(lag) - reach);
     }
     const stream_mask lit = lit_in(d_frame);
-    if (!(energies[0] >= least_energy * lit[0] && energies[1] >= least_energy * lit[2])) {
+    if (!(std::min(energies[0] - least_energy * lit[0],
+                   energies[1] - least_energy * lit[2]) >= 0)) {
         return std::nullopt;
     }
     const double middle = moment / mass / 2;

@@ -18,6 +18,7 @@ struct frame_place {
 
 //! Tells the tracker a frame's known symbols as they pass. Their errors show the noise, a
 //! slip, and whether the frame is still there, all with no help from decisions.
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): one per receiver
 class frame_follower
 {
 public:
