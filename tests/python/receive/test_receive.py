@@ -322,10 +322,10 @@ def test_memory_stays_flat():
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     peaks = []
-    for repeats in 48, 160:  # the first has more pieces than are ever in memory
+    for repeats in 112, 224:  # by the first, the allocator has all that the pieces need
         with Path("rx.cf32").open("wb") as file:
             file.writelines([period] * repeats)
         files = ("-o", f"{repeats}.npy", "--jones", f"{repeats}.npz", "--sent", "sent.npy")
-        command = poldrift_command("receive", "rx.cf32", *OPTIONS, *files, "--threads", 2)
+        command = poldrift_command("receive", "rx.cf32", *OPTIONS, *files, "--threads", 1)
         peaks.append(int(run(sys.executable, "-c", measure, *command).split()[-1]))
     assert peaks[1] - peaks[0] < 20_000  # kB, where the output grows by 117,000

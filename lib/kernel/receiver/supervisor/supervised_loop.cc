@@ -291,13 +291,14 @@ supervised_loop::review(const output_statistics& window, bool following, input& 
 
 void supervised_loop::check_symbols()
 {
-    const bool passes = d_checks.pass(feedback.tracker.points(), equalizer.true_period());
-    d_passes = passes ? d_passes + 1 : 0;
-    d_refusals = passes ? d_refusals : std::min(d_refusals + 1, most_refusals);
-    d_verdict = passes ? symbols::pending : symbols::foreign;
-    if (d_passes > d_refusals) {
-        d_verdict = symbols::right;
-    }
+    const symbols found =
+        d_checks.judge(feedback.tracker.points(), equalizer.true_period());
+    d_passes = found == symbols::right ? d_passes + 1 : 0;
+    d_refusals =
+        std::min(d_refusals + (found == symbols::foreign ? 1 : 0), most_refusals);
+    // One pass after a poor one may be chance.
+    const bool is_sure = d_passes > d_refusals && d_verdict != symbols::poor;
+    d_verdict = found == symbols::right && !is_sure ? symbols::pending : found;
     d_checks.reset();
 }
 

@@ -126,7 +126,7 @@ double symbol_checks::misuse(const alphabet& points, size_t stream, size_t half)
     return bits;
 }
 
-bool symbol_checks::errors_are_noise(size_t stream)
+sightings::symbols symbol_checks::judge_errors(size_t stream)
 {
     std::fill(d_shares.begin(), d_shares.end(), 0.0);
     std::fill(d_biases.begin(), d_biases.end(), sample{});
@@ -157,10 +157,14 @@ bool symbol_checks::errors_are_noise(size_t stream)
     }
     const double by_chance = noise * (seen + std::sqrt(2 * seen * surprise) + surprise);
     const double worse_axis = std::max(along_i, noise - along_i);
-    return bias < harmless_bias * count + by_chance &&
-           (worse_axis < blurred_axis || worse_axis < most_on_one_axis * noise) &&
-           near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
-           (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
+    if (worse_axis > std::max(blurred_axis, most_on_one_axis * noise)) {
+        return sightings::symbols::foreign;
+    }
+    const bool is_noise =
+        bias < harmless_bias * count + by_chance &&
+        near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
+        (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
+    return is_noise ? sightings::symbols::right : sightings::symbols::poor;
 }
 
 void symbol_checks::take_moments(const alphabet& points, size_t stream)
@@ -234,7 +238,7 @@ bool symbol_checks::is_mix(const alphabet& points, double count)
     return false;
 }
 
-bool symbol_checks::pass(const alphabet& points, size_t period)
+sightings::symbols symbol_checks::judge(const alphabet& points, size_t period)
 {
     const auto count =
         static_cast<double>(period > 0 ? std::min(period, symbols() / 2) : symbols() / 2);
@@ -244,15 +248,21 @@ bool symbol_checks::pass(const alphabet& points, size_t period)
     const double by_chance =
         (freedom + 2 * std::sqrt(freedom * surprise) + 2 * surprise) /
         (2 * std::log(2) * count);
+    auto verdict = sightings::symbols::right;
     for (size_t stream = 0; stream < 2; ++stream) {
-        if (d_lit[2 * stream] != 0 &&
-            (!errors_are_noise(stream) ||
-             std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
-                 harmless_misuse + by_chance)) {
-            return false;
+        if (d_lit[2 * stream] == 0) {
+            continue;
         }
+        const auto errors = judge_errors(stream);
+        if (errors == sightings::symbols::foreign ||
+            std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
+                harmless_misuse + by_chance) {
+            return sightings::symbols::foreign;
+        }
+        verdict = std::min(verdict, errors);
     }
-    return !is_mix(points, period > 0 ? count : 2 * count);
+    return is_mix(points, period > 0 ? count : 2 * count) ? sightings::symbols::foreign
+                                                          : verdict;
 }
 
 } // namespace gr::poldrift::kernel

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/receiver/common/sightings.h"
 #include "kernel/receiver/common/tracked_block.h"
 #include "kernel/receiver/equalizer/butterfly.h"
 
@@ -27,7 +28,8 @@ public:
     size_t symbols() const { return d_decisions.size(); }
     void reset() { d_decisions.clear(); }
     //! A pattern has no more independent symbols than its \p period, unless that is 0.
-    bool pass(const alphabet& points, size_t period);
+    //! Errors that are not noise are poor, since the taps may yet mend them.
+    sightings::symbols judge(const alphabet& points, size_t period);
 
 private:
     //! One symbol of one stream.
@@ -42,7 +44,7 @@ private:
         std::vector<sample> inputs, plain, squares, powers;
     };
 
-    bool errors_are_noise(size_t stream);
+    sightings::symbols judge_errors(size_t stream);
     double misuse(const alphabet& points, size_t stream, size_t half);
     bool is_mix(const alphabet& points, double count);
     void take_moments(const alphabet& points, size_t stream);
