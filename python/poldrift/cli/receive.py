@@ -128,7 +128,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--aided",
         action="store_true",
-        help="learn from the symbols of --sent, to measure a link at any SNR",
+        help="learn from the symbols of --sent, to measure a link down to about 0 dB",
     )
     add(
         "--threads",

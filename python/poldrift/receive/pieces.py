@@ -83,7 +83,7 @@ def _attempts(
     count = -(-all_blocks // max(_LEAST_BLOCKS, 4 * lead_blocks))
     cuts = [all_blocks * k // count for k in range(count + 1)]
     step = int(np.clip(capture.count / settings.ratio / 32, 2**11, 2**14))
-    alone = count == 1 or settings.aid is not None  # which is too large to copy
+    alone = count == 1 or settings.aid is not None  # an aid is too large to copy for each piece
     receiver.set_nthreads(min(threads, 2) if alone else 1)
 
     def attempt(lead_in: list[Block], first: int, blocks: list[Block], ends: bool) -> _Attempt:

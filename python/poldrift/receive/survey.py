@@ -66,7 +66,7 @@ class Survey:
 
 def _tamed(frame: Array) -> Array:
     """With zeros for what is wild or not finite, and no mean."""
-    sizes = np.nan_to_num(abs(frame), nan=np.inf, posinf=np.inf)
+    sizes = abs(frame)
     usual = np.sort(np.where(np.isfinite(sizes[:, ::17]), sizes[:, ::17], 0), axis=None)
     sane = (sizes > 0) & (sizes <= _WILD * usual[int(0.99 * len(usual))])
     samples = np.where(sane, frame, 0).astype(complex)
@@ -108,12 +108,12 @@ def likely_dispersions(capture: Recording, settings: Settings) -> Iterator[list[
     samples = _FIRST_SYMBOLS * settings.ratio
     survey = Survey.of(capture, settings.samp_rate, samples, int(4 * samples))
     tried, is_sure = find_dispersion(survey, settings)
-    if is_sure := is_sure and len(tried) == 1:
+    if tried := tried if is_sure and len(tried) == 1 else []:
         yield tried
     survey = Survey.of(capture, settings.samp_rate, FRAME_SYMBOLS * settings.ratio)
     found, stands_out = find_dispersion(survey, settings)
     found = list(dict.fromkeys([*found, 0.0] if stands_out else [0.0, *found]))
-    yield [value for value in found if not (is_sure and value in tried)]
+    yield [value for value in found if value not in tried]
 
 
 def find_symbol_rate(

@@ -21,9 +21,8 @@ public:
         std::array<float, 2> scores{}; //!< 0 for none
     };
 
-    //! Tries the delays from \p nearest outwards, on the side of its sign, up to a size
-    //! of
-    //! \p farthest. It uses no received symbol before \p first.
+    //! Tries the delays from \p nearest outwards, on the side of its sign, as far
+    //! as \p farthest. It uses no received symbol before \p first.
     void try_block(const symbol_history& history,
                    int64_t first,
                    int nearest,

@@ -16,7 +16,7 @@ namespace {
 constexpr size_t wanted_known = 256;
 constexpr size_t most_known = 2 * wanted_known;
 constexpr size_t least_symbols = 4096;
-// So many of a whole pattern are sought, which is enough at an SNR of -3 dB.
+// So many of a whole pattern are sought, which is enough wherever there is a clock.
 constexpr size_t sought_symbols = 2048;
 
 // In samples. Lasers of 1e-5 keep their phase to a quarter of a radian over the first.
