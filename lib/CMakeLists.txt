@@ -20,7 +20,7 @@ target_compile_definitions(poldrift-kernels
 target_compile_options(poldrift-kernels PRIVATE -ffp-contract=off -fno-math-errno)
 # The receiver's bits differ between targets anyway, and these loops are of plain vectors.
 set_source_files_properties(
-    kernel/receiver/tracker/stride_loop.cc kernel/receiver/front_end/interpolation.cc
+    kernel/receiver/carrier/stride_loop.cc kernel/receiver/front_end/loops.cc
     PROPERTIES COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
 # Complex products without a check for infinities after each.
 include(CheckCXXCompilerFlag)

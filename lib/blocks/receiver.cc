@@ -13,7 +13,7 @@ public:
     explicit receiver_impl(kernel_type kernel)
         : gr::block("receiver", streams(2), streams_and_state(2)),
           any_rate_block(std::move(kernel)),
-          d_flags(d_kernel.output_count(piece) + piece) // at any rate
+          d_flags(5 * piece) // at any rate, and while it catches up
     {
         if (is_fast(d_kernel.symbol_rate())) {
             prefer_bursts(long_buffer / 2);
@@ -110,7 +110,7 @@ private:
     }
 
     double rate() const override { return d_kernel.symbol_rate() / d_kernel.samp_rate(); }
-    size_t tag_delay() const override { return static_cast<size_t>(d_kernel.delay()); }
+    size_t tag_delay() const override { return d_kernel.delay() + d_kernel.held(); }
 
     const pmt::pmt_t d_lock_key = pmt::mp("lock");
     const pmt::pmt_t d_loss_key = pmt::mp("loss");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernel/receiver/common/block.h"
+#include "kernel/receiver/common/planes.h"
 #include "kernel/receiver/supervisor/supervisor.h"
 
 #include <doctest/doctest.h>
@@ -16,10 +16,6 @@ using input = sightings::input;
 using symbols = sightings::symbols;
 using kept = sightings::kept_taps;
 
-constexpr std::array two_steps{ start_step{ "first", schedules::centre, 1, 2, 5 },
-                                start_step{ "second", schedules::between, 1, 3, 3 } };
-constexpr schedule steps = schedules::of(two_steps);
-
 supervisor in(state wanted)
 {
     supervisor one;
@@ -28,11 +24,11 @@ supervisor in(state wanted)
            sightings{ input::data, symbols::pending },
            sightings{ input::data, symbols::right },
            sightings{ input::data, symbols::unseen, kept::unjudged } }) {
-        if (one.state() != wanted) {
-            one.advance(seen, steps);
+        if (one.told().state != wanted) {
+            one.review(seen);
         }
     }
-    REQUIRE(one.state() == wanted);
+    REQUIRE(one.told().state == wanted);
     return one;
 }
 
@@ -40,7 +36,7 @@ supervisor in(state wanted)
 size_t windows_until_restart(supervisor& one, const sightings& seen)
 {
     size_t blocks = 0;
-    while (blocks < 1000 * window_blocks && !one.advance(seen, steps)) {
+    while (blocks < 1000 * window_blocks && !one.review(seen).start.has_value()) {
         ++blocks;
     }
     return blocks / window_blocks;
@@ -91,28 +87,28 @@ TEST_CASE("the supervisor moves as its table says")
     for (size_t row = 0; row < moves.size(); ++row) {
         CAPTURE(row);
         supervisor one = in(moves[row].from);
-        CHECK(one.advance(moves[row].seen, steps) == moves[row].starts);
-        CHECK(one.state() == moves[row].to);
+        CHECK(one.review(moves[row].seen).start.has_value() == moves[row].starts);
+        CHECK(one.told().state == moves[row].to);
     }
 }
 
-TEST_CASE("the schedule's steps come in turn, and each round is twice as long")
+TEST_CASE("each start gets twice the time of the last, until there has been a lock")
 {
     supervisor one = in(state::starting);
-    for (const size_t windows : { 2, 3, 4, 6, 8, 12, 16, 24, 16 }) {
+    for (const size_t windows : { 32, 64, 128, 256, 256 }) {
         CHECK(windows_until_restart(one, {}) == windows);
     }
-    CHECK(one.step(steps).name == std::string("second"));
-    one.advance({ input::data, symbols::right }, steps);
-    CHECK(one.step(steps).name == std::string("first"));
+    one.review({ input::data, symbols::right });
+    CHECK(windows_until_restart(one, {}) == 12);
+    CHECK(windows_until_restart(one, {}) == 32);
 }
 
 TEST_CASE("hope gives a step more time, and idle input takes none")
 {
     supervisor one = in(state::starting);
     CHECK(windows_until_restart(one, { input::idle }) == 1000);
-    CHECK(windows_until_restart(one,
-                                { input::data, symbols::unseen, kept::none, true }) == 5);
+    CHECK(windows_until_restart(
+              one, { input::data, symbols::unseen, kept::none, true }) == 48);
 }
 
 TEST_CASE("only right symbols with a clock are a lock, whatever came before")
@@ -124,8 +120,8 @@ TEST_CASE("only right symbols with a clock are a lock, whatever came before")
         const sightings seen{ static_cast<input>(generator() % 4),
                               static_cast<symbols>(generator() % 5),
                               static_cast<kept>(generator() % 4) };
-        one.advance(seen, steps);
-        if (one.state() == state::locked) {
+        one.review(seen);
+        if (one.told().state == state::locked) {
             ++locks;
             REQUIRE((seen.outputs == symbols::right && seen.signal >= input::idle));
         }

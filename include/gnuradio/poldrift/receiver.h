@@ -76,6 +76,10 @@ public:
     }
     void set_nthreads(int n) { lock_kernel()->set_nthreads(n); }
     int nthreads() const { return lock_kernel()->nthreads(); }
+    void set_hold(size_t symbols) { lock_kernel()->set_hold(symbols); }
+    size_t hold() const { return lock_kernel()->hold(); }
+    size_t held() const { return lock_kernel()->held(); }
+    double input_position() const { return lock_kernel()->input_position(); }
     void interrupt() { lock_kernel()->interrupt(); }
     void reset() { lock_kernel()->reset(); }
 

@@ -80,14 +80,8 @@ public:
 
     bool is_grid() const { return !d_grid.empty(); }
 
-    //! A grid's real levels in every lane, or with \p Axis 1 its imaginary ones.
-    template <int Axis>
-    ladder levels() const
-    {
-        const auto own = pick<Axis, Axis, Axis, Axis>;
-        const auto& [first, last, spacing, inverse_spacing] = d_levels;
-        return { own(first), own(last), own(spacing), own(inverse_spacing) };
-    }
+    //! Of a grid, in a symbol_pair's lanes.
+    const ladder& levels() const { return d_levels; }
 
     //! Any value gives a valid index, NaN included.
     std::array<int, 2> nearest_indices(const symbol_pair& z) const

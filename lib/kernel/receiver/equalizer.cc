@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/equalizer.h>
 
-#include "equalizer/tap_shapes.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
-#include "supervisor/supervised_loop.h"
+#include "row.h"
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <string>
+#include <vector>
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -16,11 +18,14 @@ namespace {
 // A block's gradient is the sum of 32, and larger steps make that unstable.
 constexpr double max_step_size = 0.01;
 
-butterfly checked_butterfly(int num_taps, int sps)
+equalizer_settings checked_settings(int num_taps, int sps)
 {
     require_between("sps", sps, 1, 16);
     require_between("num_taps", num_taps, sps, 511);
-    return { static_cast<size_t>(num_taps), static_cast<size_t>(sps) };
+    return { static_cast<size_t>(num_taps),
+             static_cast<size_t>(sps),
+             equalizer::default_step_size,
+             true };
 }
 
 } // namespace
@@ -29,61 +34,46 @@ class equalizer::impl
 {
 public:
     impl(const alphabet& points, int num_taps, int sps)
-        : loop(points, checked_butterfly(num_taps, sps), supervised_loop::place::alone)
+        : stages(points, checked_settings(num_taps, sps))
     {
     }
 
     size_t output_count(size_t count) const
     {
-        return (stage.taken() % stage.filters.sps + count) / stage.filters.sps;
+        return (taken() % stage.filters().sps + count) / stage.filters().sps;
     }
 
     size_t process(stream_pair streams, size_t count)
     {
         const flush_denormals flush;
-        const size_t sps = stage.filters.sps;
-        const float rms = frozen ? INFINITY : loop.feedback.tracker.points().scale();
+        const size_t sps = stage.filters().sps;
+        const float rms = frozen ? INFINITY : stages.points().scale();
         size_t written = 0;
         for (size_t done = 0; done < count;) {
             const size_t part = std::min(count - done, stage.missing());
-            const size_t first = stage.taken() / sps;
+            const size_t first = taken() / sps;
             stage.take(streams.x_in + done, streams.y_in + done, part);
             done += part;
 
-            const planar_block& outputs = stage.filter();
-            for (size_t n = first, last = stage.taken() / sps; n < last; ++n, ++written) {
+            const planar_block& outputs = stage.outputs();
+            for (size_t n = first, last = taken() / sps; n < last; ++n, ++written) {
                 const symbol_pair soft = limited(symbol_at(outputs, n), rms);
                 streams.x_out[written] = soft.x();
                 streams.y_out[written] = soft.y();
             }
             if (stage.missing() == 0) {
-                finish_block();
+                frozen ? stage.next_block() : stages.step(0, {});
             }
         }
         return written;
     }
 
-    supervised_loop loop;
-    adaptive_butterfly& stage = loop.equalizer;
+    row stages;
+    equalizer_stage& stage = stages.equalizer();
     bool frozen = false;
 
 private:
-    //! The tracker runs only where it is needed: it takes longer than all the rest.
-    void finish_block()
-    {
-        if (frozen) {
-            stage.next_block();
-            return;
-        }
-        block_tracker& tracker = loop.feedback.tracker;
-        const bool decides = stage.needs_decisions() || tracker.known().is_set();
-        if (decides) {
-            loop.feedback.process(stage.filters.outputs, zero_block, stage.period());
-        } else if (tracker.lock().promising()) {
-            tracker.unlock();
-        }
-        loop.finish_block(decides, {});
-    }
+    size_t taken() const { return block_symbols * stage.filters().sps - stage.missing(); }
 };
 
 equalizer::equalizer(const point_list& constellation,
@@ -111,27 +101,27 @@ size_t equalizer::process(
 
 int equalizer::num_taps() const
 {
-    return static_cast<int>(d_impl->stage.filters.num_taps);
+    return static_cast<int>(d_impl->stage.filters().num_taps);
 }
-int equalizer::sps() const { return static_cast<int>(d_impl->stage.filters.sps); }
+int equalizer::sps() const { return static_cast<int>(d_impl->stage.filters().sps); }
 int equalizer::delay() const
 {
-    return static_cast<int>(centre_delay(d_impl->stage.filters));
+    return static_cast<int>(centre_delay(d_impl->stage.filters()));
 }
 
 void equalizer::set_step_size(double step_size)
 {
     require_between("step_size", step_size, 0.0, max_step_size);
-    d_impl->stage.step_size = step_size;
+    d_impl->stage.set_step_size(step_size);
 }
 
-double equalizer::step_size() const { return d_impl->stage.step_size; }
+double equalizer::step_size() const { return d_impl->stage.step_size(); }
 
-std::vector<sample> equalizer::taps() const { return all_taps(d_impl->stage.filters); }
+std::vector<sample> equalizer::taps() const { return all_taps(d_impl->stage.filters()); }
 
 void equalizer::set_taps(const std::vector<sample>& taps)
 {
-    if (taps.size() != 4 * d_impl->stage.filters.num_taps) {
+    if (taps.size() != 4 * d_impl->stage.filters().num_taps) {
         reject("the number of taps",
                "4 times num_taps (" + std::to_string(num_taps()) + ")",
                static_cast<double>(taps.size()));
@@ -139,21 +129,21 @@ void equalizer::set_taps(const std::vector<sample>& taps)
     for (const sample tap : taps) {
         require_finite("taps", std::abs(tap));
     }
-    d_impl->loop.set_taps(taps);
+    d_impl->stages.set_taps(taps);
 }
 
 void equalizer::freeze(bool frozen) { d_impl->frozen = frozen; }
 bool equalizer::frozen() const { return d_impl->frozen; }
 bool equalizer::converged() const
 {
-    return d_impl->loop.status().state() == receiver_state::locked;
+    return d_impl->stages.told().state == receiver_state::locked;
 }
 
 void equalizer::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    d_impl->loop.feedback.tracker.known().set(x, y);
+    d_impl->stages.set_training(x, y);
 }
 
-void equalizer::reset() { d_impl->loop.reset(); }
+void equalizer::reset() { d_impl->stages.reset(); }
 
 } // namespace gr::poldrift::kernel

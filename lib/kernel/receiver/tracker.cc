@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/tracker.h>
 
-#include "common/block.h"
+#include "finders/training.h"
+#include "finders/window_review.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/stream_pair.h"
-#include "tracker/tracking_loop.h"
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -40,8 +40,11 @@ void check(const settings& given)
 class tracker::impl
 {
 public:
-    impl(const alphabet& points, const settings& initial) : loop(points, false)
+    impl(const alphabet& points, const settings& initial)
+        : known(points, false),
+          d_points(points)
     {
+        d_estimate.gain = 0;
         change(initial);
     }
 
@@ -52,7 +55,7 @@ public:
         check(changed);
         d_settings = changed;
         // Past 60 dB, rounding would drive the steps to their limit for nothing.
-        loop.noise_power = std::pow(10.0, -std::min(changed.snr_db, 60.0) / 10);
+        d_windows.noise_power = std::pow(10.0, -std::min(changed.snr_db, 60.0) / 10);
     }
 
     //! These are at least \p floor, unless the user has set them.
@@ -74,7 +77,7 @@ public:
     {
         const flush_denormals flush;
         for (size_t done = 0; done < count;) {
-            const size_t part = std::min(count - done, window_length - loop.now.filled);
+            const size_t part = std::min(count - done, window_length - d_windows.filled);
             if (lock != nullptr) {
                 std::fill_n(lock + done, part, locked() ? 1.0F : 0.0F);
             }
@@ -82,25 +85,31 @@ public:
                   part,
                   estimate != nullptr ? estimate + 4 * done : nullptr);
             done += part;
-            if (loop.now.filled == window_length) {
-                loop.review_window(steps_at_age(0.0F));
-                d_streams = lit_streams(loop.now.lit);
+            if (d_windows.filled == window_length) {
+                d_windows.review(d_estimate, d_points, steps_at_age(0.0F));
+                d_streams = lit_streams(d_estimate.lit);
             }
         }
     }
 
     void reset()
     {
-        loop.reset();
+        d_estimate = {};
+        d_estimate.gain = 0;
+        d_windows.unlock();
+        d_windows.knows_gain = false;
+        known.interrupt();
         d_streams = 2;
     }
 
     int num_streams() const
     {
-        return loop.now.lock.locked() ? static_cast<int>(d_streams) : 0;
+        return d_windows.lock.locked() ? static_cast<int>(d_streams) : 0;
     }
 
-    tracking_loop loop;
+    jones_matrix estimate() const { return d_estimate.inverse.matrix(); }
+
+    training known;
 
 private:
     //! The Kalman filter's steady gain for one angle, in the gradient's units.
@@ -108,7 +117,7 @@ private:
     {
         const double walk = two_pi * linewidth / d_settings.symbol_rate;
         // One quadrature of the noise, against the power of the lit streams.
-        const double measurement = loop.noise_power / 2 / d_streams;
+        const double measurement = d_windows.noise_power / 2 / d_streams;
         const double predicted = (walk + std::sqrt(walk * (walk + 4 * measurement))) / 2;
         // The filter assumes right decisions; wrong ones favour a smaller step.
         constexpr double caution = 0.9;
@@ -119,7 +128,7 @@ private:
 
     gradient_steps steps_at_age(float age) const
     {
-        const double fresh = tracking_loop::fresh_step(age);
+        const double fresh = carrier_estimate{}.steps_at(age).phase;
         return { static_cast<float>(phase_step(fresh)),
                  static_cast<float>(pol_step(fresh)) };
     }
@@ -127,20 +136,20 @@ private:
     void track(stream_pair streams, size_t count, sample* estimate)
     {
         // Copies, which the outputs cannot alias, stay in registers.
-        unitary inverse = loop.now.estimate;
-        const gradient_steps steps = steps_at_age(loop.now.age);
-        const alphabet& points = loop.points();
+        unitary inverse = d_estimate.inverse;
+        const gradient_steps steps = steps_at_age(d_estimate.age);
+        const alphabet& points = d_points;
         const float scale = points.scale();
-        loop.known.look_ahead(count, loop.now.lock.following(), [&](size_t k) {
+        known.look_ahead(count, d_windows.lock.following(), [&](size_t k) {
             return symbol_pair(streams.x_in[k], streams.y_in[k]);
         });
 
         for (size_t k = 0; k < count; ++k) {
             const symbol_pair received{ streams.x_in[k], streams.y_in[k] };
-            if (!loop.now.gain_known) {
-                loop.guess_gain(received);
+            if (!d_windows.knows_gain) {
+                d_estimate.gain = d_windows.guess_gain(received);
             }
-            const symbol_pair got = inverse * (received * loop.now.gain);
+            const symbol_pair got = inverse * (received * d_estimate.gain);
             const symbol_pair soft = limited(got * scale, scale);
             streams.x_out[k] = soft.x();
             streams.y_out[k] = soft.y();
@@ -151,21 +160,30 @@ private:
                 }
             }
 
-            const symbol_pair* const known = loop.known.next_known();
-            symbol_pair decided = known != nullptr ? *known : points.nearest(got);
-            if (lit_streams(loop.now.lit) < 2) {
-                decided.parts *= loop.now.lit;
+            const symbol_pair* const due = known.next_known();
+            symbol_pair decided = due != nullptr ? *due : points.nearest(got);
+            if (lit_streams(d_estimate.lit) < 2) {
+                decided.parts *= d_estimate.lit;
             }
             inverse.step(got, decided, steps);
-            loop.record(received, got, decided);
+            d_windows.received[d_windows.filled] = received;
+            d_windows.got[d_windows.filled] = got;
+            d_windows.decided[d_windows.filled++] = decided;
             if (const auto found =
-                    known == nullptr ? loop.known.search(k, steps) : std::nullopt) {
-                inverse = loop.adopt(*found);
+                    due == nullptr ? known.search(k, steps) : std::nullopt) {
+                inverse = found->estimate;
+                d_estimate.lit = found->lit;
+                d_estimate.gain =
+                    d_windows.lock.following() ? d_estimate.gain : found->gain;
+                d_windows.knows_gain = true;
             }
         }
-        loop.now.estimate = inverse;
+        d_estimate.inverse = inverse;
     }
 
+    alphabet d_points;
+    window_review d_windows{ false };
+    carrier_estimate d_estimate;
     settings d_settings{};
     double d_streams = 2; // lit, as of the last review
 };
@@ -229,7 +247,7 @@ void tracker::set_pol_step(std::optional<double> step)
 
 void tracker::set_training(const std::vector<sample>& x, const std::vector<sample>& y)
 {
-    d_impl->loop.known.set(x, y);
+    d_impl->known.set(x, y);
 }
 
 double tracker::symbol_rate() const { return d_impl->current().symbol_rate; }
@@ -240,7 +258,7 @@ double tracker::phase_step() const { return d_impl->phase_step(); }
 double tracker::pol_step() const { return d_impl->pol_step(); }
 bool tracker::locked() const { return d_impl->locked(); }
 int tracker::num_streams() const { return d_impl->num_streams(); }
-jones_matrix tracker::estimate() const { return d_impl->loop.now.estimate.matrix(); }
+jones_matrix tracker::estimate() const { return d_impl->estimate(); }
 void tracker::reset() { d_impl->reset(); }
 
 } // namespace gr::poldrift::kernel

@@ -37,9 +37,61 @@ kernel::receiver make_receiver(const any_constellation& constellation,
     return made;
 }
 
-auto copy_receiver(guarded<kernel::receiver>& self)
+// docs/reproducibility.md lists these keys.
+py::dict save_receiver(const kernel::receiver& saved)
 {
-    return guard(kernel::receiver(*lock_kernel_of(self)));
+    const auto now = saved.save();
+    if (now.known && now.known->is_whole()) {
+        throw py::type_error(
+            "a receiver that was given all the sent symbols cannot be pickled");
+    }
+    const auto frame = now.known ? py::cast(std::tuple(now.known->length(),
+                                                       now.known->positions(),
+                                                       now.known->symbols(0),
+                                                       now.known->symbols(1)))
+                                 : py::none();
+    return py::dict("constellation"_a = now.constellation,
+                    "probabilities"_a = now.probabilities,
+                    "samp_rate"_a = now.params.samp_rate,
+                    "symbol_rate"_a = now.params.symbol_rate,
+                    "rolloff"_a = now.params.rolloff,
+                    "ps_per_nm"_a = now.params.ps_per_nm,
+                    "freq_offset"_a = now.params.freq_offset,
+                    "status_interval"_a = now.params.status_interval,
+                    "wavelength"_a = now.wavelength,
+                    "finds_dispersion"_a = now.finds_dispersion,
+                    "num_taps"_a = now.num_taps,
+                    "nthreads"_a = now.nthreads,
+                    "hold"_a = now.hold,
+                    "training"_a = now.training,
+                    "frame"_a = frame,
+                    "working"_a = py::bytes(now.working));
+}
+
+kernel::receiver load_receiver(const saved_state& saved)
+{
+    using symbols = std::vector<sample>;
+    const auto number = [&](const char* key) { return saved.get<double>(key); };
+    const auto parts = saved.get<
+        std::optional<std::tuple<size_t, std::vector<size_t>, symbols, symbols>>>(
+        "frame");
+    return kernel::receiver(
+        { saved.get<point_list>("constellation"),
+          saved.get<std::vector<double>>("probabilities"),
+          { number("samp_rate"),
+            number("symbol_rate"),
+            number("rolloff"),
+            number("ps_per_nm"),
+            number("freq_offset"),
+            number("status_interval") },
+          number("wavelength"),
+          saved.get<bool>("finds_dispersion"),
+          saved.get<int>("num_taps"),
+          saved.get<int>("nthreads"),
+          saved.get<std::optional<size_t>>("hold"),
+          saved.get<std::array<symbols, 2>>("training"),
+          parts ? std::optional(std::make_from_tuple<frame>(*parts)) : std::nullopt,
+          saved.get<std::string>("working") });
 }
 
 py::tuple flush_receiver(guarded<kernel::receiver>& self, const given<bool>& with_state)
@@ -97,6 +149,10 @@ void bind_receiver(py::module_& into)
                    "frame"_a = py::none())
         .method("set_frame", &k::set_frame, "frame"_a)
         .method("frame_position", &k::frame_position)
+        .method("set_hold", &k::set_hold, "symbols"_a)
+        .method("hold", &k::hold)
+        .method("held", &k::held)
+        .method("input_position", &k::input_position)
         .method("noise_variance", &k::noise_variance)
         .method("set_training", set_training<k>, "x"_a, "y"_a)
         .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
@@ -129,13 +185,7 @@ void bind_receiver(py::module_& into)
             "rewind",
             [](guarded<k>& self) { lock_kernel_of(self)->rewind(); },
             docstrings("kernel/receiver.h").of_function("rewind").c_str())
-        .kernel_method("__copy__", copy_receiver)
-        .kernel_method(
-            "__deepcopy__",
-            [](guarded<k>& self, const py::dict& /*memo*/) {
-                return copy_receiver(self);
-            },
-            "memo"_a)
+        .pickle(1, save_receiver, load_receiver)
         .kernel_method("flush",
                        flush_receiver,
                        "with_state"_a = false,

@@ -3,7 +3,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from .settings import Settings
 # All in symbols.
 _STEP = 2**12  # between looks at the receiver
 _SHOWN = 2**11  # of a receiver with no lock, which starts again about as often
-_LEARNING = 2**17  # with a lock, by which the taps and their steps have settled
-_SHORTEST_PASS = 2**13
+_LEARNING = 2**15  # with a lock, by which the taps and their steps have settled
 _PATIENCE = 2**19  # over which a short capture is tried again with no lock
 _MOST_PASSES = 128
 _PASSING_CAUSES = ("none", "converging", "interrupted")
@@ -30,7 +29,7 @@ def in_steps(receiver: kernel.receiver, capture: Recording, settings: Settings) 
     for x, y in capture.pieces():
         for start in range(0, len(x), step):
             yield decoder.take([(x[start : start + step], y[start : start + step])], False)
-    yield decoder.take([], True)
+    yield replace(decoder.take([], True), readings=())
 
 
 def spread_in_taps(receiver: kernel.receiver) -> float:
@@ -70,38 +69,23 @@ def converge(
     progress: Progress | None = None,
     until_locked: bool = False,
 ) -> Attempt:
-    """Learns from the first lock, in passes that shrink, so that the last leaves the taps as a
-    drifting fibre had them at the start. If they lock later than a plain start, it drops them.
-    With `until_locked`, it only finds out whether there is a lock, and is less patient."""
+    """Learns from the first locked symbols, in as many passes as a short capture needs. With
+    `until_locked`, it only finds out whether there is a lock, and is less patient."""
     attempt, receiver = Attempt(), settings.receiver()
     slicer = Slicer(settings.constellation, None)
-
-    def first_lock(most: int) -> range:
-        """Up to `most` of its rows. With no lock, the range is empty and at the end."""
-        start = stop = 0
+    wanted, patience = (1, _PATIENCE // 4) if until_locked else (_LEARNING, _PATIENCE)
+    seen = learnt = 0
+    for _ in range(_MOST_PASSES):
+        rows = 0
         for piece in in_steps(receiver, capture, settings):
             attempt.note(receiver, piece, slicer)
+            rows, learnt = rows + len(piece.locked), learnt + np.count_nonzero(piece.locked)
             if progress:
-                progress(min(stop * settings.ratio / capture.count, 1))
-            if start == stop:
-                start += int(np.argmax(np.r_[piece.locked, True]))
-            stop += len(piece.locked)
-            if start < stop and (stop - start >= most or not piece.locked[-1:].all()):
+                progress(min(rows * settings.ratio / capture.count, 1))
+            if learnt >= wanted:
                 break
-        return range(start, stop)
-
-    seen = learnt = 0
-    starts = []
-    for _ in range(_MOST_PASSES):
-        most = (_LEARNING - learnt) // 2
-        lock = first_lock(1 if until_locked else most)
         receiver.rewind()
-        seen, learnt = seen + lock.stop, learnt + len(lock)
-        starts.append(lock.start if lock else math.inf)
-        if until_locked and (lock or seen >= _LEARNING):
+        if learnt >= wanted or (seen := seen + rows) >= patience:
             break
-        if most <= _SHORTEST_PASS or (not lock and seen >= _PATIENCE):
-            break
-    if learnt:
-        attempt.receiver = receiver if starts[-1] <= starts[0] else settings.receiver()
+    attempt.receiver = receiver if learnt else None
     return attempt

@@ -24,7 +24,6 @@ from .convergence import Attempt, converge, spread_in_taps
 from .diagnosis import HARMLESS_SPREAD, diagnose
 from .drift import JonesLog
 from .findings import Findings, Spectrum, Tally
-from .opening import mend_openings
 from .pattern import Pattern
 from .pieces import in_pieces
 from .score import Score, score
@@ -200,7 +199,7 @@ def decode(
                     progress(min(tally.count / expected, 1))
         symbols.finish()
         meter = Meter(symbols, tally.count, settings)
-        if not (spans := mend_openings(symbols, capture, settings, tally, meter)):
+        if not (spans := [span for span in map(meter.trimmed, tally.locks()) if span.rows]):
             raise NoLockError(
                 "no lock: it locked only while it converged: the SNR may be too low, "
                 "or the pattern too short"

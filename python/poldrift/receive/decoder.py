@@ -15,13 +15,15 @@ Block = tuple[Array, Array]  # samples of x and y
 
 SPARE = 2  # rows past the capture's end: the output keeps pace to within as many
 _JONES_STRIDE = 8  # rows
+# In symbols, while the receiver catches up: the step between readings, so that a short lock has
+# one, and the silence that ends a capture.
+_SHORT_STEP, _LONGEST_SILENCE = 256, 4096
 
 
 class Reading(NamedTuple):
     """What a receiver said just before it gave a row."""
 
     row: int
-    sample: float  # the row's own
     streams: int  # 0 with no lock
     freq_offset: float
     clock_offset: float
@@ -61,15 +63,12 @@ NO_ROWS = Piece(
 
 
 class Decoder:
-    """A receiver on its way through a capture, from the sample `first` on."""
+    """A receiver on its way through a capture."""
 
-    def __init__(
-        self, receiver: kernel.receiver, settings: Settings, step: int, first: int = 0
-    ) -> None:
+    def __init__(self, receiver: kernel.receiver, settings: Settings, step: int) -> None:
         """It reads the receiver after each `step` symbols."""
-        self.receiver, self._settings = receiver, settings
-        self._step, self._taken = int(step * settings.ratio), first
-        self._delay = self._early = receiver.delay() + self._late()
+        self.receiver, self._settings, self._step = receiver, settings, step
+        self._early = receiver.delay() + self._late()
 
     def _late(self) -> int:
         """In symbols, beyond `delay()`: the taps may have settled off their middle, and the
@@ -85,7 +84,7 @@ class Decoder:
         is left, and SPARE more."""
         receiver, ratio = self.receiver, self._settings.ratio
         room = int(1.01 * sum(len(x) for x, _ in blocks) / ratio) + len(before.locked)
-        room += 3 * receiver.delay() + 4096
+        room += 3 * receiver.delay() + receiver.held() + 2 * _LONGEST_SILENCE
         symbols, locked = np.empty((2, room), np.complex64), np.empty(room, bool)
         count, jones, readings, locked_on = len(before.locked), [before.jones], [], None
         symbols[:, :count], locked[:count] = before.symbols.T, before.locked
@@ -98,21 +97,27 @@ class Decoder:
             rows = slice(count, count := count + len(x))
             symbols[0, rows], symbols[1, rows], locked[rows] = x, y, lock
 
+        def feed(x: Array, y: Array) -> bool:
+            keep(receiver.process_with_state(x, y))
+            readings.append(self._reading(count - self._early))
+            return readings[-1].streams > 0
+
         for x, y in blocks:
-            for start in range(0, len(x), self._step):
-                part = slice(start, min(start + self._step, len(x)))
-                keep(receiver.process_with_state(x[part], y[part]))
-                self._taken += part.stop - start
-                readings.append(self._reading(count - self._early))
-                if readings[-1].streams:
+            start = 0
+            while start < len(x):
+                step = _SHORT_STEP if receiver.held() and self._settings.frame else self._step
+                part = slice(start, start := start + int(step * ratio))
+                if feed(x[part], y[part]):
                     locked_on = (x, y), np.asarray(receiver.taps())
         if ends:
-            late = self._late()
-            extra = max(late, 0) + 2 * SPARE
-            silence = np.full(round(extra * ratio), np.nan, np.complex64)  # at any DC
-            keep(receiver.process_with_state(silence, silence))
+            late, extra = self._late(), 0.0
+            silence = np.full(int(_SHORT_STEP * ratio), np.nan, np.complex64)  # at any DC
+            while extra < late + 2 * SPARE or (receiver.held() and extra < _LONGEST_SILENCE):
+                if feed(silence, silence) and blocks and not locked_on:
+                    locked_on = blocks[-1], np.asarray(receiver.taps())
+                extra += len(silence) / ratio
             keep(receiver.flush(with_state=True))
-            count = max(count - (extra - late - SPARE), 0)
+            count = max(count - (round(extra) - late - SPARE), 0)
         return Piece(
             symbols[:, :count].T, locked[:count], np.concatenate(jones), readings, locked_on
         )
@@ -121,7 +126,6 @@ class Decoder:
         receiver = self.receiver
         return Reading(
             row,
-            self._taken - self._delay * self._settings.ratio,
             receiver.num_streams(),
             receiver.freq_offset(),
             receiver.clock_offset(),

@@ -74,12 +74,6 @@ class Tally:
         self._readings = [np.concatenate(self._readings)]
         return self._readings[0][:, Reading._fields.index(name)]
 
-    def sample_of(self, row: int, ratio: float) -> int:
-        """The input sample at which a row's symbol came."""
-        in_pace = self._column("row") > 0  # a rewound receiver holds its first rows back
-        rows, samples = (np.r_[0, self._column(name)[in_pace]] for name in ("row", "sample"))
-        return round(row * ratio + float(np.interp(row, rows, samples - rows * ratio)))
-
     def locks(self) -> list[Span]:
         rows, streams, places = map(self._column, ("row", "streams", "frame_position"))
         spans = []

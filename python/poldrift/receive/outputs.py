@@ -56,11 +56,6 @@ class SymbolFile:
         rows = np.fromfile(self._file.name, np.complex64, 2 * (stop - start), offset=offset)
         return rows.reshape(-1, 2)
 
-    def replace(self, start: int, rows: Array) -> None:
-        self._file.seek(self._start + 16 * start)
-        self._file.write(rows.tobytes())
-        self._file.flush()
-
     def mapped(self) -> Array:
         """Once the file has its name."""
         return np.memmap(self._name, np.complex64, "r", self._start, (self._count, 2))
@@ -74,17 +69,14 @@ class SymbolsInMemory:
     def write(self, rows: Array) -> None:
         if self._count + len(rows) > len(self._rows):  # a receiver with no clock may run fast
             self._rows = np.concatenate([self._rows, np.empty_like(rows)])
+        self._rows[self._count : self._count + len(rows)] = rows
         self._count += len(rows)
-        self.replace(self._count - len(rows), rows)
 
     def finish(self) -> None:
         self._rows = self._rows[: self._count]
 
     def read(self, start: int, stop: int) -> Array:
         return self._rows[start:stop]
-
-    def replace(self, start: int, rows: Array) -> None:
-        self._rows[start : start + len(rows)] = rows
 
     def mapped(self) -> Array:
         return self._rows

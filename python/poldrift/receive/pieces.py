@@ -20,6 +20,7 @@ from .seams import MOST_LAG, OVERLAP, find_seam
 from .settings import Settings
 
 _LEAD_IN = 2**15  # symbols, after which a new receiver is within 0.06 dB of an old one
+_HOLD = 2**17  # symbols before a lock that are decoded
 _LEAST_BLOCKS = 16  # of PIECE samples, in a piece
 _HELD_BACK = 2 * MOST_LAG  # rows, so that the next receiver's may be early or late
 _KEPT = OVERLAP + 4 * MOST_LAG
@@ -86,14 +87,18 @@ def _attempts(
     alone = count == 1 or settings.aid is not None  # an aid is too large to copy for each piece
     receiver.set_nthreads(min(threads, 2) if alone else 1)
 
+    def decoder_of(one: kernel.receiver) -> Decoder:
+        one.set_hold(_HOLD)
+        return Decoder(one, settings, step)
+
     def attempt(lead_in: list[Block], first: int, blocks: list[Block], ends: bool) -> _Attempt:
         if first == 0:
-            decoder = Decoder(receiver, settings, step)
+            decoder = decoder_of(receiver)
             return _Attempt(blocks, ends, decoder, decoder.take(blocks, ends))
         if not alone:
-            decoder = Decoder(settings.receiver(), settings, step, first - PIECE * len(lead_in))
+            decoder = decoder_of(settings.receiver())
             before = decoder.take(lead_in, False).last(_KEPT)
-            if len(before.locked) == _KEPT and before.locked.all():
+            if len(before.locked) == _KEPT and before.locked.all() and decoder.receiver.locked():
                 return _Attempt(blocks, ends, decoder, decoder.take(blocks, ends, before))
         return _Attempt(blocks, ends)
 
@@ -111,7 +116,7 @@ def _route_into(
     piece: Piece, known: Array, old: kernel.receiver, settings: Settings
 ) -> _Route | None:
     """None unless the piece has the `known` rows too, and as well as the `old` receiver had."""
-    if not (piece.locked.size and old.locked()):
+    if not (piece.locked.size and old.locked()) or old.held() > MOST_LAG // 2:
         return None
     points, end = points_of(settings.constellation), _KEPT - _HELD_BACK
     near = piece.symbols[end - OVERLAP - MOST_LAG : end + MOST_LAG]

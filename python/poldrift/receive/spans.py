@@ -13,12 +13,11 @@ from .outputs import Symbols
 from .pattern import points_of
 from .settings import Settings
 
-LINGERING = 1024  # rows: a lock can outlast a break by half of this
+_LINGERING = 1024  # rows: a lock can outlast a break by half of this
+_LATE_FLAG = 48  # rows
 _BEYOND = 128  # rows outside a lock, which show what having none looks like
 # A block's noise is good to 3 % from so many decisions, and to 6 % from so many known symbols.
 _LEAST_ROWS, _LEAST_KNOWN = 2048, 256
-_MOST_SETTLING, _THINNING = 32, 7  # blocks, and rows between those that are looked at
-_CHANCE_EXCESS = 40  # usual errors, which noise does not add up to
 _MOST_BLOCKS = 32  # in the mean of a whole capture
 
 
@@ -43,24 +42,25 @@ class Meter:
         self.slicer = Slicer(settings.constellation, settings.probabilities)
         self._far = 16 * np.abs(points_of(settings.constellation)).max() ** 2
         self._symbols, self._count, self._known = symbols, count, settings.known
-        cut = settings.cut_by_dispersion + settings.cut_by_pulse
+        self._cut = settings.cut_by_dispersion
+        cut = self._cut + settings.cut_by_pulse
         self._whole = range(cut, count - cut)  # the rows whose pulses the capture holds
         share = 1 if self._known is None else np.isfinite(self._known[0]).mean()
         self._block = max(_LEAST_ROWS, int(_LEAST_KNOWN / share))
 
-    def known(self, rows: range, span: Span) -> Array | None:
+    def _known_in(self, rows: range, span: Span) -> Array | None:
         """Of shape (2, n), with NaN for the data."""
         if self._known is None or span.origin is None:
             return None
         return self._known.take(np.arange(rows.start, rows.stop) - span.origin, axis=1, mode="wrap")
 
-    def misses(self, soft: Array) -> Array:
+    def _misses(self, soft: Array) -> Array:
         """The squared distances to the nearest points. What is wild or NaN counts as far."""
         return np.asarray(np.fmin(np.abs(soft - self.slicer.decide(soft)) ** 2, self._far))
 
     def _fitting(self, outwards: Array, inside: int, span: Span) -> int:
         """How many of the rows `inside` come before the errors grow to what they are beyond."""
-        misses = self.misses(outwards[:, _lit(outwards[:inside].T, span)]).sum(axis=1)
+        misses = self._misses(outwards[:, _lit(outwards[:inside].T, span)]).sum(axis=1)
         if inside < 2 * _BEYOND or inside == len(misses):
             return inside
         usual, beyond = misses[: inside // 2].mean(), misses[inside:].mean()
@@ -70,24 +70,13 @@ class Meter:
     def trimmed(self, span: Span) -> Span:
         """Without the rows at its ends for which a lock outlasted the signal."""
         start, stop = span.rows.start, span.rows.stop
-        reach = min(2 * LINGERING, len(span.rows))
+        reach = min(2 * _LINGERING, len(span.rows))
         head = self._symbols.read(max(start - _BEYOND, 0), start + reach)[::-1]
         tail = self._symbols.read(stop - reach, min(stop + _BEYOND, self._count))
         before, after = (reach - self._fitting(rows, reach, span) for rows in (head, tail))
-        return span._replace(rows=range(start + before, stop - after))
-
-    def settled_from(self, span: Span) -> int:
-        """The row behind those at a lock's start that have far more error than the next ones."""
-        rows = span.rows[: _LEAST_ROWS * _MOST_SETTLING]
-        if len(rows) < 2 * _LEAST_ROWS:
-            return rows.start
-        soft = self._symbols.read(rows.start, rows.stop)[::_THINNING].T
-        misses = self.misses(soft[_lit(soft, span)]).sum(axis=0)
-        misses[: max(self._whole.start - rows.start, 0) // _THINNING + 1] = 0
-        usual = misses[len(misses) // 2 :].mean()
-        excess = np.cumsum(np.r_[0, misses[: len(misses) // 2] - 1.3 * usual])
-        is_poor = excess.max() > _CHANCE_EXCESS * usual
-        return rows.start + _THINNING * int(excess.argmax()) * bool(is_poor)
+        # A lock begins with a whole block, and the capture's first symbols may fall just short of one.
+        first = min(start, self._cut) if start <= self._cut + _LATE_FLAG else start + before
+        return span._replace(rows=range(first, stop - after))
 
     def blocks(self, span: Span) -> Iterator[range]:
         rows, count = span.rows, max(len(span.rows) // self._block, 1)
@@ -97,11 +86,11 @@ class Meter:
     def level(self, rows: range, span: Span) -> Level:
         rows = range(max(rows.start, self._whole.start), min(rows.stop, self._whole.stop)) or rows
         soft = np.ascontiguousarray(self._symbols.read(rows.start, rows.stop).T)
-        lit, known = _lit(soft, span), self.known(rows, span)
+        lit, known = _lit(soft, span), self._known_in(rows, span)
         if known is not None and (places := np.isfinite(known).all(0)).sum() >= _LEAST_KNOWN // 8:
             noise = np.mean(abs(soft[:, places] - known[:, places]) ** 2, axis=1)
         else:
-            noise = np.array(list(map(self.slicer.noise_behind, self.misses(soft).mean(axis=1))))
+            noise = np.array(list(map(self.slicer.noise_behind, self._misses(soft).mean(axis=1))))
         return Level(lit, (np.mean(abs(soft) ** 2, axis=1) - noise)[lit], noise[lit])
 
     def mean_level(self, spans: Sequence[Span]) -> tuple[float, float]:

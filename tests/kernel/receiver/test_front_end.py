@@ -142,7 +142,9 @@ def test_any_constellation_will_do(kind, freq_offset):
     front = made_for(link)
     front.process(*link(KINDS[kind](65_536)))
     assert front.locked()
-    assert front.freq_offset() == pytest.approx(freq_offset, abs=6e-4 * RATE)
+    # The manual's limits: a pattern has a comb of lines, and its spectrum's edges are ragged.
+    most = 1e-2 if kind == "short pattern" else 6e-4
+    assert front.freq_offset() == pytest.approx(freq_offset, abs=most * RATE)
     assert front.clock_offset() == pytest.approx(link.clock_offset, abs=2e-6)
     assert np.abs(front.iq_gain_db()).max() < 0.4
     assert np.abs(front.iq_skew()).max() < 0.04 / RATE

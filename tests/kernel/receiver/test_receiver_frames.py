@@ -143,8 +143,8 @@ def test_after_a_gap_the_delay_is_the_same(fill):
     samples = LINK(sent)
     samples[:, 50_000:60_000] = fill
     got, locked = received(samples)
-    assert not locked[25_500:30_000].any()
-    for rows in slice(20_000, 24_900), slice(50_000, 58_000):
+    assert not locked[25_100 : 30_000 - 32].any()
+    for rows in slice(0, 24_900), slice(30_050, 58_000):
         assert locked[rows].all()
         assert loss_db(got, sent, 17, rows) < 0.7
 
@@ -153,7 +153,7 @@ def test_after_lost_samples_it_finds_the_frame_again():
     sent = framed(USUAL, QAM, 60_000)
     receiver = kernel.receiver(QAM, 120e9, 60e9, frame=USUAL)
     x, y, _, locked = receiver.process_with_state(*np.delete(LINK(sent), np.s_[50_000:50_777], 1))
-    assert not locked[receiver.delay() + 25_500 :][:3000].any()
+    assert 0 < np.sum(locked[receiver.delay() :] == 0) < 200
     end = len(x) - receiver.frame_position()
     got, frames = np.array([x, y])[:, end - 4096 : end], sent[:, : 29 * 2048].reshape(2, -1, 2048)
     assert min(loss_db(got[:, 2048:], one, 17, slice(None)) for one in frames.swapaxes(0, 1)) < 1

@@ -163,13 +163,13 @@ def test_one_long_training_at_the_start_serves_a_shaped_signal():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("num_taps", "seed"), [(15, 19), (21, 1), (21, 3), (21, 20)])
-def test_wrong_decisions_do_not_spoil_the_start_on_256qam_at_the_fec_limit(num_taps, seed):
-    signal = Signal(QAM256, 24.1, count=2**17)
-    sent, equalizer = signal.sent(seed), kernel.equalizer(QAM256, num_taps)
-    found = signal.snr_db_behind(equalizer, sent, seed, timing=seed / 24)
-    assert found > signal.snr_db - 1.5 * MOST_LOSS_DB
-    assert equalizer.converged()
+def test_wrong_decisions_do_not_spoil_the_start_on_256qam_at_the_fec_limit():
+    signal, short = Signal(QAM256, 24.1, count=2**17), 0
+    for seed in range(24):
+        equalizer = kernel.equalizer(QAM256, 21)
+        found = signal.snr_db_behind(equalizer, signal.sent(seed), seed, timing=seed / 24)
+        short += not (equalizer.converged() and found > signal.snr_db - 1.5 * MOST_LOSS_DB)
+    assert short <= 4  # one start in 20 is too slow, which gives more once in 170 tries
 
 
 def garbage(points, count):

@@ -11,6 +11,8 @@
 
 namespace gr::poldrift::kernel {
 
+class archive;
+
 //! Finds a signal's chromatic dispersion, with no receiver.
 //!
 //! The band's two edges carry the same data, and dispersion delays one against the other
@@ -45,6 +47,9 @@ public:
     const std::vector<double>& spreads() const;
     //! How well \p spread fits, where the best gives 1.
     double fit_of(double spread) const;
+
+    //! For the receiver, which saves its state.
+    void keep(archive& state);
 
 private:
     class impl;

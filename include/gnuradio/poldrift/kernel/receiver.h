@@ -59,6 +59,23 @@ public:
              double wavelength = 1550e-9,
              const std::vector<double>& probabilities = {},
              double freq_offset = 0.0);
+    //! All that is needed to go on bit for bit.
+    struct saved_state {
+        point_list constellation;
+        std::vector<double> probabilities;
+        parameters params;
+        double wavelength;
+        bool finds_dispersion;
+        int num_taps;
+        int nthreads;
+        std::optional<size_t> hold;
+        std::array<std::vector<sample>, 2> training;
+        std::optional<frame> known;
+        std::string working; //!< what the stages have learnt, and the samples inside
+    };
+    saved_state save() const;
+    explicit receiver(const saved_state& saved);
+
     //! A copy goes on bit for bit, with threads of its own and no listeners.
     receiver(const receiver& other);
     receiver& operator=(const receiver& other);
@@ -81,6 +98,20 @@ public:
                    sample* jones = nullptr,
                    float* locked = nullptr);
 
+    //! While there is no lock, the output waits for up to so many \p symbols, 4,194,304
+    //! at most. Once there is one, the receiver goes back and decodes them, as far as
+    //! their signal reaches.
+    void set_hold(size_t symbols);
+    //! That limit. It is 0 unless set. With a frame it is 65,536, or more if the search
+    //! needs that.
+    size_t hold() const;
+    //! The symbols by which the output has fallen behind the input's pace. Each call of
+    //! process() catches up on some of those that need not wait, even with no samples.
+    size_t held() const;
+    //! The input sample at the centre of the next output symbol, counted from the first,
+    //! give or take where the taps settle.
+    double input_position() const;
+
     //! How many symbols flush() writes.
     size_t flush_count() const;
     //! Gives the symbols that are still inside, by feeding silence. With them, the output
@@ -99,7 +130,7 @@ public:
     //! end, which allocates. That ends the lock, drops the symbols inside, and may change
     //! delay().
     void set_params(const parameters& params);
-    const parameters& params() const;
+    parameters params() const;
     //! Changes \p samp_rate and \p symbol_rate together, and begins a new search.
     void set_rates(double samp_rate, double symbol_rate)
     {
@@ -127,8 +158,8 @@ public:
     {
         set(&parameters::status_interval, status_interval);
     }
-    //! With \p n from 2 to 256, the front end gets a thread of its own while there is a
-    //! lock, in calls of a few thousand symbols or more. It changes no bit.
+    //! With \p n from 2 to 256, the front end's filter gets a thread of its own while
+    //! there is a lock, in calls of a few thousand symbols or more. It changes no bit.
     void set_nthreads(int n);
     //! As it was set. No more than two are used.
     int nthreads() const;
@@ -204,8 +235,8 @@ public:
     jones_matrix jones() const;
 
     //! Makes ready for the same recording again, from its first sample, and keeps all
-    //! that was learnt. It then locks on the first 2,048 symbols before it writes any of
-    //! them, so that they are decoded too.
+    //! that was learnt. It then holds up to 16,384 symbols until it has a lock, so that
+    //! they are decoded too.
     void rewind();
 
 private:

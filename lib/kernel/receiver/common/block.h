@@ -1,122 +1,78 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/core/symbol_pair.h"
+#include <gnuradio/poldrift/kernel/receiver_status.h>
 
+#include "unitary.h"
+#include "window.h"
+
+#include <algorithm>
 #include <array>
-#include <cstddef>
+#include <cmath>
+#include <cstdint>
 
-// The equalizer and all that runs inside its loop work on a block of symbols at a time.
 namespace gr::poldrift::kernel {
 
-constexpr size_t block_symbols = 32;
+//! What is known of the carrier and the polarization. The carrier stage moves it along
+//! with the symbols, and a finder may replace it.
+struct carrier_estimate {
+    //! A fresh estimate is rough: start fast, and slow down as a running mean does.
+    gradient_steps steps_at(float symbols) const
+    {
+        const float fresh = 1 / (symbols + 40);
+        return { std::max(tuned.phase, fresh), std::max(tuned.pol, fresh) };
+    }
 
-//! Symbols that share the tracker's estimate. Each step waits for the one before, so
-//! stepping at every symbol would take four times as long.
-constexpr size_t stride_symbols = 4;
-constexpr size_t block_strides = block_symbols / stride_symbols;
+    //! Lets so many \p strides pass, forwards or backwards, with nothing learnt.
+    void drift(int strides)
+    {
+        for (int k = 0; k < std::abs(strides); ++k) {
+            inverse.turn(rate * std::copysign(float{ stride_symbols },
+                                              static_cast<float>(strides)));
+        }
+    }
 
-//! The equalizer measures its outputs, and the supervisor its time, in windows of so
-//! many.
-constexpr size_t window_blocks = 32;
-
-using block_plane = std::array<float, block_symbols>;
-
-//! One stream, with a symbol in each lane.
-struct alignas(64) block_output {
-    block_plane re;
-    block_plane im;
+    unitary inverse;   //!< of the channel, for the middle of the next stride
+    small_turn rate{}; //!< of that, per symbol
+    stream_mask lit = both_lit;
+    float gain = 1;
+    float age = 0; //!< symbols since acquisition replaced it
+    gradient_steps tuned{};
 };
 
-using planar_block = std::array<block_output, 2>;
+//! The symbols that pass along the row of stages. Each stage adds its part. Behind the
+//! equalizer's outputs, all are at unit power.
+struct block {
+    int64_t index = 0; //!< of the first
+    int direction = 1; //!< in time
 
-inline constexpr planar_block zero_block{};
+    // From the equalizer.
+    planar_block inputs{}; //!< one sample of each symbol, a little ahead of the rest
+    planar_block equalized{};
 
-inline symbol_pair symbol_at(const planar_block& block, size_t n)
-{
-    const auto& [x, y] = block;
-    return symbol_pair(quad{ x.re[n], x.im[n], y.re[n], y.im[n] });
-}
+    // From a finder.
+    planar_block sent{};
+    uint32_t known = 0;       //!< a bit for each of those that is there
+    uint32_t trusted = 0;     //!< a bit for each symbol that the taps may learn from
+    bool is_followed = false; //!< the decisions are right often enough to learn from
+    float known_energy = 0;   //!< the most in a stride
+    float information = 1;    //!< of the mean symbol, as a share of a known one's
 
-inline void put(planar_block& block, size_t n, const symbol_pair& symbol)
-{
-    auto& [x, y] = block;
-    x.re[n] = symbol.parts[0];
-    x.im[n] = symbol.parts[1];
-    y.re[n] = symbol.parts[2];
-    y.im[n] = symbol.parts[3];
-}
+    // From the polish: what goes onto the symbols before they are decided.
+    planar_block added{};
 
-//! No part of a soft symbol lies further out, in RMS of the constellation. A gain that
-//! suited silence would otherwise blow up the start of a burst.
-inline symbol_pair limited(const symbol_pair& soft, float rms)
-{
-    const quad most = quad{} + 6 * rms;
-    const quad below = soft.parts > most ? most : soft.parts;
-    return symbol_pair(below < -most ? -most : below);
-}
-
-//! Re x, Im x, Re y and Im y of a stride, with a symbol in each lane.
-using stride = std::array<quad, 4>;
-
-inline stride stride_at(const planar_block& block, size_t first)
-{
-    const auto& [x, y] = block;
-    return { load_quad(&x.re[first]),
-             load_quad(&x.im[first]),
-             load_quad(&y.re[first]),
-             load_quad(&y.im[first]) };
-}
-
-inline void put(planar_block& block, size_t first, const stride& parts)
-{
-    auto& [x, y] = block;
-    store_quad(parts[0], &x.re[first]);
-    store_quad(parts[1], &x.im[first]);
-    store_quad(parts[2], &y.re[first]);
-    store_quad(parts[3], &y.im[first]);
-}
-
-//! From a stride's planes to its symbols' parts, or back.
-inline stride transposed(const stride& rows)
-{
-    const auto& [a, b, c, d] = rows;
-    const quad ab_low = merge<0, 4, 1, 5>(a, b);
-    const quad ab_high = merge<2, 6, 3, 7>(a, b);
-    const quad cd_low = merge<0, 4, 1, 5>(c, d);
-    const quad cd_high = merge<2, 6, 3, 7>(c, d);
-    return { merge<0, 1, 4, 5>(ab_low, cd_low),
-             merge<2, 3, 6, 7>(ab_low, cd_low),
-             merge<0, 1, 4, 5>(ab_high, cd_high),
-             merge<2, 3, 6, 7>(ab_high, cd_high) };
-}
-
-//! Each plane's sum, in that plane's lane.
-inline quad sums_of(const stride& planes)
-{
-    const auto& [a, b, c, d] = planes;
-    const quad ab = merge<0, 4, 1, 5>(a, b) + merge<2, 6, 3, 7>(a, b);
-    const quad cd = merge<0, 4, 1, 5>(c, d) + merge<2, 6, 3, 7>(c, d);
-    return merge<0, 1, 4, 5>(ab, cd) + merge<2, 3, 6, 7>(ab, cd);
-}
-
-//! Each lane of \p parts, as a plane.
-inline stride spread(quad parts)
-{
-    return { pick<0, 0, 0, 0>(parts),
-             pick<1, 1, 1, 1>(parts),
-             pick<2, 2, 2, 2>(parts),
-             pick<3, 3, 3, 3>(parts) };
-}
-
-//! The same \p function of each plane of the \p strides.
-template <typename Function, typename... Strides>
-stride each_plane(const Function& function, const Strides&... strides)
-{
-    return { function(strides[0]...),
-             function(strides[1]...),
-             function(strides[2]...),
-             function(strides[3]...) };
-}
+    // From the carrier stage.
+    planar_block got{};
+    planar_block decided{};
+    block_output carrier{};                              //!< as it was applied to each
+    std::array<quad, block_strides> columns{};           //!< of the estimates
+    std::array<small_turn, block_strides> overdue{};     //!< learnt, but not yet applied
+    std::array<small_turn, block_strides> corrections{}; //!< on top of the steady rate
+    small_turn steps{};
+    small_turn loop_gain{}; //!< the share of an error that one stride corrects
+    quad error{};           //!< the mean squared one, in each stream's lanes
+    stream_mask lit = both_lit;
+    float gain = 1;
+};
 
 } // namespace gr::poldrift::kernel

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/core/alphabet.h"
+#include "planes.h"
 
 #include <algorithm>
 #include <array>
@@ -24,6 +25,13 @@ inline float lit_streams(stream_mask lit) { return lit[0] + lit[2]; }
 inline symbol_pair decide(const symbol_pair& got, const alphabet& points, stream_mask lit)
 {
     return symbol_pair(points.nearest(got).parts * lit);
+}
+
+inline stride nearest(const stride& got, const alphabet& points)
+{
+    return transposed(
+        each_plane([&](quad parts) { return points.nearest(symbol_pair(parts)).parts; },
+                   transposed(got)));
 }
 
 //! The mean squared distance from the decisions, in units of the points' least squared

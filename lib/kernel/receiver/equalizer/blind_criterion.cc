@@ -70,9 +70,6 @@ blind_criterion::blind_criterion(const alphabet& points)
 
     const float cumulant = 2 + points.impropriety() - kurtosis;
     d_can_start = cumulant > 0.3F; // 64-QAM shaped to 5.6 bits
-    const double sixth = points.mean_of([](auto s) { return std::pow(std::norm(s), 3); });
-    d_self_noise = (static_cast<float>(sixth) - kurtosis * kurtosis) /
-                   std::max(cumulant * cumulant, 0.01F);
 
     // Noise of a quarter of the least squared distance makes one symbol in four wrong.
     const float signal_share = 1 / (1 + points.min_distance_squared() / 4);

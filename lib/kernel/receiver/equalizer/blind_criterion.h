@@ -44,9 +44,6 @@ public:
     bool is_dense() const { return !d_has_wide_rings; }
     //! Whether the points are far enough from Gaussian for a blind start.
     bool can_start() const { return d_can_start; }
-    //! The noise that the constant modulus adds to a least-squares fit of one unknown to
-    //! one symbol.
-    float self_noise() const { return d_self_noise; }
 
     modulus_goal goal(size_t output) const;
     float step_factor() const;
@@ -65,6 +62,8 @@ public:
     bool awaits_tracker = false;
     bool may_end_on_rings = true;
 
+    void keep(archive& state) { state(now, blurred_windows, awaits_tracker); }
+
 private:
     static constexpr int most_blurred = 20;
 
@@ -78,7 +77,6 @@ private:
     float d_scale;
     float d_line_weight;
     float d_most_pull;
-    float d_self_noise;
     float d_blur_limit;
     bool d_has_wide_rings;
 

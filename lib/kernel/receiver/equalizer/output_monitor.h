@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "butterfly.h"
 #include "kernel/core/alphabet.h"
+#include "kernel/receiver/filters/butterfly.h"
 
 namespace gr::poldrift::kernel {
 
@@ -35,6 +35,8 @@ public:
     bool outputs_are_alike() const;
     //! The factor by which \p output holds the other one, \p lag symbols late.
     sample leak_into(size_t output, int lag) const;
+
+    void keep(archive& state) { state(d_blocks, d_sums, d_latest); }
 
 private:
     //! The mean of a[n] conj(b[n - lag]).

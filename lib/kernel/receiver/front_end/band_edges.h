@@ -2,12 +2,28 @@
 #pragma once
 
 #include "frame_filter.h"
-#include "spectrum_fit.h"
+#include "kernel/receiver/common/front_report.h"
+
+#include <functional>
 
 #include <optional>
 #include <vector>
 
 namespace gr::poldrift::kernel {
+
+//! The mean power between two frequencies, about 1 in the passband.
+using power_between = std::function<double(double low, double high)>;
+
+/*!
+ * The centre of a raised cosine, times a smooth gain, over a sloping noise floor. The
+ * gain is free, so neither a tilt nor a lopsided passband moves the centre.
+ *
+ * It is Gauss-Newton on the log spectrum, from \p guess. Both edges carry the same data,
+ * so generalized least squares takes out most of their scatter. Nothing comes back if the
+ * spectrum is not of that shape.
+ */
+std::optional<frequency_estimate>
+fit_centre(const frame_plan& plan, const power_between& spectrum, double guess);
 
 //! The input's mean power spectrum, and what its two edges tell of any constellation.
 class band_edges
@@ -35,6 +51,8 @@ public:
     //! What makes the spectrum fold flat behind the matched filter, where it would dip:
     //! as it does when the input has had that filter already.
     edge_gains flattening_gains(double centre) const;
+
+    void keep(archive& state) { state(d_mean, d_frames); }
 
 private:
     double frequency_of(size_t band) const;

@@ -59,7 +59,7 @@ void bookmark::rewind(timing_loop& loop, resampler& reader)
         reader.set_period(d_period);
         reader.set_frequency(d_frequency);
     }
-    reader.start(d_track ? std::remainder(d_symbol_time, d_period) : 0.0);
+    reader.start(0, 0, d_track ? std::remainder(d_symbol_time, d_period) : 0.0);
     d_signal_start = d_lock_time;
     d_blocks = 0;
     d_open = true;

@@ -115,7 +115,7 @@ bool carrier_line::normalize()
 {
     double energy = 0;
     for (fft_buffer& stream : d_field) {
-        energy += d_loops->mend(stream.data(), samples, 0).energy;
+        energy += d_loops->centre(stream.data(), stream.data(), samples, 0).energy;
     }
     if (!(energy > 0)) {
         return false;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/core/archive.h"
 #include "kernel/core/fft.h"
 #include "loops.h"
 
@@ -45,12 +46,26 @@ public:
     //! Drops the search under way, but not what is known.
     void interrupt();
 
+    void keep(archive& state)
+    {
+        state(d_field,
+              d_sums,
+              d_best_lag,
+              d_filled,
+              d_windows,
+              d_rest,
+              d_sightings,
+              d_removed);
+    }
+
 private:
     static constexpr size_t lags = 7; // in half symbols, from 0
 
     struct periodogram {
         std::vector<float> power;
         size_t windows = 0;
+
+        void keep(archive& state) { state(power, windows); }
     };
     struct peak {
         double excess; //!< over the threshold

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/dispersion_search.h>
 
+#include "kernel/core/archive.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/fft.h"
 #include "kernel/core/flush_denormals.h"
@@ -86,6 +87,14 @@ public:
     double fit_of(double spread) const
     {
         return d_top > 0 ? at(std::lround(spread / lag_symbols())) / d_top : 0;
+    }
+
+    void keep(archive& state)
+    {
+        state(filled, samples, is_sure, spreads, d_best, d_top, d_stretches);
+        for (std::vector<float>& row : d_powers) {
+            state(row);
+        }
     }
 
     size_t stretch;
@@ -244,6 +253,7 @@ void dispersion_search::take(const sample* x, const sample* y, size_t count)
 }
 
 void dispersion_search::fade(double share) { d_impl->fade(share); }
+void dispersion_search::keep(archive& state) { d_impl->keep(state); }
 bool dispersion_search::is_sure() const { return d_impl->is_sure; }
 const std::vector<double>& dispersion_search::spreads() const { return d_impl->spreads; }
 double dispersion_search::fit_of(double spread) const { return d_impl->fit_of(spread); }

@@ -4,6 +4,7 @@
 #include <gnuradio/poldrift/kernel/dispersion_search.h>
 
 #include "frame_plan.h"
+#include "kernel/core/archive.h"
 
 #include <cmath>
 #include <cstdint>
@@ -47,6 +48,8 @@ public:
             std::abs(d_search.spreads()[0] - present) > equalizers_share;
         return is_better ? std::optional(d_search.spreads()[0]) : std::nullopt;
     }
+
+    void keep(archive& state) { state(d_search, d_rest, d_looks); }
 
 private:
     static constexpr double stretch_symbols = 4096;

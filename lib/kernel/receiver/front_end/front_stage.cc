@@ -3,9 +3,13 @@
 
 #include "kernel/core/checks.h"
 #include "kernel/core/chromatic.h"
-#include "kernel/core/flush_denormals.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <utility>
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -24,9 +28,10 @@ constexpr double longest_reading = 1 << 15;
 // From this many symbols on, 16 cells of an edge are each known to 3 %.
 constexpr double flatten_from = 8000;
 
-// After this many symbols of lock, only one frame in a few is studied.
-constexpr double settled_from = 1 << 17;
-constexpr size_t settled_stride = 8;
+// After each stretch of so many symbols of lock, one frame more passes between two that
+// are studied. That begins sooner, and goes further, while all is calm behind it.
+constexpr double settling = 1 << 14;
+constexpr double longest_stride = 23;
 
 // How far an estimate must be from a better one to overrule it.
 constexpr double line_over_nudge = 0.002;
@@ -38,13 +43,15 @@ constexpr size_t nudge_is_fresh_for = 8192; // symbols
 // offset.
 constexpr double fine_is_kept_for = 1 << 15;
 
-frame_plan checked_plan(double samp_rate,
-                        double symbol_rate,
-                        double rolloff,
-                        double ps_per_nm,
-                        double wavelength,
-                        double freq_offset)
+frame_plan checked_plan(const front_settings& given)
 {
+    const auto& [samp_rate,
+                 symbol_rate,
+                 rolloff,
+                 ps_per_nm,
+                 wavelength,
+                 freq_offset,
+                 finds] = given;
     require_positive("samp_rate", samp_rate);
     require_positive("symbol_rate", symbol_rate);
     const double ratio = samp_rate / symbol_rate;
@@ -70,221 +77,396 @@ frame_plan checked_plan(double samp_rate,
 
 } // namespace
 
-front_stage::front_stage(double samp_rate,
-                         double symbol_rate,
-                         double rolloff,
-                         double ps_per_nm,
-                         double wavelength,
-                         double freq_offset)
-    : plan(checked_plan(
-          samp_rate, symbol_rate, rolloff, ps_per_nm, wavelength, freq_offset)),
-      reader(plan),
-      iq(plan),
-      timing(rolloff),
-      d_filter(plan, reader),
-      d_edges(plan),
-      d_line(plan.hint),
-      d_x(2 * timing.block_symbols() + widest_vector),
+front_stage::front_stage(const front_settings& given)
+    : d_settings(given),
+      d_plan(checked_plan(given)),
+      d_reader(d_plan),
+      d_filter(d_plan, d_reader),
+      d_iq(d_plan),
+      d_timing(given.rolloff),
+      d_edges(d_plan),
+      d_line(d_plan.hint),
+      d_x(2 * d_timing.block_symbols()),
       d_y(d_x.size())
 {
-    retune(plan.hint);
+    if (given.finds_dispersion) {
+        d_watch.emplace(d_plan);
+    }
+    d_breaks.reserve(64);
+    retune(d_plan.hint);
+}
+
+void front_stage::reserve(size_t outputs, size_t samples)
+{
+    d_reserved = { outputs, samples };
+    for (backlog<sample>& stream : d_tape) {
+        stream.reserve(
+            static_cast<size_t>(0.51 * d_plan.ratio * static_cast<double>(outputs)) +
+            samples + 3 * d_plan.size);
+    }
+}
+
+//! Begins anew with the next output, which is due at the sample \p input.
+void front_stage::replan(const front_settings& changed, int64_t input)
+{
+    front_stage fresh(changed);
+    fresh.d_tape = std::move(d_tape);
+    fresh.d_breaks = std::move(d_breaks);
+    fresh.reserve(d_reserved[0], d_reserved[1]);
+    fresh.d_now.newest = d_now.newest;
+    fresh.d_now.floor = d_now.floor;
+    fresh.d_now.next_break = d_now.next_break;
+    fresh.d_now.is_new = true;
+    fresh.d_reader.start(d_now.newest, input, 0);
+    fresh.d_due = fresh.d_reader.due(fresh.d_tape[0].end());
+    if (fresh.d_watch && d_watch && d_now.found_spread) {
+        fresh.d_watch = std::move(d_watch);
+    }
+    *this = std::move(fresh);
+}
+
+bool front_stage::change(const front_settings& changed)
+{
+    const auto planned = [](const front_settings& s) {
+        return std::array{
+            s.samp_rate, s.symbol_rate, s.rolloff, s.ps_per_nm, s.freq_offset
+        };
+    };
+    d_now.found_spread.reset();
+    if (planned(changed) != planned(d_settings)) {
+        replan(changed, d_tape[0].end());
+        d_now.floor = d_tape[0].end();
+        d_now.next_break = d_breaks.end();
+        return true;
+    }
+    if (changed.finds_dispersion != d_settings.finds_dispersion) {
+        d_settings = changed;
+        changed.finds_dispersion ? void(d_watch.emplace(d_plan)) : d_watch.reset();
+    }
+    return false;
+}
+
+void front_stage::rewind()
+{
+    if (!d_timing.locked()) {
+        forget_signal();
+    }
+    d_tape[0].restart(0);
+    d_tape[1].restart(0);
+    d_bookmark.rewind(d_timing, d_reader);
+    d_filter.discard();
+    retune(d_reader.frequency());
+    d_line.interrupt();
+    d_due = d_now.newest = d_now.floor = 0;
+    d_now.newest_frame = INT64_MIN;
+    d_now.next_break = d_breaks.end();
+    d_now.filled = 0;
+    d_now.found_spread.reset();
+    d_now.report.has_clock = d_timing.locked();
+    d_now.report.awaits_signal = d_bookmark.signal_start() > 0;
 }
 
 size_t front_stage::output_count(size_t count) const
 {
     // The clock may be fast, each block may step back by 3/4 of a symbol, and a pass may
     // start a symbol early, with the fast clock's gain over the delay.
-    const double nominal = 2 * static_cast<double>(count) / plan.ratio;
-    const double steps = 0.75 / static_cast<double>(timing.block_symbols());
+    const double nominal = 2 * static_cast<double>(count) / d_plan.ratio;
+    const double steps = 0.75 / static_cast<double>(d_timing.block_symbols());
     const double early =
-        timing_loop::max_clock_offset * static_cast<double>(reader.delay()) + 6;
+        timing_loop::max_clock_offset * static_cast<double>(d_reader.delay()) + 6;
     return static_cast<size_t>(nominal * (1 + 2 * timing_loop::max_clock_offset + steps) +
                                early);
 }
 
-void front_stage::process(const sample* x,
-                          const sample* y,
-                          size_t count,
-                          const consumer& consume)
+void front_stage::take(const sample* x, const sample* y, size_t count)
 {
-    const flush_denormals flushing;
-    const size_t block = 2 * timing.block_symbols();
-    for (size_t taken = 0; taken < count;) {
-        const size_t piece = std::min(count - taken, d_filter.room());
-        d_filter.gather(x + taken, y + taken, piece);
-        taken += piece;
-        while (const size_t due =
-                   std::min(reader.due(d_filter.gathered()), block - d_filled)) {
-            reader.read(d_filter.filtered(0),
-                        d_filter.filtered(1),
-                        &d_x[d_filled],
-                        &d_y[d_filled],
-                        due);
-            consume(&d_x[d_filled], &d_y[d_filled], due);
-            d_filled = (d_filled + due) % block;
-            if (d_filled == 0) {
-                study_block();
-            }
+    d_tape[0].drop_before(d_now.floor);
+    d_tape[1].drop_before(d_now.floor);
+    d_tape[0].append(x, count);
+    d_tape[1].append(y, count);
+    d_due = d_reader.due(d_tape[0].end());
+}
+
+void front_stage::interrupt()
+{
+    const int64_t next = d_tape[0].end();
+    d_breaks.drop_before(d_now.next_break);
+    d_breaks.append(&next, 1);
+}
+
+void front_stage::forget_before(int64_t output)
+{
+    const auto needed = static_cast<int64_t>(d_reader.sample_of(output)) -
+                        static_cast<int64_t>(d_plan.size);
+    d_now.floor = std::max(d_now.floor, needed);
+}
+
+void front_stage::read(
+    int64_t first, size_t count, sample* x, sample* y, const front_orders* learns)
+{
+    d_reader.seek(first);
+    for (size_t done = 0; done < count;) {
+        if (learns != nullptr && d_reader.frame() > d_now.newest_frame) {
+            next_frame(*learns);
+        } else if (d_reader.frame() != d_filter.present().number) {
+            d_filter.load(
+                d_tape,
+                { d_reader.frame(), frame_filter::purpose::reading, d_now.floor, iq() });
         }
-        if (d_filter.room() == 0) {
-            next_frame();
+        done += d_reader.read(
+            d_filter.filtered(0), d_filter.filtered(1), x + done, y + done, count - done);
+    }
+}
+
+void front_stage::read_on(size_t count, sample* x, sample* y, const front_orders& told)
+{
+    read(d_now.newest, count, x, y, &told);
+    if (d_now.looks || !told.is_calm) {
+        std::copy_n(x, count, &d_x[d_now.filled]);
+        std::copy_n(y, count, &d_y[d_now.filled]);
+    }
+    d_now.newest += static_cast<int64_t>(count);
+    d_now.filled += count;
+    note_breaks();
+    if (d_now.filled == d_x.size()) {
+        study_block(told);
+    }
+}
+
+//! Dispersion spreads a break, and the equalizer has it in its line for a while.
+void front_stage::note_breaks()
+{
+    d_now.report.is_broken = std::exchange(d_now.is_new, false);
+    for (; d_now.next_break < d_breaks.end(); ++d_now.next_break) {
+        const double spread = std::abs(d_plan.spread) *
+                              (std::abs(d_reader.frequency()) + d_plan.half_band());
+        const double past =
+            d_reader.time() -
+            static_cast<double>(d_breaks[d_now.next_break]) / d_plan.ratio;
+        if (past < -spread) {
+            return;
+        }
+        d_now.report.is_broken = true;
+        d_now.report.has_clock = false;
+        d_timing.interrupt();
+        d_bookmark.note_loss();
+        forget_signal();
+        if (past < spread + 64) {
+            return;
         }
     }
 }
 
-void front_stage::nudge(double frequency)
+void front_stage::nudge(double frequency, int64_t first)
 {
-    retune(reader.frequency() + frequency);
-    d_source = source::nudge;
-    d_since_nudge = 0;
-    d_bookmark.note_frequency(reader.frequency());
+    d_reader.seek(first);
+    retune(d_reader.frequency() + frequency);
+    d_now.tuned_by = source::nudge;
+    d_now.since_nudge = 0;
+    d_bookmark.note_frequency(d_reader.frequency());
+}
+
+void front_stage::retune_by(double frequency)
+{
+    nudge(frequency, d_now.newest);
+    d_filter.discard();
 }
 
 //! What was gathered may be noise, or another signal.
 void front_stage::forget_signal()
 {
-    restart_spectrum();
+    d_edges.forget();
     d_line.restart();
-    d_carrier.reset();
-    d_source = std::min(d_source, source::line);
-    d_locked_for = 0;
-}
-
-void front_stage::interrupt()
-{
-    timing.interrupt();
-    d_bookmark.note_loss();
-    forget_signal();
+    d_now.report.carrier.reset();
+    d_now.tuned_by = std::min(d_now.tuned_by, source::line);
+    d_now.unread = d_now.locked_for = 0;
 }
 
 void front_stage::search_carrier()
 {
     forget_signal();
-    d_source = source::edges;
-    timing.balance = {};
+    d_now.tuned_by = source::edges;
+    d_now.report.knows_balance = false;
+    d_now.report.whitening.reset();
+    d_timing.balance = {};
 }
 
-void front_stage::rewind()
+frame_filter::request front_stage::request_for(int64_t frame, bool is_calm) const
 {
-    if (!timing.locked()) {
-        restart_spectrum();
-    }
-    d_bookmark.rewind(timing, reader);
-    d_filter.clear();
-    d_filter.centre_on(reader.frequency());
-    d_line.interrupt();
-    d_filled = 0;
-    d_awaiting = d_bookmark.signal_start() > 0;
+    using purpose = frame_filter::purpose;
+    const auto stride = static_cast<int64_t>(
+        is_calm ? (d_timing.locked()
+                       ? std::clamp(d_now.locked_for / settling + 3, 1.0, longest_stride)
+                       : longest_stride)
+                : std::clamp(d_now.locked_for / settling - 7, 1.0, 8.0));
+    const bool learns =
+        static_cast<double>(frame + 1) * d_plan.hop_symbols() > d_bookmark.signal_start();
+    const purpose use = frame % stride == 0 ? purpose::study : purpose::learning_dc;
+    return { frame, learns ? use : purpose::reading, d_now.floor, iq() };
 }
 
-void front_stage::next_frame()
+void front_stage::next_frame(const front_orders& told)
 {
-    reader.next_frame();
-    const bool learn = reader.time() + plan.symbols() > d_bookmark.signal_start();
-    const bool resting = d_locked_for > settled_from && ++d_frames % settled_stride != 0;
-    d_heard = d_filter.filter(iq.corrections(), learn, !resting);
-    if (learn && d_heard && !resting) {
+    d_now.newest_frame = d_reader.frame();
+    d_filter.load(d_tape, request_for(d_now.newest_frame, told.is_calm));
+    d_now.report.is_silent = d_filter.is_silent() && d_now.newest_frame >= 0;
+    if (d_filter.present().use == frame_filter::purpose::study && !d_filter.is_silent()) {
         study_frame();
+    }
+    watch_dispersion(told.is_locked);
+    // What is learnt from here on then comes a frame late, which only settled loops bear.
+    if (told.is_locked && d_now.locked_for > settling) {
+        d_filter.order(request_for(d_now.newest_frame + 1, told.is_calm));
+    }
+}
+
+void front_stage::watch_dispersion(bool is_locked)
+{
+    const auto hop = static_cast<int64_t>(d_plan.hop());
+    const int64_t end = (d_now.newest_frame + 1) * hop;
+    for (int64_t first = std::max(end - hop, d_now.floor); d_watch && first < end;) {
+        const size_t part = std::min<size_t>(end - first, d_watch->missing());
+        if (const auto found = d_watch->take(
+                &d_tape[0][first], &d_tape[1][first], part, is_locked, d_plan.spread)) {
+            d_now.found_spread = found;
+        }
+        first += static_cast<int64_t>(part);
     }
 }
 
 void front_stage::study_frame()
 {
-    const bool locked = timing.locked();
-    iq.learn(d_filter, reader.frequency(), locked ? reader.period() : 0.0);
+    const bool locked = d_timing.locked();
+    d_iq.learn(d_filter, d_reader.frequency(), locked ? d_reader.period() : 0.0);
     d_edges.add(d_filter.spectra(), locked ? locked_memory : search_memory);
-    d_unread += plan.hop_symbols();
-    if (d_unread < std::clamp(d_edges.symbols() / 2, shortest_reading, longest_reading)) {
+    d_now.unread += d_plan.hop_symbols();
+    if (d_now.unread <
+        std::clamp(d_edges.symbols() / 2, shortest_reading, longest_reading)) {
         return;
     }
-    d_unread = 0;
+    d_now.unread = 0;
     const auto band = d_edges.rough_centre(0.5);
-    if (band && !d_band_centre && !locked) {
+    if (band && !d_now.report.band_centre && !locked) {
         d_line.wake();
     }
-    d_band_centre = band ? std::optional(band->frequency) : std::nullopt;
+    d_now.report.band_centre = band ? std::optional(band->frequency) : std::nullopt;
     if (d_line.sightings() == 0) {
         follow_edges();
     }
     if (locked && d_edges.symbols() > flatten_from) {
-        d_filter.set_edge_gains(d_edges.flattening_gains(reader.frequency()));
+        d_filter.set_edge_gains(d_edges.flattening_gains(d_reader.frequency()));
     }
 }
 
-void front_stage::study_block()
+void front_stage::study_block(const front_orders& told)
 {
-    d_awaiting = reader.time() <= d_bookmark.signal_start();
-    if (d_awaiting) {
+    d_now.filled = 0;
+    if (d_now.found_spread) {
+        front_settings changed = d_settings;
+        changed.ps_per_nm = *d_now.found_spread /
+                            dispersion_spread(changed.symbol_rate, 1, changed.wavelength);
+        replan(changed,
+               static_cast<int64_t>(d_reader.sample_of(d_now.newest)) +
+                   static_cast<int64_t>(d_plan.hop() + d_plan.margin));
         return;
     }
-    const bool was_locked = timing.locked();
-    const bool saw_tone = timing.observe(d_x.data(), d_y.data(), reader);
-    if (timing.locked() != was_locked) {
-        forget_signal();
-        was_locked ? d_bookmark.note_loss() : d_filter.soften_dc();
+    front_report& report = d_now.report;
+    report.awaits_signal = d_reader.time() <= d_bookmark.signal_start();
+    if (report.awaits_signal) {
+        return;
     }
-    const size_t symbols = timing.block_symbols();
-    d_since_nudge += symbols;
-    if (const auto offset = !trusts_line ? std::nullopt
-                                         : d_line.observe(d_x.data(),
-                                                          d_y.data(),
-                                                          symbols,
-                                                          reader.frequency(),
-                                                          timing.locked())) {
-        d_carrier = frequency_estimate{ *offset, line_over_lines };
-        follow_line(*offset - reader.frequency());
+    const bool saw_tone =
+        !d_now.looks ||
+        d_timing.observe(d_x.data(), d_y.data(), d_reader, told.is_followed);
+    if (std::exchange(report.has_clock, d_timing.locked()) != d_timing.locked()) {
+        forget_signal();
+        report.has_clock ? d_filter.soften_dc() : d_bookmark.note_loss();
+    }
+    if (!report.knows_balance || !report.has_clock) {
+        report.knows_balance = d_timing.balance.is_ready();
+        report.whitening =
+            report.knows_balance ? d_timing.balance.whitening() : std::nullopt;
+    }
+    const size_t symbols = d_timing.block_symbols();
+    d_now.since_nudge += symbols;
+    if (told.is_calm || !told.trusts_line) {
+        d_line.interrupt();
+    } else if (const auto offset = d_line.observe(d_x.data(),
+                                                  d_y.data(),
+                                                  symbols,
+                                                  d_reader.frequency(),
+                                                  report.has_clock)) {
+        report.carrier = frequency_estimate{ *offset, line_over_lines };
+        follow_line(*offset - d_reader.frequency());
     }
     if (saw_tone) {
-        d_locked_for += static_cast<double>(symbols);
-        d_bookmark.note(timing, reader);
+        d_now.locked_for += static_cast<double>(symbols);
+        d_bookmark.note(d_timing, d_reader);
     }
-}
-
-void front_stage::restart_spectrum()
-{
-    d_edges.forget();
-    d_unread = 0;
+    d_now.looks = d_timing.wants_block(told.is_calm);
+    d_due = d_reader.due(d_tape[0].end());
 }
 
 void front_stage::follow_edges()
 {
-    const auto found = timing.locked() ? d_edges.fitted_centre() : d_edges.rough_centre();
+    const auto found =
+        d_timing.locked() ? d_edges.fitted_centre() : d_edges.rough_centre();
     if (!found) {
         return;
     }
-    d_carrier = timing.locked() ? found : std::nullopt;
+    d_now.report.carrier = d_timing.locked() ? found : std::nullopt;
     // A filter that is not centred on the signal moves its edges.
-    double tolerance = timing.locked() ? found->error / 2 : found->error;
-    if (d_source == source::nudge ||
-        (d_source == source::line && d_locked_for < fine_is_kept_for)) {
-        tolerance += timing.locked() ? edges_over_fine : plan.rolloff / 4;
+    double tolerance = d_timing.locked() ? found->error / 2 : found->error;
+    if (d_now.tuned_by == source::nudge ||
+        (d_now.tuned_by == source::line && d_now.locked_for < fine_is_kept_for)) {
+        tolerance += d_timing.locked() ? edges_over_fine : d_plan.rolloff / 4;
     }
-    if (std::abs(found->frequency - reader.frequency()) > tolerance) {
+    if (std::abs(found->frequency - d_reader.frequency()) > tolerance) {
         retune(found->frequency);
-        d_source = source::edges;
+        d_now.tuned_by = source::edges;
     }
 }
 
 void front_stage::follow_line(double residual)
 {
     // Nudges come from a stage that decodes, and a short pattern has false lines.
-    const bool nudged = d_source == source::nudge;
-    if (nudged && d_since_nudge < nudge_is_fresh_for) {
+    const bool nudged = d_now.tuned_by == source::nudge;
+    if (nudged && d_now.since_nudge < nudge_is_fresh_for) {
         return;
     }
-    d_source = std::max(d_source, source::line);
+    d_now.tuned_by = std::max(d_now.tuned_by, source::line);
     if (std::abs(residual) > (nudged ? line_over_nudge : line_over_lines)) {
-        retune(reader.frequency() + residual);
+        retune(d_reader.frequency() + residual);
     } else if (!nudged) {
         const size_t lines = std::min(d_line.sightings(), lines_averaged);
-        retune(reader.frequency() + residual / static_cast<double>(lines));
+        retune(d_reader.frequency() + residual / static_cast<double>(lines));
     }
 }
 
 void front_stage::retune(double frequency)
 {
-    reader.set_frequency(plan.tunable(frequency));
-    d_filter.centre_on(reader.frequency());
+    d_reader.set_frequency(d_plan.tunable(frequency));
+    d_filter.centre_on(d_now.report.frequency = d_reader.frequency());
+}
+
+void front_stage::keep(archive& state)
+{
+    state(d_tape,
+          d_breaks,
+          d_reader,
+          d_filter,
+          d_iq,
+          d_timing,
+          d_edges,
+          d_line,
+          d_bookmark,
+          d_x,
+          d_y,
+          d_due,
+          d_now);
+    if (d_watch) {
+        state(*d_watch);
+    }
 }
 
 } // namespace gr::poldrift::kernel

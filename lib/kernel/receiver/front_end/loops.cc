@@ -2,7 +2,9 @@
 #include "loops.h"
 
 #include "kernel/core/dispatch.h"
+#include "kernel/core/symbol_pair.h"
 
+#include <algorithm>
 #include <numeric>
 
 // Highway compiles this file once for each vector target.
@@ -28,33 +30,31 @@ HWY_INLINE floats places()
     return load_unordered(ramp.data()).re;
 }
 
-moments mend(sample* samples, size_t count, sample dc)
+moments centre(const sample* samples, sample* centred, size_t count, sample dc)
 {
-    const complexes centre{ splat(dc.real()), splat(dc.imag()) };
     complexes sum{ splat(0), splat(0) };
     floats energy = splat(0);
-    for (size_t k = 0; k < count; k += width) {
-        complexes z = load_unordered(samples + k);
+    const auto take = [&](const sample* from, sample* to) HWY_ATTR {
+        complexes z = load_unordered(from);
         const auto sane = hn::Lt(hn::Abs(z.re) + hn::Abs(z.im), splat(absurd));
-        if (!hn::AllTrue(as_floats, sane)) {
-            z = { hn::IfThenElse(sane, z.re, centre.re),
-                  hn::IfThenElse(sane, z.im, centre.im) };
-            store_unordered(z, samples + k);
-        }
-        z = { z.re - centre.re, z.im - centre.im };
+        z = { hn::IfThenElseZero(sane, z.re - splat(dc.real())),
+              hn::IfThenElseZero(sane, z.im - splat(dc.imag())) };
+        store_unordered(z, to);
         sum = { sum.re + z.re, sum.im + z.im };
         energy = energy + hn::MulAdd(z.re, z.re, z.im * z.im);
+    };
+    const size_t whole = count - count % width;
+    for (size_t k = 0; k < whole; k += width) {
+        take(samples + k, centred + k);
+    }
+    if (whole < count) {
+        std::array<sample, width> rest;
+        std::fill(
+            std::copy(samples + whole, samples + count, rest.begin()), rest.end(), dc);
+        take(rest.data(), rest.data());
+        std::copy_n(rest.begin(), count - whole, centred + whole);
     }
     return { { sum_of_lanes(sum.re), sum_of_lanes(sum.im) }, sum_of_lanes(energy) };
-}
-
-void subtract(sample* samples, size_t count, sample dc)
-{
-    for (size_t k = 0; k < count; k += width) {
-        const complexes z = load_unordered(samples + k);
-        store_unordered({ z.re - splat(dc.real()), z.im - splat(dc.imag()) },
-                        samples + k);
-    }
 }
 
 HWY_INLINE complexes reversed(const complexes& z)
@@ -130,6 +130,82 @@ void multiply_arrays(const sample* a, const sample* b, sample* product, size_t c
     }
 }
 
+constexpr int dropped_bits = interpolation::fraction_bits - interpolation::phase_bits;
+
+//! For x and y, two samples whose sum is the reading. Wider vectors would need gathers.
+HWY_INLINE std::array<quad, 2> halves_at(int64_t position,
+                                         const interpolation::weights* table,
+                                         const sample* x,
+                                         const sample* y)
+{
+    const int64_t second = position >> interpolation::fraction_bits;
+    const float* const row =
+        table[static_cast<uint32_t>(position) >> dropped_bits].data();
+    const quad early = load_quad(row);
+    const quad late = load_quad(row + interpolation::taps);
+    return { load_quad(x + second - 1) * early + load_quad(x + second + 1) * late,
+             load_quad(y + second - 1) * early + load_quad(y + second + 1) * late };
+}
+
+HWY_INLINE quad both_sums(quad a, quad b)
+{
+    return merge<0, 1, 4, 5>(a, b) + merge<2, 3, 6, 7>(a, b);
+}
+
+void interpolate(const interpolation& readings,
+                 const sample* x,
+                 const sample* y,
+                 sample* x_out,
+                 sample* y_out)
+{
+    auto [table, position, step, count] = readings;
+    for (size_t k = 0; k < count; k += 2, position += 2 * step) {
+        const std::array<quad, 2> one = halves_at(position, table, x, y);
+        const std::array<quad, 2> next = halves_at(position + step, table, x, y);
+        store_quad(both_sums(one[0], next[0]), x_out + k);
+        store_quad(both_sums(one[1], next[1]), y_out + k);
+    }
+}
+
+//! Neighbours then share their weights for a while, and read neighbouring samples.
+void delay(const interpolation& readings,
+           const sample* x,
+           const sample* y,
+           sample* x_out,
+           sample* y_out)
+{
+    constexpr int64_t row_width = int64_t{ 1 } << dropped_bits;
+    auto [table, position, step, count] = readings;
+    const int64_t creep = step - (int64_t{ 1 } << interpolation::fraction_bits);
+    for (size_t done = 0; done < count;) {
+        const int64_t into_row = position & (row_width - 1);
+        const int64_t left = creep < 0 ? into_row : row_width - 1 - into_row;
+        const size_t run = std::min<size_t>(
+            count - done, left / std::max<int64_t>(std::abs(creep), 1) + 1);
+        const interpolation::weights& row =
+            table[static_cast<uint32_t>(position) >> dropped_bits];
+        const floats w0 = splat(row[0]);
+        const floats w1 = splat(row[2]);
+        const floats w2 = splat(row[4]);
+        const floats w3 = splat(row[6]);
+        const auto filter = [&](const sample* samples, sample* out) HWY_ATTR {
+            const auto* const from = reinterpret_cast<const float*>(
+                samples + (position >> interpolation::fraction_bits) - 1);
+            for (size_t k = 0; k < 2 * run; k += width) {
+                store_unaligned(
+                    hn::MulAdd(w0, load_once(from + k), w1 * load_once(from + k + 2)) +
+                        hn::MulAdd(
+                            w2, load_once(from + k + 4), w3 * load_once(from + k + 6)),
+                    reinterpret_cast<float*>(out + done) + k);
+            }
+        };
+        filter(x, x_out);
+        filter(y, y_out);
+        done += run;
+        position += static_cast<int64_t>(run) * step;
+    }
+}
+
 void turn(sample* x, sample* y, size_t count, uint32_t phase, uint32_t step)
 {
     const words lanes = hn::BitCast(as_words, hn::ConvertTo(as_ints, places()));
@@ -147,9 +223,8 @@ void turn(sample* x, sample* y, size_t count, uint32_t phase, uint32_t step)
 
 const front_end_loops& front_end_table()
 {
-    static constexpr front_end_loops table{
-        mend, subtract, filter_bins, multiply_arrays, turn
-    };
+    static constexpr front_end_loops table{ centre,      filter_bins, multiply_arrays,
+                                            interpolate, delay,       turn };
     return table;
 }
 

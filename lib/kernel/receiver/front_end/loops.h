@@ -3,6 +3,7 @@
 
 #include <gnuradio/poldrift/kernel/types.h>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -36,13 +37,34 @@ struct bin_filter {
     sample image;
 };
 
-//! The front end's vector loops. Each count is rounded up to whole vectors.
+//! Evenly spaced readings between a frame's samples, by a table of weights.
+struct interpolation {
+    static constexpr size_t taps = 4;
+    static constexpr int phase_bits = 9; // the nearest of 512 phases errs by -66 dB
+    static constexpr int fraction_bits = 32;
+    using weights = std::array<float, 2 * taps>; // each twice, for I and Q
+    using loop = void (*)(const interpolation& readings,
+                          const sample* x,
+                          const sample* y,
+                          sample* x_out,
+                          sample* y_out);
+
+    const weights* table;
+    int64_t position; //!< of the first, in 2^-32 samples
+    int64_t step;
+    size_t count;
+};
+
+//! The front end's vector loops. Each may write up to a vector more than its count.
 struct front_end_loops {
-    //! Replaces with \p dc whatever is not finite or is absurd, and sums about \p dc.
-    moments (*mend)(sample* samples, size_t count, sample dc);
-    void (*subtract)(sample* samples, size_t count, sample dc);
+    //! Subtracts \p dc, and gives 0 for whatever is not finite or is absurd. It returns
+    //! the sums of its results, and reads and writes no more than \p count.
+    moments (*centre)(const sample* samples, sample* centred, size_t count, sample dc);
     void (*filter_bins)(const bin_filter& filter);
     void (*multiply)(const sample* a, const sample* b, sample* product, size_t count);
+    interpolation::loop interpolate;
+    //! The same, and faster where the step is within 1e-3 of one sample.
+    interpolation::loop delay;
     //! Turns both streams by phase + k step, in units of 2^-32 turns.
     void (*turn)(sample* x, sample* y, size_t count, uint32_t phase, uint32_t step);
 };

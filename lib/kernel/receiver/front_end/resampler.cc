@@ -3,6 +3,10 @@
 
 #include "kernel/core/angles.h"
 
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
 namespace gr::poldrift::kernel {
 namespace {
 
@@ -14,6 +18,16 @@ uint32_t fixed_phase(double turns)
     return static_cast<uint32_t>(std::llrint(wrap_turns(turns) * 0x1p32));
 }
 
+//! Its series: std::cyl_bessel_i would take a tenth of a short capture's time.
+double bessel_i0(double x)
+{
+    double sum = 1;
+    for (int k = 24; k > 0; --k) {
+        sum = 1 + sum * (x * x / (4 * k * k));
+    }
+    return sum;
+}
+
 } // namespace
 
 resampler::resampler(const frame_plan& plan)
@@ -23,7 +37,11 @@ resampler::resampler(const frame_plan& plan)
                       static_cast<double>(plan.hop() + plan.margin) / plan.ratio))),
       d_per_input(
           static_cast<int64_t>((plan.filtered_size << fraction_bits) / plan.size)),
-      d_per_symbol(static_cast<double>(d_per_input) * plan.ratio)
+      d_inputs_each(1 / static_cast<double>(d_per_input)),
+      d_per_hop(static_cast<int64_t>(plan.hop()) * d_per_input),
+      d_per_symbol(static_cast<double>(d_per_input) * plan.ratio),
+      d_interpolate(std::abs(d_per_symbol / 0x1p33 - 1) < 5e-4 ? d_loops->delay
+                                                               : d_loops->interpolate)
 {
     // The main lobe ends where the first image of the band begins.
     const double highest =
@@ -37,14 +55,13 @@ resampler::resampler(const frame_plan& plan)
         for (size_t k = 0; k < taps; ++k) {
             const double distance =
                 (static_cast<double>(k) - 1 - fraction) / (taps / 2.0);
-            const double weight =
-                std::cyl_bessel_i(0.0, d_shape * std::sqrt(1 - distance * distance));
+            const double weight = bessel_i0(d_shape * std::sqrt(1 - distance * distance));
             d_table[phase][2 * k] = d_table[phase][2 * k + 1] =
                 static_cast<float>(weight * std::exp(-d_shape));
         }
     }
-    update_steps();
-    start(0);
+    set_period(1);
+    start(0, 0, 0);
 }
 
 double resampler::gain(double frequency) const
@@ -53,65 +70,82 @@ double resampler::gain(double frequency) const
     return taps * std::sinh(root) / root * std::exp(-d_shape);
 }
 
-void resampler::start(double first_time)
-{
-    d_frame_start = -static_cast<int64_t>(d_plan.size);
-    const double time = first_time - d_period * static_cast<double>(d_delay) / 2;
-    d_position = std::llrint(time * d_per_symbol) - d_frame_start * d_per_input;
-    d_phase = fixed_phase(-d_frequency * time);
-}
-
-void resampler::next_frame()
+void resampler::start(int64_t output, int64_t input, double first_time)
 {
     const auto hop = static_cast<int64_t>(d_plan.hop());
-    d_frame_start += hop;
-    d_position -= hop * d_per_input;
+    d_now.output = output;
+    d_now.frame = input / hop;
+    d_now.position = (input % hop + static_cast<int64_t>(d_plan.margin)) * d_per_input;
+    d_now.phase = 0;
+    skip(first_time - period() * static_cast<double>(d_delay) / 2);
 }
 
-size_t resampler::due(size_t gathered) const
+void resampler::move_by(int64_t distance)
 {
-    const int64_t end = static_cast<int64_t>(d_plan.margin + gathered) * d_per_input;
-    return end > d_position ? static_cast<size_t>((end - d_position - 1) / d_step + 1)
-                            : 0;
+    d_now.position += distance;
+    if (d_now.position < 0 || d_now.position >= d_per_hop) {
+        const int64_t frames =
+            (d_now.position - (d_now.position < 0 ? d_per_hop - 1 : 0)) / d_per_hop;
+        d_now.frame += frames;
+        d_now.position -= frames * d_per_hop;
+    }
 }
 
-void resampler::read(
-    const sample* x, const sample* y, sample* x_out, sample* y_out, size_t count)
+void resampler::seek(int64_t output)
 {
-    d_interpolate({ d_table.data(), d_position, d_step, count }, x, y, x_out, y_out);
-    d_position += static_cast<int64_t>(count) * d_step;
-    d_loops->turn(x_out, y_out, count, d_phase, d_phase_step);
-    d_phase += static_cast<uint32_t>(count) * d_phase_step;
-}
-
-double resampler::time() const
-{
-    return static_cast<double>(d_frame_start) / d_plan.ratio +
-           static_cast<double>(d_position) / d_per_symbol;
+    const int64_t count = output - std::exchange(d_now.output, output);
+    move_by(count * d_now.step);
+    d_now.phase += static_cast<uint32_t>(count) * d_now.phase_step;
 }
 
 void resampler::skip(double symbols)
 {
-    d_position += std::llrint(symbols * d_per_symbol);
-    d_phase += fixed_phase(-d_frequency * symbols);
+    move_by(std::llrint(symbols * d_per_symbol));
+    d_now.phase += fixed_phase(-frequency() * symbols);
+}
+
+int64_t resampler::due(int64_t inputs) const
+{
+    const int64_t ahead =
+        (inputs - (d_now.frame + 1) * static_cast<int64_t>(d_plan.hop())) * d_per_input -
+        d_now.position;
+    return d_now.output + (ahead > 0 ? ahead + d_now.step - 1 : ahead) / d_now.step;
+}
+
+size_t resampler::read(
+    const sample* x, const sample* y, sample* x_out, sample* y_out, size_t most)
+{
+    const int64_t left = d_per_hop - d_now.position;
+    const size_t count = left >= static_cast<int64_t>(most) * d_now.step
+                             ? most
+                             : static_cast<size_t>((left - 1) / d_now.step + 1);
+    const int64_t first =
+        d_now.position + static_cast<int64_t>(d_plan.margin) * d_per_input;
+    d_interpolate({ d_table.data(), first, d_now.step, count }, x, y, x_out, y_out);
+    d_loops->turn(x_out, y_out, count, d_now.phase, d_now.phase_step);
+    seek(d_now.output + static_cast<int64_t>(count));
+    return count;
+}
+
+double resampler::sample_of(int64_t output) const
+{
+    const int64_t position = d_now.position + (output - d_now.output) * d_now.step;
+    return static_cast<double>(d_now.frame * static_cast<int64_t>(d_plan.hop())) -
+           static_cast<double>(d_plan.margin) +
+           static_cast<double>(position) * d_inputs_each;
 }
 
 void resampler::set_period(double period)
 {
-    d_period = period;
-    update_steps();
+    d_now.period = period;
+    d_now.step = std::llrint(period / 2 * d_per_symbol);
+    set_frequency(frequency());
 }
 
 void resampler::set_frequency(double frequency)
 {
-    d_frequency = frequency;
-    update_steps();
-}
-
-void resampler::update_steps()
-{
-    d_step = std::llrint(d_period / 2 * d_per_symbol);
-    d_phase_step = fixed_phase(-d_frequency * d_period / 2);
+    d_now.frequency = frequency;
+    d_now.phase_step = fixed_phase(-frequency * period() / 2);
 }
 
 } // namespace gr::poldrift::kernel

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spectrum_fit.h"
+#include "band_edges.h"
 
 #include "kernel/core/angles.h"
 

@@ -52,8 +52,8 @@ constexpr double level_gain = 1.0 / 16;
 constexpr double wanted_jitter = 0.003;
 constexpr double shortest_memory = 32;
 constexpr double longest_memory = 256;
-// After so many clean blocks, a strong tone needs only every other one looked at.
-constexpr size_t steady_from = 128;
+// After each run of so many clean looks, a strong tone needs one block more between them.
+constexpr size_t steadying_looks = 32;
 
 //! Has twice the tone's phase. Its modulus is near 1 or above, unless one polarization is
 //! dark and the other is split evenly over half a symbol.
@@ -110,29 +110,34 @@ void timing_loop::interrupt()
     d_spoilt_blocks = 1;
 }
 
-size_t timing_loop::stride() const
+bool timing_loop::wants_block(bool is_calm)
 {
-    const bool steady =
-        d_clean_looks > steady_from && d_track.blocks < 2 * shortest_memory;
-    return steady && d_symbols == shortest_block ? 2 : 1;
+    const bool is_strong = d_locked && d_track.blocks < 2 * shortest_memory;
+    const size_t stride = is_strong ? 1 + d_clean_looks / steadying_looks : 1;
+    d_blocks_since_look += d_locked ? 1 : 0;
+    return !d_locked ||
+           d_blocks_since_look >=
+               std::min(stride, (is_calm ? 8 : 2) * shortest_block / d_symbols);
 }
 
-bool timing_loop::observe(const sample* x, const sample* y, resampler& steered)
+bool timing_loop::observe(const sample* x,
+                          const sample* y,
+                          resampler& steered,
+                          bool is_in_use)
 {
-    if (d_locked && ++d_blocks_since_look < stride()) {
-        return true;
-    }
     if (std::exchange(d_spoilt_blocks, 0) > 0) {
         return false;
     }
     transform(x, y);
-    const jones_matrix tone = tone_at(0);
-    if (d_locked && !follow(tone, std::exchange(d_blocks_since_look, 0), steered)) {
+    const jones_matrix tone = scaled(tone_at(0), d_track.turn);
+    if (d_locked && !follow(tone,
+                            std::max<size_t>(std::exchange(d_blocks_since_look, 0), 1),
+                            steered)) {
         return false;
     }
     if (!d_locked) {
         balance = {};
-        search(tone, steered);
+        search(tone, steered, is_in_use);
     }
     if (d_locked) {
         balance.observe(d_bins, tone);
@@ -146,7 +151,9 @@ void timing_loop::transform(const sample* x, const sample* y)
     for (size_t p = 0; p < 2; ++p) {
         d_loops->multiply(
             p == 0 ? x : y, d_window.data(), d_windowed.data(), 2 * d_symbols);
-        d_energy += d_loops->mend(d_windowed.data(), 2 * d_symbols, 0).energy;
+        d_energy +=
+            d_loops->centre(d_windowed.data(), d_windowed.data(), 2 * d_symbols, 0)
+                .energy;
         d_transform(d_windowed.data(), d_bins[p].data());
     }
 }
@@ -178,7 +185,7 @@ jones_matrix timing_loop::tone_at(ptrdiff_t shift) const
 // The clock's error is the turn from one block to the next (Kay, IEEE Trans. ASSP 37,
 // 1987, 1989). A fibre that rotates adds nothing to it: unitaries have real inner
 // products.
-void timing_loop::search(const jones_matrix& tone, resampler& steered)
+void timing_loop::search(const jones_matrix& tone, resampler& steered, bool is_in_use)
 {
     const std::complex<double> turn = inner_product(d_last_tone, tone);
     d_turning = (1 - search_leak) * d_turning + turn;
@@ -215,12 +222,18 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered)
     if (inner_product(wanted, mean).real() < 0) {
         mean = scaled(mean, -1);
     }
-    steered.skip(-std::arg(inner_product(mean, tone)) / two_pi + drift / 2);
+    const double error = -std::arg(inner_product(mean, tone)) / two_pi + drift / 2;
+    steered.skip(is_in_use ? 0 : error);
+    const auto turn_to_hold =
+        d_track.turn * std::polar(1.0, is_in_use ? two_pi * error : 0);
     steered.set_period(period);
 
     constexpr double first_variance = 0.05 * 0.05;
-    resume(track{
-        mean, is_back ? d_track.level : std::sqrt(std::abs(turn)), first_variance, 2 });
+    resume(track{ mean,
+                  is_back ? d_track.level : std::sqrt(std::abs(turn)),
+                  first_variance,
+                  turn_to_hold,
+                  2 });
 }
 
 bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& steered)

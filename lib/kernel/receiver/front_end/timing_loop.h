@@ -31,16 +31,20 @@ public:
         jones_matrix tone{}; //!< the running mean, as it is at no timing error
         double level = 0;    //!< of the tone, over what noise alone gives
         double variance = 0; //!< of one block's timing error
-        double blocks = 0;   //!< in the filter's memory
+        //! Turns each tone, to hold the timing where it was found.
+        std::complex<double> turn = 1;
+        double blocks = 0; //!< in the filter's memory
     };
 
     explicit timing_loop(double rolloff);
 
     size_t block_symbols() const { return d_symbols; }
 
-    //! Takes one block at 2 samples per symbol. Returns whether it was locked and saw the
-    //! tone.
-    bool observe(const sample* x, const sample* y, resampler& steered);
+    //! Whether the next block is to be looked at. While all \p is_calm, fewer are.
+    bool wants_block(bool is_calm);
+    //! Takes that block at 2 samples per symbol. Returns whether it was locked and saw
+    //! the tone. A clock that it finds keeps its timing if that \p is_in_use.
+    bool observe(const sample* x, const sample* y, resampler& steered, bool is_in_use);
 
     bool locked() const { return d_locked; }
     const track& state() const { return d_track; }
@@ -51,12 +55,25 @@ public:
 
     balance_meter balance; //!< of the signal since the clock was found
 
+    void keep(archive& state)
+    {
+        state(balance,
+              d_locked,
+              d_track,
+              d_doubt,
+              d_clean_looks,
+              d_blocks_since_look,
+              d_spoilt_blocks,
+              d_last_tone,
+              d_turning,
+              d_strengths);
+    }
+
 private:
     void transform(const sample* x, const sample* y);
     jones_matrix tone_at(ptrdiff_t shift) const;
-    void search(const jones_matrix& tone, resampler& steered);
+    void search(const jones_matrix& tone, resampler& steered, bool is_in_use);
     bool follow(const jones_matrix& tone, size_t blocks, resampler& steered);
-    size_t stride() const;
 
     const front_end_loops* d_loops = &choose_front_end_loops();
     size_t d_symbols;

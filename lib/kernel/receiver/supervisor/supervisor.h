@@ -1,12 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/poldrift/kernel/receiver_status.h>
+#include "kernel/receiver/common/orders.h"
 
-#include "kernel/receiver/common/schedule.h"
-#include "kernel/receiver/common/sightings.h"
+#include <cstdint>
 
 namespace gr::poldrift::kernel {
+
+//! What there is to start the taps on, unless the data is a short pattern.
+enum class start_kind : uint8_t {
+    data,
+    dense_data,
+    data_alone,
+    gaussian,
+    gaussian_with_training,
+    frames
+};
 
 /*!
  * Owns acquisition: it alone decides when to start, to lock, to wait and to give up.
@@ -31,29 +40,31 @@ namespace gr::poldrift::kernel {
 class supervisor
 {
 public:
-    //! Returns whether the taps are to start anew, as step() says.
-    bool advance(const sightings& seen, const schedule& steps);
+    //! Takes what the stages have seen in a block.
+    const orders& review(const sightings& seen);
+    const orders& told() const { return d_told; }
 
-    receiver_state state() const { return d_state; }
-    start_step step(const schedule& steps) const;
-    //! Whether the present taps have had a lock.
-    bool proven() const { return d_origin == origin::proven; }
-    //! How many steps have failed since the last lock.
-    size_t failures() const { return d_attempt; }
-
-    //! Goes on from taps that the user has given.
+    void start_on(start_kind kind) { d_kind = kind; }
+    //! Goes on from taps that were given, or found with known symbols.
     void take_over();
 
 private:
     enum class origin : uint8_t { scheduled, given, proven };
 
-    bool go_on_starting(const sightings& seen, const schedule& steps);
+    start_step step(size_t period) const;
+    bool advance(const sightings& seen);
+    bool go_on_starting(const sightings& seen);
     bool start();
+    void set_pace(const sightings& seen);
 
-    receiver_state d_state = receiver_state::searching;
+    orders d_told;
+    start_kind d_kind = start_kind::data;
     origin d_origin = origin::scheduled;
     size_t d_attempt = 0;
-    size_t d_blocks = 0; // of this step
+    size_t d_blocks = 0;        // of this step
+    size_t d_locked_blocks = 0; // since the taps started
+    size_t d_quiet_blocks = 0;  // of those, in a row
+    size_t d_fruitless_blocks = 0;
 };
 
 } // namespace gr::poldrift::kernel
