@@ -13,7 +13,7 @@ public:
     explicit receiver_impl(kernel_type kernel)
         : gr::block("receiver", streams(2), streams_and_state(2)),
           any_rate_block(std::move(kernel)),
-          d_flags(5 * piece) // at any rate, and while it catches up
+          d_flags(2 * piece) // at any rate
     {
         if (is_fast(d_kernel.symbol_rate())) {
             prefer_bursts(long_buffer / 2);
@@ -49,6 +49,7 @@ private:
         ports at = whole;
         for (size_t done = 0; done < count; done += piece) {
             const size_t part = std::min(count - done, piece);
+            d_flags.resize(std::max(d_flags.size(), d_kernel.output_count(part)));
             float* const flags =
                 at.out<float>(3) != nullptr ? at.out<float>(3) : d_flags.data();
             d_first_written = nitems_written(0) + at.written;

@@ -33,8 +33,9 @@ supervisor in(state wanted)
 }
 
 //! Until the taps start anew, or 1,000 if they never do.
-size_t windows_until_restart(supervisor& one, const sightings& seen)
+size_t windows_until_restart(supervisor& one, sightings seen)
 {
+    seen.has_changed = true; // so that it does not doze
     size_t blocks = 0;
     while (blocks < 1000 * window_blocks && !one.review(seen).start.has_value()) {
         ++blocks;
@@ -109,6 +110,20 @@ TEST_CASE("hope gives a step more time, and idle input takes none")
     CHECK(windows_until_restart(one, { input::idle }) == 1000);
     CHECK(windows_until_restart(
               one, { input::data, symbols::unseen, kept::none, true }) == 48);
+}
+
+TEST_CASE("long without a lock it dozes for most of the time, until the input changes")
+{
+    supervisor one = in(state::starting);
+    size_t dozing = 0;
+    for (size_t k = 0; k < 4096 + 10 * 4096 - 1; ++k) {
+        dozing += one.review({}).dozes ? 1 : 0;
+        REQUIRE((k > 4096 || dozing == 0));
+    }
+    CHECK(dozing == doctest::Approx(10 * 4096 * 7 / 8).epsilon(0.001));
+    sightings changed;
+    changed.has_changed = true;
+    CHECK(!one.review(changed).dozes);
 }
 
 TEST_CASE("only right symbols with a clock are a lock, whatever came before")

@@ -58,9 +58,10 @@ void playback::set_hold(size_t symbols)
     if (!is_holding()) {
         settle();
     }
-    // What is held, as much again that arrives meanwhile, and the filters' reach.
-    const auto most = static_cast<size_t>(2 * std::max(d_now.hold, d_now.hold_until) +
-                                          4 * piece_symbols);
+    // What is held, as much again that arrives meanwhile, and the filters' reach. A blind
+    // hold is mostly unused, and takes its memory when it needs it.
+    const auto most = static_cast<size_t>(
+        2 * std::max(d_search ? d_now.hold : 0, d_now.hold_until) + 4 * piece_symbols);
     front.reserve(2 * most, slice);
     queue.reserve(most + slice);
 }
@@ -120,7 +121,7 @@ void playback::step_forwards()
                       d_x.data(),
                       d_y.data(),
                       { before == receiver_state::locked,
-                        stages.found().is_following || stages.told().is_given,
+                        d_search.has_value(),
                         stages.told().dozes ||
                             (stages.told().is_calm && stages.equalizer().stands_still()),
                         d_trusts_line });
@@ -170,7 +171,8 @@ void playback::note_block(int64_t index)
     if (const frame_finder* const frames = stages.frames();
         frames != nullptr && frames->place()) {
         const auto length = static_cast<int64_t>(frames->layout().length());
-        noted.framed_at = index + length - (frames->place()->origin + length) % length;
+        noted.framed_at =
+            index + length - (frames->place()->origin % length + length) % length;
         noted.mirrored = frames->place()->mirrored;
     }
     // Between two locks there is always a symbol with none, since they may differ by a
@@ -401,9 +403,8 @@ void playback::change(const front_settings& changed)
 void playback::rewind()
 {
     settle();
-    front.rewind();
+    stages.rewind(front.rewind());
     queue.restart();
-    stages.interrupt();
     const int64_t hold = d_now.hold;
     d_now = {};
     // Silence would pass for a change of level.

@@ -23,10 +23,11 @@ namespace {
 
 constexpr int64_t symbols_per_diagnosis = 16384;
 constexpr size_t longest_hold = size_t{ 1 } << 22;
-// While it catches up, a call does up to so many times its usual work. One with no input
-// counts as so many symbols.
+// While it catches up, a call does up to so many times its usual work. One with no input counts as
+// so many symbols. A long one does it all, since one acquisition adds little to it.
 constexpr size_t catching_up = 5;
 constexpr size_t empty_call = 2048;
+constexpr size_t long_call = 8192;
 
 size_t checked_num_taps(int num_taps)
 {
@@ -72,6 +73,9 @@ public:
         return count == 0 ? empty_call : play.front.output_count(count) / 2 + 1;
     }
 
+    //! The symbols that a call may give out, and work on.
+    size_t most_for(size_t count) const { return symbols_in(count) < long_call ? catching_up * symbols_in(count) : INT64_MAX; }
+
     //! That have come in, and are not out yet.
     size_t symbols_held() const
     {
@@ -81,8 +85,7 @@ public:
 
     size_t output_count(size_t count) const
     {
-        const size_t most = catching_up * symbols_in(count);
-        return std::min((count == 0 ? 0 : symbols_in(count)) + symbols_held(), most);
+        return std::min((count == 0 ? 0 : symbols_in(count)) + symbols_held(), most_for(count));
     }
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
@@ -91,7 +94,7 @@ public:
         // Short slices stay in the cache, but a second thread must see a frame ahead.
         const size_t slice = user.team ? playback::slice : playback::slice / 8;
         auto credit =
-            static_cast<int64_t>(catching_up * symbols_in(count) / block_symbols + 2);
+            static_cast<int64_t>(most_for(count) / block_symbols + 2);
         size_t done = 0;
         do {
             const size_t part = std::min(count - done, slice);

@@ -271,6 +271,14 @@ void row::interrupt()
     std::visit([](auto& finder) { finder.unlock(); }, d_finder);
 }
 
+void row::rewind(int64_t later)
+{
+    interrupt();
+    if (auto* const finder = std::get_if<frame_finder>(&d_finder); finder != nullptr && finder->place()) {
+        finder->start_at({ finder->place()->origin + later, finder->place()->mirrored });
+    }
+}
+
 void row::start_on(const frame_search& search, double frequency)
 {
     const frame_search::result& found = search.found();
@@ -318,7 +326,10 @@ start_kind row::kind_of_start() const
     if (!d_is_whole_receiver) {
         return start_kind::data_alone;
     }
-    return d_equalizer.criterion().is_dense() ? start_kind::dense_data : start_kind::data;
+    if (d_equalizer.criterion().is_dense()) {
+ return start_kind::dense_data;
+}
+    return d_points.min_distance_squared() < 0.15F ? start_kind::close_data : start_kind::data;
 }
 
 void row::reset()

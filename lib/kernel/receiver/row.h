@@ -41,6 +41,8 @@ public:
     void turn_round(int64_t blocks);
     //! The next block does not go on from the last.
     void interrupt();
+    //! The same signal comes again, so many symbols \p later.
+    void rewind(int64_t later);
     //! Goes on from what a \p search has found, with the front end at that \p frequency.
     void start_on(const frame_search& search, double frequency);
     void set_taps(const std::vector<sample>& taps);

@@ -87,5 +87,6 @@ def converge(
         receiver.rewind()
         if learnt >= wanted or (seen := seen + rows) >= patience:
             break
+        wanted = wanted if until_locked else 4 * _LEARNING  # the same symbols teach less
     attempt.receiver = receiver if learnt else None
     return attempt

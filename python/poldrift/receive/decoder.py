@@ -112,7 +112,8 @@ class Decoder:
         if ends:
             late, extra = self._late(), 0.0
             silence = np.full(int(_SHORT_STEP * ratio), np.nan, np.complex64)  # at any DC
-            while extra < late + 2 * SPARE or (receiver.held() and extra < _LONGEST_SILENCE):
+            longest = _LONGEST_SILENCE if blocks else 0
+            while extra < late + 2 * SPARE or (receiver.held() and extra < longest):
                 if feed(silence, silence) and blocks and not locked_on:
                     locked_on = blocks[-1], np.asarray(receiver.taps())
                 extra += len(silence) / ratio

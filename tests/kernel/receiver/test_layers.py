@@ -1,21 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver's folders use each other in one direction."""
+"""The receiver's stages are siblings, which meet only in what they share."""
 
-import graphlib
 import re
 
 from support import ROOT
 
 
-def test_no_folders_include_each_other():
+def test_no_stage_includes_another():
     folders = [one for one in (ROOT / "lib/kernel/receiver").iterdir() if one.is_dir()]
-    uses = {
-        folder.name: {
-            name
-            for file in folder.iterdir()
-            for name in re.findall(r'#include "kernel/receiver/(\w+)/', file.read_text())
-        }
-        - {folder.name}
-        for folder in folders
-    }
-    assert set(graphlib.TopologicalSorter(uses).static_order()) == set(uses)
+    assert len(folders) > 5
+    for folder in folders:
+        text = "".join(file.read_text() for file in folder.iterdir())
+        used = set(re.findall(r'"kernel/receiver/(\w+)/', text))
+        assert used <= {folder.name, "common"} | ({"filters"} if folder.name != "common" else set())

@@ -63,7 +63,7 @@ def test_it_decodes_from_the_first_symbol_to_the_last(count):
     for part in error[2:202], error, error[-202:-2]:
         assert part.mean() < 1.5 * 10 ** (-LINK.snr_db / 10)
     assert facts["freq_offset_hz"] == pytest.approx(LINK.freq_offset, abs=3e6)
-    assert facts["clock_offset_ppm"] == pytest.approx(30, abs=2)
+    assert facts["clock_offset_ppm"] == pytest.approx(30, abs=3)  # 1 ppm RMS at the least count
     assert facts["snr_db"] == pytest.approx(LINK.snr_db - 0.5, abs=0.5)
 
 

@@ -82,8 +82,6 @@ struct noise_reading {
 struct orders {
     receiver_state state = receiver_state::searching;
     bool is_proven = false; //!< the present taps have had a lock
-    bool is_given =
-        false; //!< or they come from a search or the user, and have yet to have one
     bool by_moduli = false; //!< the taps may learn without decisions
     bool is_calm = false;   //!< the lock is old, and nothing has happened for a while
     bool rests = false; //!< so that what stands still need not learn from the next block

@@ -273,7 +273,7 @@ sightings::input equalizer_stage::measure_input(const block& last, const finding
     const bool is_usual = power > usual / 2 && power < usual * 2;
     // Training may have another power than the data.
     const bool is_training =
-        d_now.power > 0 && __builtin_popcount(last.known & last.trusted) > 16;
+        d_now.power > 0 && found.is_sure && __builtin_popcount(last.known) > 16;
     if (!is_training && input_is_steady()) {
         return input::idle;
     }

@@ -204,7 +204,7 @@ void blind_finder::review(block& last,
     found.is_clean = d_windows.lock.is_clean();
     found.is_hopeful = d_training.matches() > 0;
     found.fits = found.fits && found.is_following;
-    found.lag = d_training.take_lag();
+    found.lag = last.is_followed ? d_training.take_lag() : std::nullopt;
 }
 
 void blind_finder::weigh_errors(const block& last, const orders& told)
@@ -213,7 +213,6 @@ void blind_finder::weigh_errors(const block& last, const orders& told)
     const float unit = d_points.min_distance_squared();
     const quad errors = last.error * last.lit;
     const float worse = std::max(errors[0], errors[2]) / unit;
-    found.keeps_level = last.is_followed && worse < 1.0F / 8;
     if (last.is_followed && errors[0] + errors[2] < 8) {
         const quad most = quad{} + std::min(unit / 5, 0.4F);
         found.noise +=
@@ -225,6 +224,8 @@ void blind_finder::weigh_errors(const block& last, const orders& told)
     d_now.misfit = std::clamp(
         d_now.misfit + error - (1.2F * d_now.usual_error + 0.05F), 0.0F, most_misfit);
     found.fits = d_now.misfit == 0;
+    found.keeps_level =
+        last.is_followed && (worse < 1.0F / 8 || d_now.misfit < most_misfit / 5);
     // With a lock, the usual error follows only a slow change.
     if (told.state != receiver_state::locked) {
         d_now.usual_error = std::min(d_windows.lock.error(), 0.2F);

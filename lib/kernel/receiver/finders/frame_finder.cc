@@ -203,7 +203,7 @@ void frame_finder::review(block& last,
     bool has_slipped = false;
     for_each_known(last.known,
                    [&](size_t k) { log_ratio += weigh(last, k, estimate, has_slipped); });
-    if (has_slipped) {
+    if (has_slipped && !d_frame.is_whole()) {
         last.corrections = {};
     }
     d_now.evidence = std::clamp(
@@ -255,18 +255,15 @@ float frame_finder::weigh(const block& last,
     const quad ratio =
         per_stream(got * got) / (1.0F + d_now.noise) - misses + d_now.log_fit;
 
-    // With every symbol known, the carrier cannot slip.
-    const bool may_slip = !is_following || !d_frame.is_whole();
-    if (may_slip) {
-        const bool is_new = d_now.misfit < slip_from &&
-                            miss > slip_from; // and the earlier ones were noise
-        d_now.misfit = std::clamp(d_now.misfit + miss - slip_allowance, 0.0F, slip_from);
-        if (is_new || d_now.misfit == 0) {
-            d_now.since_slip = {};
-        }
-        has_slipped = has_slipped || d_now.misfit == slip_from;
+    // Errors before a slip were noise.
+    const bool is_new = d_now.misfit < slip_from && miss > slip_from;
+    d_now.misfit = std::clamp(d_now.misfit + miss - slip_allowance, 0.0F, slip_from);
+    if (is_new || d_now.misfit == 0) {
+        d_now.since_slip = {};
     }
-    if (may_slip && d_now.misfit > 0) {
+    has_slipped = has_slipped || d_now.misfit == slip_from;
+    // With every symbol known, the carrier finds its own way back.
+    if (d_now.misfit > 0 && !(is_following && d_frame.is_whole())) {
         // As it would be at the next block's start.
         const sample ahead = std::polar(
             d_to_unit, -estimate.rate[0] * static_cast<float>(block_symbols + 1 - k));
@@ -276,7 +273,7 @@ float frame_finder::weigh(const block& last,
     }
     const bool strays = is_following && miss > slip_from;
     d_now.stray_share += (static_cast<float>(strays) - d_now.stray_share) / noise_memory;
-    if (d_now.misfit < slip_from || !is_following || !may_slip) {
+    if (d_now.misfit < slip_from || !is_following) {
         note_noise(errors);
         if (is_following && !strays) {
             const quad excess = per_stream(error * on_lit(known.parts)) / d_known_power;

@@ -32,6 +32,12 @@ constexpr double negligible_error = 0.03;
 constexpr double blurred_axis = 0.06;
 constexpr double most_on_one_axis = 0.65;
 
+// The receiver's own I/Q faults leave far less than this share of the errors.
+constexpr double harmless_image = 0.1;
+
+// A block with more than this is a header of outer points, and says nothing of the data.
+constexpr float header_power = 1.4F;
+
 //! To a mean of 0 and an energy of 1, or to zeros if they hardly vary.
 void standardize(std::vector<sample>& values)
 {
@@ -86,6 +92,13 @@ symbol_checks::symbol_checks(const alphabet& points, size_t span)
 
 void symbol_checks::observe(const block& tracked, const alphabet& points)
 {
+    float energy = 0;
+    for (size_t k = 0; k < block_symbols; ++k) {
+        energy += power(symbol_at(tracked.decided, k));
+    }
+    if (energy > header_power * block_symbols * lit_streams(tracked.lit)) {
+        return;
+    }
     d_decisions.resize(d_count);
     const float to_distances = 1 / std::sqrt(points.min_distance_squared());
     for (size_t k = 0; k < block_symbols && symbols() < most_symbols; ++k) {
@@ -164,6 +177,28 @@ sightings::symbols symbol_checks::judge_errors(size_t stream)
         near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
         (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
     return is_noise ? sightings::symbols::right : sightings::symbols::poor;
+}
+
+//! The share of a stream's errors that is the other's conjugate. The taps cannot remove
+//! that. It is there if I and Q are exchanged on one input, and each output then has an
+//! axis of each stream.
+double symbol_checks::crossed_image(const alphabet& points, size_t stream) const
+{
+    std::array<sample, 2 * most_lag + 1> sums{};
+    float energy = 0;
+    for (size_t k = most_lag; k + most_lag < symbols(); ++k) {
+        const sample error = d_decisions[k][stream].error;
+        energy += std::norm(error);
+        for (size_t lag = 0; lag < sums.size(); ++lag) {
+            sums[lag] +=
+                error *
+                points.points()[d_decisions[k + lag - most_lag][1 - stream].index];
+        }
+    }
+    const auto count = static_cast<float>(symbols());
+    const auto add_norm = [](float sum, sample term) { return sum + std::norm(term); };
+    return std::accumulate(sums.begin(), sums.end(), 0.0F, add_norm) / count /
+           std::max(energy, float{ negligible_error } * count);
 }
 
 void symbol_checks::take_moments(const alphabet& points, size_t stream)
@@ -253,7 +288,10 @@ sightings::symbols symbol_checks::judge(const alphabet& points, size_t period)
             continue;
         }
         const auto errors = judge_errors(stream);
-        if (errors == sightings::symbols::foreign ||
+        const bool is_crossed =
+            points.is_proper() && lit_streams(d_lit) == 2 &&
+            crossed_image(points, stream) > harmless_image + 2 * surprise / count;
+        if (errors == sightings::symbols::foreign || is_crossed ||
             std::max(misuse(points, stream, 0), misuse(points, stream, 1)) >
                 harmless_misuse + by_chance) {
             return sightings::symbols::foreign;

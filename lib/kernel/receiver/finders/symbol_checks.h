@@ -48,6 +48,7 @@ private:
     };
 
     sightings::symbols judge_errors(size_t stream);
+    double crossed_image(const alphabet& points, size_t stream) const;
     double misuse(const alphabet& points, size_t stream, size_t half);
     bool is_mix(const alphabet& points, double count);
     void take_moments(const alphabet& points, size_t stream);

@@ -21,11 +21,13 @@ void bookmark::note(const timing_loop& loop, const resampler& reader)
         d_track = loop.state();
         // A pass that started locked shows no better where the signal begins.
         if (d_signal_start == 0) {
-            d_lock_time = reader.time();
+            // It takes two blocks of the signal to lock.
+ d_lock_time = std::max(reader.time() - 2 * static_cast<double>(loop.block_symbols()), 0.0);
         }
     }
     if (d_blocks <= timing_blocks) {
         d_symbol_time = reader.time();
+        d_symbols_out = static_cast<double>(reader.output() - static_cast<int64_t>(reader.delay())) / 2;
     }
     const jones_matrix first_tone = d_track->tone;
     d_track = loop.state();
@@ -52,7 +54,7 @@ void bookmark::note_loss()
     }
 }
 
-void bookmark::rewind(timing_loop& loop, resampler& reader)
+int64_t bookmark::rewind(timing_loop& loop, resampler& reader)
 {
     loop.resume(d_track);
     if (d_track) {
@@ -63,6 +65,7 @@ void bookmark::rewind(timing_loop& loop, resampler& reader)
     d_signal_start = d_lock_time;
     d_blocks = 0;
     d_open = true;
+    return d_track ? std::llround(d_symbol_time / d_period - d_symbols_out) : 0;
 }
 
 } // namespace gr::poldrift::kernel

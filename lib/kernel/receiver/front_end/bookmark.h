@@ -21,8 +21,9 @@ public:
     void note_frequency(double frequency);
     void note_loss();
 
-    //! Sets both as they should be at the recording's first sample.
-    void rewind(timing_loop& loop, resampler& reader);
+    //! Sets both as they should be at the recording's first sample. Returns by how many symbols the signal
+    //! will come out later than it did.
+    int64_t rewind(timing_loop& loop, resampler& reader);
 
     //! Until this time, a pass has nothing to learn: it may be noise, or a constant.
     double signal_start() const { return d_signal_start; }
@@ -33,6 +34,7 @@ private:
     bool d_open = true;
     double d_lock_time = 0;
     double d_symbol_time = 0; //!< of some symbol's centre
+    double d_symbols_out = 0; //!< before that one, and after the reader's delay
     double d_period = 1;
     double d_frequency = 0;
     double d_signal_start = 0;

@@ -136,7 +136,10 @@ frame_filter::running_mean::observe(const moments& sums, double count, double me
         // Weights that grow with time forget a bad start as 1 / n^2.
         mean += 2 / (frames + 1) * error;
     }
-    return last_power = variance > constant_share * mean_square ? variance : 0;
+    // A wild sample may be in two frames, which overlap.
+    const double power = variance > constant_share * mean_square ? variance : 0;
+    last_power = last_power > 0 ? std::min(power, 16 * last_power) : power;
+    return power;
 }
 
 //! Fills the transform's input, and returns whether anything is heard in it.

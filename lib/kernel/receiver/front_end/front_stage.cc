@@ -146,14 +146,14 @@ bool front_stage::change(const front_settings& changed)
     return false;
 }
 
-void front_stage::rewind()
+int64_t front_stage::rewind()
 {
     if (!d_timing.locked()) {
         forget_signal();
     }
     d_tape[0].restart(0);
     d_tape[1].restart(0);
-    d_bookmark.rewind(d_timing, d_reader);
+    const int64_t shift = d_bookmark.rewind(d_timing, d_reader);
     d_filter.discard();
     retune(d_reader.frequency());
     d_line.interrupt();
@@ -164,6 +164,7 @@ void front_stage::rewind()
     d_now.found_spread.reset();
     d_now.report.has_clock = d_timing.locked();
     d_now.report.awaits_signal = d_bookmark.signal_start() > 0;
+    return shift;
 }
 
 size_t front_stage::output_count(size_t count) const
@@ -377,7 +378,7 @@ void front_stage::study_block(const front_orders& told)
     }
     const bool saw_tone =
         !d_now.looks ||
-        d_timing.observe(d_x.data(), d_y.data(), d_reader, told.is_followed);
+        d_timing.observe(d_x.data(), d_y.data(), d_reader, told.keeps_timing);
     if (std::exchange(report.has_clock, d_timing.locked()) != d_timing.locked()) {
         forget_signal();
         report.has_clock ? d_filter.soften_dc() : d_bookmark.note_loss();
@@ -437,6 +438,7 @@ void front_stage::follow_line(double residual)
     d_now.tuned_by = std::max(d_now.tuned_by, source::line);
     if (std::abs(residual) > (nudged ? line_over_nudge : line_over_lines)) {
         retune(d_reader.frequency() + residual);
+        d_line.wake(); // in case that was a false line
     } else if (!nudged) {
         const size_t lines = std::min(d_line.sightings(), lines_averaged);
         retune(d_reader.frequency() + residual / static_cast<double>(lines));

@@ -29,7 +29,7 @@ struct front_settings {
 //! What the front end is told of the stages behind it.
 struct front_orders {
     bool is_locked = false;
-    bool is_followed = false; //!< so that a step in timing would do harm
+    bool keeps_timing = false; //!< they can lock before it has a clock, so that must bring no step
     bool is_calm =
         false; //!< nothing moves or is to be hoped for, so it need learn only seldom
     //! Pilots put a comb of lines into the fourth power, which the data's own must
@@ -82,8 +82,8 @@ public:
     //! Drops the samples that it has, unless only finds_dispersion changes. Returns
     //! whether it has.
     bool change(const front_settings& changed);
-    //! For the same recording again.
-    void rewind();
+    //! For the same recording again. Returns by how many symbols it will come out later.
+    int64_t rewind();
 
     const front_report& report() const { return d_now.report; }
     const front_settings& settings() const { return d_settings; }

@@ -35,6 +35,7 @@ public:
     //! The outputs that are due after so many \p inputs.
     int64_t due(int64_t inputs) const;
 
+    int64_t output() const { return d_now.output; }
     //! That holds the next output.
     int64_t frame() const { return d_now.frame; }
     //! Reads up to \p most outputs of that frame, and returns how many. They need room

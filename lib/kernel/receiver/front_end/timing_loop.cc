@@ -123,21 +123,28 @@ bool timing_loop::wants_block(bool is_calm)
 bool timing_loop::observe(const sample* x,
                           const sample* y,
                           resampler& steered,
-                          bool is_in_use)
+                          bool keeps_timing)
 {
     if (std::exchange(d_spoilt_blocks, 0) > 0) {
         return false;
     }
+    const double energy_before = d_energy;
     transform(x, y);
     const jones_matrix tone = scaled(tone_at(0), d_track.turn);
-    if (d_locked && !follow(tone,
-                            std::max<size_t>(std::exchange(d_blocks_since_look, 0), 1),
-                            steered)) {
+    // A burst's edge leaves few symbols in a block, whose tone would count in full. It may still
+    // show that a known clock is back.
+    const bool is_edge = std::min(d_energy, energy_before) < 0.6 * std::max(d_energy, energy_before);
+    const jones_matrix last = std::exchange(d_last_tone, tone);
+    if (is_edge && (d_locked || keeps_timing)) {
+        return false;
+    }
+    if (d_locked && !follow(tone, std::max<size_t>(std::exchange(d_blocks_since_look, 0), 1), steered)) {
         return false;
     }
     if (!d_locked) {
         balance = {};
-        search(tone, steered, is_in_use);
+        search(tone, is_edge ? 0 : inner_product(last, tone), steered, keeps_timing);
+        d_track.blocks = is_edge ? 0 : d_track.blocks;
     }
     if (d_locked) {
         balance.observe(d_bins, tone);
@@ -185,11 +192,9 @@ jones_matrix timing_loop::tone_at(ptrdiff_t shift) const
 // The clock's error is the turn from one block to the next (Kay, IEEE Trans. ASSP 37,
 // 1987, 1989). A fibre that rotates adds nothing to it: unitaries have real inner
 // products.
-void timing_loop::search(const jones_matrix& tone, resampler& steered, bool is_in_use)
+void timing_loop::search(const jones_matrix& tone, std::complex<double> turn, resampler& steered, bool keeps_timing)
 {
-    const std::complex<double> turn = inner_product(d_last_tone, tone);
     d_turning = (1 - search_leak) * d_turning + turn;
-    d_last_tone = tone;
     for (size_t bin = 0; bin < d_strengths.size(); ++bin) {
         d_strengths[bin] = (1 - search_leak) * d_strengths[bin] +
                            squared_norm(tone_at(static_cast<ptrdiff_t>(bin) - 1));
@@ -223,17 +228,16 @@ void timing_loop::search(const jones_matrix& tone, resampler& steered, bool is_i
         mean = scaled(mean, -1);
     }
     const double error = -std::arg(inner_product(mean, tone)) / two_pi + drift / 2;
-    steered.skip(is_in_use ? 0 : error);
+    steered.skip(keeps_timing ? 0 : error);
     const auto turn_to_hold =
-        d_track.turn * std::polar(1.0, is_in_use ? two_pi * error : 0);
+        d_track.turn * std::polar(1.0, keeps_timing ? two_pi * error : 0);
     steered.set_period(period);
 
     constexpr double first_variance = 0.05 * 0.05;
     resume(track{ mean,
                   is_back ? d_track.level : std::sqrt(std::abs(turn)),
                   first_variance,
-                  turn_to_hold,
-                  2 });
+                  turn_to_hold, 2 });
 }
 
 bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& steered)
@@ -257,6 +261,11 @@ bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& ste
     }
     now.level += level_gain * (match.real() - now.level);
 
+    if (now.blocks == 0) { // the timing so far is a guess, which says nothing of the rate
+ steered.skip(-std::arg(match) / two_pi);
+ now.blocks = 2;
+ return true;
+}
     const double limit = 4 * std::sqrt(now.variance) + wanted_jitter;
     const double error = std::clamp(-std::arg(match) / two_pi, -limit, limit);
     now.variance += level_gain * (error * error - now.variance);

@@ -43,8 +43,8 @@ public:
     //! Whether the next block is to be looked at. While all \p is_calm, fewer are.
     bool wants_block(bool is_calm);
     //! Takes that block at 2 samples per symbol. Returns whether it was locked and saw
-    //! the tone. A clock that it finds keeps its timing if that \p is_in_use.
-    bool observe(const sample* x, const sample* y, resampler& steered, bool is_in_use);
+    //! the tone. If it \p keeps_timing, it holds a clock that it finds where that is.
+    bool observe(const sample* x, const sample* y, resampler& steered, bool keeps_timing);
 
     bool locked() const { return d_locked; }
     const track& state() const { return d_track; }
@@ -57,7 +57,7 @@ public:
 
     void keep(archive& state)
     {
-        state(balance,
+        state(balance, d_energy,
               d_locked,
               d_track,
               d_doubt,
@@ -72,7 +72,7 @@ public:
 private:
     void transform(const sample* x, const sample* y);
     jones_matrix tone_at(ptrdiff_t shift) const;
-    void search(const jones_matrix& tone, resampler& steered, bool is_in_use);
+    void search(const jones_matrix& tone, std::complex<double> turn, resampler& steered, bool keeps_timing);
     bool follow(const jones_matrix& tone, size_t blocks, resampler& steered);
 
     const front_end_loops* d_loops = &choose_front_end_loops();

@@ -80,6 +80,7 @@ void polish_stage::learn(const block& last, bool can_teach, const orders& told)
 {
     if (d_filtered > 0 && !last.is_followed && !told.dozes) {
         match_quadrants(last);
+        d_agreement *= last.known != 0 ? 0.0F : 1.0F; // known symbols leave no doubt
     }
     if (d_filtered < 2 || !last.is_followed || !can_teach || told.rests) {
         return; // a transmitter's faults stand still

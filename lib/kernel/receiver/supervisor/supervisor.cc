@@ -38,6 +38,9 @@ constexpr size_t for_ever = size_t{ 1 } << 48;
 
 // The times are about twice those of the slowest starts that succeed: bench/locks.py.
 constexpr std::array data{ start_step{ centre, wide, 32, 48 } };
+// A long pattern's bits tie symbols together that are a few apart. That misleads the moduli too
+// far for points as close as 64-QAM's, unless the taps cannot reach them.
+constexpr std::array close_data{ start_step{ centre, wide, 32, 48 }, start_step{ centre, 1.2F, 6, 16 }, start_step{ between, 0.7F, 4, 12 } };
 constexpr std::array dense_data{ start_step{ centre, wide, 64, 256 } };
 
 // An equalizer on its own may be of use with no lock, so it never gives up an open eye.
@@ -84,6 +87,7 @@ start_step scheduled(start_kind kind, size_t period, size_t attempt)
         return step_of(pattern, attempt, period / 128);
     }
     switch (kind) {
+    case start_kind::close_data: return step_of(close_data, attempt);
     case start_kind::dense_data:
         return step_of(dense_data, attempt);
     case start_kind::data_alone:
@@ -106,7 +110,6 @@ const orders& supervisor::review(const sightings& seen)
     const receiver_state before = d_told.state;
     const bool starts = advance(seen);
     d_told.is_proven = d_origin == origin::proven;
-    d_told.is_given = d_origin == origin::given;
     d_told.pauses = d_told.state == receiver_state::holding && before != d_told.state;
     d_told.forgets = starts || seen.has_moved;
     d_told.start.reset();
@@ -122,14 +125,14 @@ const orders& supervisor::review(const sightings& seen)
 void supervisor::set_pace(const sightings& seen)
 {
     const bool is_locked = d_told.state == receiver_state::locked;
-    d_locked_blocks = d_told.is_proven ? d_locked_blocks + (is_locked ? 1 : 0) : 0;
+    d_locked_blocks = seen.outputs != symbols::unseen ? d_locked_blocks + (is_locked ? 1 : 0) : 0;
     d_quiet_blocks = is_locked && seen.fits ? d_quiet_blocks + 1 : 0;
     d_told.is_calm = d_locked_blocks > settling_blocks && d_quiet_blocks > alert_blocks;
     d_told.rests = d_told.is_calm && d_quiet_blocks / 4 % resting_period != 0;
 
     const size_t eager =
         eager_blocks *
-        (d_kind == start_kind::data || d_kind == start_kind::frames ? 1 : 4);
+        (d_kind <= start_kind::close_data || d_kind == start_kind::frames ? 1 : 4);
     d_fruitless_blocks = is_locked || seen.has_changed ? 0 : d_fruitless_blocks + 1;
     d_told.dozes = d_fruitless_blocks > eager &&
                    d_fruitless_blocks / stretch_blocks % 8 != 0 &&
@@ -205,7 +208,6 @@ void supervisor::take_over()
 {
     start();
     d_origin = origin::given;
-    d_told.is_given = true;
     d_told.by_moduli = step(0).half_width > 0;
     d_told.is_proven = d_told.is_calm = d_told.rests = d_told.dozes = false;
     d_fruitless_blocks = 0;

@@ -10,7 +10,7 @@ namespace gr::poldrift::kernel {
 //! What there is to start the taps on, unless the data is a short pattern.
 enum class start_kind : uint8_t {
     data,
-    dense_data,
+ close_data,    dense_data,
     data_alone,
     gaussian,
     gaussian_with_training,
@@ -62,7 +62,7 @@ private:
     origin d_origin = origin::scheduled;
     size_t d_attempt = 0;
     size_t d_blocks = 0;        // of this step
-    size_t d_locked_blocks = 0; // since the taps started
+    size_t d_locked_blocks = 0; // since the signal was last lost
     size_t d_quiet_blocks = 0;  // of those, in a row
     size_t d_fruitless_blocks = 0;
 };
