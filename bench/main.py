@@ -13,6 +13,7 @@ import frames
 import links
 import locks
 import memory
+import real_time
 import spans
 import speed
 from gnuradio import gr, poldrift
@@ -22,6 +23,8 @@ BENCHMARKS = {
     "long-runs": memory.long_runs,
     "speed": speed.speed,
     "decoding": decoding.speed,
+    "worst-calls": real_time.worst_calls,
+    "live-link": real_time.live_link,
     "spans": spans.speed,
     "fibre-error": fibre.update_error,
     "apply-speed": command.apply_speed,

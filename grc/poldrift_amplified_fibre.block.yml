@@ -1,5 +1,5 @@
 id: poldrift_amplified_fibre
-label: Amplified Fibre (Fiber) Spans
+label: Amplified Fiber
 category: '[Polarization Drift]/Channel'
 flags: [python, cpp]
 
@@ -196,7 +196,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations, each with a mean power of 1, as the transmitter sends them.
-        cmd: A dict or pair with launch_dbm or pol_linewidth. Add "offset" to the dict to make the change at that sample.
+        cmd: A command that sets launch_dbm, pol_linewidth, noise_figure_db or nthreads.
 
     Output:
         x, y: The streams behind the last amplifier, at the same power and delay() samples late. Tags move with their samples.

@@ -1,5 +1,5 @@
 id: poldrift_channel
-label: Polarization Drift Channel
+label: Polarization Drift
 category: '[Polarization Drift]/Channel'
 flags: [python, cpp]
 
@@ -142,7 +142,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations.
-        cmd: A dict or a pair that sets samp_rate, laser_linewidth, pol_linewidth, noise_voltage or freq_offset. Add the key offset to a dict to make the change at exactly that sample.
+        cmd: A command that sets samp_rate, laser_linewidth, pol_linewidth, noise_voltage, freq_offset, nthreads or state, which is the phase and then the Jones matrix.
 
     Output:
         x, y: The streams that the receiver sees, with no delay. Tags stay on their own stream.

@@ -1,5 +1,5 @@
 id: poldrift_dispersion
-label: Chromatic Dispersion (Fiber)
+label: Fiber Dispersion
 category: '[Polarization Drift]/Channel'
 flags: [python, cpp]
 

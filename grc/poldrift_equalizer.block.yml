@@ -69,6 +69,9 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: x
@@ -136,6 +139,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations, at any power. It is best if they have been through the matched filter. Tags stay on their own stream.
+        cmd: A command that sets step_size, taps, training or frozen.
 
     Output:
         x, y: One sample per symbol, on the constellation's scale, delayed by about half the length of the taps.

@@ -1,5 +1,5 @@
 id: poldrift_error_counter
-label: Dual-Polarization Error Counter
+label: Error Counter
 category: '[Polarization Drift]/Measurement'
 flags: [python, cpp]
 
@@ -55,11 +55,17 @@ inputs:
 -   label: sent y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: ber
     domain: stream
     dtype: float
+    optional: true
+-   domain: message
+    id: status
     optional: true
 
 asserts:
@@ -109,9 +115,11 @@ documentation: |-
     Input:
         x, y: The received symbols, at one sample per symbol.
         sent x, sent y: The points that were sent, at the constellation's scale. They may be probabilistically shaped. Give zeros for a dark polarization, which is one that carries no signal.
+        cmd: A command that sets averaging.
 
     Output:
         ber: The recent bit error rate, for a Number Sink. A stream that was sent but is not aligned enters it as 0.5. This port is optional.
+        status: A dict with the totals bits, bit_errors, symbols, symbol_errors and slips, ten times a second and when the flowgraph stops. It is for the Link Monitor.
 
     Parameters:
         Constellation, Object: The points that were sent, as a list or a digital.constellation. In the Companion, choose a Gray-coded one at unit power, or type a list of points or a variable's id. If you choose Constellation Object, put that block's id in Object.

@@ -1,5 +1,5 @@
 id: poldrift_fibre
-label: Fibre (Fiber) with PMD and PDL
+label: Fiber PMD and PDL
 category: '[Polarization Drift]/Channel'
 flags: [python, cpp]
 
@@ -124,7 +124,7 @@ documentation: |-
 
     The fibre is a chain of fixed sections, each of which delays and attenuates one polarization against the other. Before, between and after the sections lie hinges: rotations of the polarization that each follow a random walk.
 
-    Keep the signal within 0.4 times the sample rate of the carrier, as 2 samples per symbol do. The block has no lasers and no noise. To add those, follow it with a Polarization Drift Channel.
+    Keep the signal within 0.4 times the sample rate of the carrier, as 2 samples per symbol do. The block has no lasers and no noise. To add those, follow it with a Polarization Drift.
 
     Input:
         x, y: The two polarizations.

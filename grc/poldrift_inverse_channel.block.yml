@@ -40,7 +40,7 @@ cpp_templates:
     link: ['gnuradio::gnuradio-poldrift']
 
 documentation: |-
-    This block is the perfect receiver, against which you can measure real ones. A Polarization Drift Channel tells it the true phase and Jones matrix of every sample, and it undoes them exactly. That leaves the sent signal and the additive noise.
+    This block is the perfect receiver, against which you can measure real ones. A Polarization Drift tells it the true phase and Jones matrix of every sample, and it undoes them exactly. That leaves the sent signal and the additive noise.
 
     Turn on the channel's Truth Outputs, and connect its four outputs to this block's four inputs. All four are needed.
 

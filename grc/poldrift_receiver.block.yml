@@ -44,26 +44,31 @@ parameters:
     hide: part
 -   id: num_taps
     label: Taps per Filter
+    category: Tuning
     dtype: int
     default: '31'
     hide: part
 -   id: wavelength
     label: Wavelength (m)
+    category: Tuning
     dtype: real
     default: '1550e-9'
     hide: part
 -   id: training_x
     label: Training on x
+    category: Signal
     dtype: complex_vector
     default: '[]'
     hide: part
 -   id: training_y
     label: Training on y
+    category: Signal
     dtype: complex_vector
     default: '[]'
     hide: part
 -   id: probabilities
     label: Probabilities
+    category: Signal
     dtype: real_vector
     default: '[]'
     hide: part
@@ -81,13 +86,21 @@ parameters:
     hide: part
 -   id: status_interval
     label: Status Interval (s)
+    category: Tuning
     dtype: real
     default: '0.0'
     hide: part
 -   id: nthreads
     label: Num. Threads
+    category: Tuning
     dtype: int
     default: '1'
+    hide: part
+-   id: hold
+    label: Hold (symbols)
+    category: Tuning
+    dtype: int
+    default: '-1'
     hide: part
 -   id: length_key
     label: Length Tag Key
@@ -133,6 +146,7 @@ asserts:
 - ${ 0 < 1.199999999 * symbol_rate < samp_rate < 16.000000001 * symbol_rate }
 - ${ 0.01 <= rolloff <= 1 }
 - ${ status_interval >= 0 }
+- ${ hold <= 4194304 }
 - ${ 1 <= nthreads <= 256 }
 - ${ 3 <= num_taps <= 255 }
 - ${ 1e-7 <= wavelength <= 1e-4 }
@@ -157,6 +171,9 @@ templates:
         self.${id}.set_freq_offset(${freq_offset})
         self.${id}.set_status_interval(${status_interval})
         self.${id}.set_nthreads(${nthreads})
+        % if hold() >= 0:
+        self.${id}.set_hold(${hold})
+        % endif
         self.${id}.set_length_key(${length_key})
     callbacks:
     - poldrift.set_or_log(self.${id}).set_nthreads(${nthreads})
@@ -188,6 +205,9 @@ cpp_templates:
         this->${id}->set_status_interval(${status_interval});
         this->${id}->set_training(${cpp.vector(training_x)}, ${cpp.vector(training_y)});
         this->${id}->set_nthreads(${nthreads});
+        % if hold() >= 0:
+        this->${id}->set_hold(${hold});
+        % endif
         this->${id}->set_length_key(${cpp.text(length_key)});
     callbacks:
     - set_or_log([&](auto& kernel_) { kernel_.set_nthreads(${nthreads}); })
@@ -210,11 +230,11 @@ documentation: |-
     The receiver is blind unless you give it known symbols, either as a frame or as training. When it is blind, each output may be turned by a multiple of 90°, and x and y may be swapped. It has a lock when its outputs are the sender's symbols. While it has none, it logs the cause and what to try.
 
     Input:
-        x, y: The samples from the converters, at any power. Tags stay on their own stream, and move with their samples. An rx_time or rx_freq tag ends the lock, and begins a new search.
-        cmd: A dict or a pair that sets samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset or status_interval. A change to any but the last begins a new search.
+        x, y: The samples from the converters, at any power. Tags stay on their own stream, and move with their samples. An rx_time tag whose time jumps ends the lock, and so does an rx_freq tag with a new frequency. An rx_time with no rx_rate gets one.
+        cmd: A command that sets samp_rate, symbol_rate, rolloff, ps_per_nm, freq_offset, frame, training, hold, nthreads or status_interval. A change to one of the first six begins a new search.
 
     Output:
-        x, y: The soft symbols, on the constellation's scale. The tag lock marks the first symbol of each lock, and the tag loss marks the first symbol after its end. With a frame, the first symbol of each frame has the tags frame_start and noise_variance.
+        x, y: The soft symbols, on the constellation's scale. The tag lock marks the first symbol of each lock, and the tag loss marks the first symbol after its end. With a frame, the first symbol of each frame has the tags frame_start and noise_variance. The tags symbols_skipped and symbols_missed tell the Deframer how long a jump in time was, and how much of a signal went by with no lock.
         jones: The channel's rotation at each symbol, as a Jones matrix, row by row. This port is optional, and Status Outputs shows it.
         locked: It is 1 for each symbol during a lock, and 0 otherwise. This port is optional too. To use it alone, connect jones to a Null Sink.
         status: A dict at each change of the receiver's state or of the cause for having no lock, and at each status interval. Its keys are state, cause, diagnosis, offset, snr_db, noise_variance, freq_offset, clock_offset, dgd and pdl_db.
@@ -233,7 +253,8 @@ documentation: |-
         Frame: A poldrift.Frame, such as poldrift.Frame.zr400(), which describes known symbols that come with a fixed period. It takes the place of training. With a frame, the receiver locks at a lower SNR and on any shaping, and its outputs are neither swapped nor turned.
         Status Outputs: This shows the ports jones and locked.
         Status Interval: The time in seconds between reports on the status port, counted in the signal's own time. With 0, the default, the port reports only changes. In Python, call set_status_interval.
-        Num. Threads: With 2, the front end, which is everything before the equalizer, gets a thread of its own while there is a lock. That needs long buffers on both sides of the block, and changes no bit of the output. In Python, call set_nthreads.
+        Hold: The number of symbols that may wait for a lock, and are decoded once there is one. With -1 it is 65,536 or more with a frame, and 0 without. In Python, call set_hold.
+        Num. Threads: With 2, the front end's filter gets a thread of its own while there is a lock. That needs long buffers on both sides of the block, and changes no bit of the output. In Python, call set_nthreads.
         Length Tag Key: The key of the tag that gives a packet's length, so that packets stay whole.
 
     The manual has an example and the limits in docs/blocks/receiver.md.

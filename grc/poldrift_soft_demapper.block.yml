@@ -65,6 +65,9 @@ inputs:
 -   domain: message
     id: status
     optional: true
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: x
@@ -119,6 +122,7 @@ documentation: |-
     Input:
         x, y: The received symbols, on the constellation's scale. A receiver that works on frames tags them with its noise_variance.
         status: The status messages of a receiver, from which the block reads noise_variance. This port is optional.
+        cmd: A command that sets noise_variance or scale.
 
     Output:
         x, y: The soft bits of each polarization. They are zeros while the receiver has no lock, and for the first 16 symbols if the noise must be measured.

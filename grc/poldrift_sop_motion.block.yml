@@ -1,5 +1,5 @@
 id: poldrift_sop_motion
-label: Polarization Motion / Scrambler
+label: Motion / Scrambler
 category: '[Polarization Drift]/Channel'
 flags: [python, cpp]
 
@@ -133,7 +133,7 @@ documentation: |-
 
     Parameters:
         Sample Rate: The rate of the streams in Hz, above 0.
-        Polarization Linewidth: The speed of the random walk in Hz, as in the Polarization Drift Channel. It goes from 0 to 1000 times the sample rate.
+        Polarization Linewidth: The speed of the random walk in Hz, as in the Polarization Drift. It goes from 0 to 1000 times the sample rate.
         Speed: The mean speed of the smooth turn in rad/s on the Poincaré sphere, as scramblers' data sheets state it. It may be up to 100 rad per sample.
         Speed Time: The turn's correlation time in seconds, which says how long it keeps its axis and its speed. It may be any positive number.
         Sway: The RMS angle on the sphere between a state and its resting place, from 0 to 1.6 rad.

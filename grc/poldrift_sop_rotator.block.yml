@@ -95,7 +95,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations.
-        cmd: A dict or a pair that sets samp_rate, rate or angle. Add the key offset to a dict to make the change at exactly that sample.
+        cmd: A command that sets samp_rate, rate, angle or axis.
 
     Output:
         x, y: The rotated streams, with no delay. Tags stay on their own stream.

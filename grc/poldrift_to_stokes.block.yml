@@ -26,6 +26,9 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: stokes
@@ -68,6 +71,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations. The tags of both inputs go to the output.
+        cmd: A command that sets average.
 
     Output:
         stokes: The Stokes vectors (S0, S1, S2, S3). A Vector to Streams block separates the four components.

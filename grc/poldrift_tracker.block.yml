@@ -84,6 +84,9 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: x
@@ -169,6 +172,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations, at one sample per symbol and any power. Tags stay on their own stream.
+        cmd: A command that sets symbol_rate, laser_linewidth, pol_linewidth, snr_db, phase_step, pol_step or training.
 
     Output:
         x, y: The soft symbols, on the constellation's scale and with no delay.

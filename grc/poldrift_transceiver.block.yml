@@ -78,6 +78,9 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
+-   domain: message
+    id: cmd
+    optional: true
 
 outputs:
 -   label: x
@@ -154,6 +157,7 @@ documentation: |-
 
     Input:
         x, y: The two polarizations.
+        cmd: A command that sets iq_gain_db, iq_phase, dc_offset, clipping or enob.
 
     Output:
         x, y: The same streams with the faults, delay() samples late. Tags move with their samples.

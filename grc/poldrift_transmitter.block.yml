@@ -1,5 +1,5 @@
 id: poldrift_transmitter
-label: Dual-Polarization Transmitter
+label: Dual-Pol Transmitter
 category: '[Polarization Drift]/Transmitter'
 flags: [python]
 
@@ -109,7 +109,7 @@ templates:
 documentation: |-
     This block is the source of a simulated link. It sends independent random symbols on the polarizations x and y, in root-raised-cosine pulses, and never stops. It also gives out the symbols that it sent, so that an Error Counter can compare them with what arrives.
 
-    A whole link is this block, a Fibre, a Polarization Drift Channel, a Coherent Receiver and an Error Counter. To watch a link as it runs, put a Throttle on x.
+    A whole link is this block, a Fibre, a Polarization Drift, a Coherent Receiver and an Error Counter. To watch a link as it runs, put a Throttle on x.
 
     To send data of your own, use the Framer and the Pulse Shaper instead.
 

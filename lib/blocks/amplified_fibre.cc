@@ -14,10 +14,15 @@ struct amplified_fibre_impl final : fixed_rate_block<amplified_fibre> {
     {
         prefer_long_buffers(d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
-        accept_commands({
-            { "launch_dbm", &parameters::launch_dbm, kernel::require_finite },
-            { "pol_linewidth", &parameters::pol_linewidth, kernel::require_non_negative },
-        });
+        accept_commands(
+            {
+                { "launch_dbm", &parameters::launch_dbm, kernel::require_finite },
+                { "pol_linewidth",
+                  &parameters::pol_linewidth,
+                  kernel::require_non_negative },
+            },
+            { { "noise_figure_db", key_for(d_kernel, &kernel_type::set_noise_figure_db) },
+              { "nthreads", key_for(d_kernel, &kernel_type::set_nthreads) } });
     }
 
     size_t process(const ports& at, size_t count) override

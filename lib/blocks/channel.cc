@@ -16,15 +16,30 @@ struct channel_impl final : fixed_rate_block<channel> {
           fixed_rate_block(std::move(kernel))
     {
         using parameters = kernel_type::parameters;
-        accept_commands({
-            { "samp_rate", &parameters::samp_rate, kernel::require_positive },
-            { "laser_linewidth",
-              &parameters::laser_linewidth,
-              kernel::require_non_negative },
-            { "pol_linewidth", &parameters::pol_linewidth, kernel::require_non_negative },
-            { "noise_voltage", &parameters::noise_voltage, kernel::require_non_negative },
-            { "freq_offset", &parameters::freq_offset, kernel::require_finite },
-        });
+        accept_commands(
+            {
+                { "samp_rate", &parameters::samp_rate, kernel::require_positive },
+                { "laser_linewidth",
+                  &parameters::laser_linewidth,
+                  kernel::require_non_negative },
+                { "pol_linewidth",
+                  &parameters::pol_linewidth,
+                  kernel::require_non_negative },
+                { "noise_voltage",
+                  &parameters::noise_voltage,
+                  kernel::require_non_negative },
+                { "freq_offset", &parameters::freq_offset, kernel::require_finite },
+            },
+            { { "nthreads", key_for(d_kernel, &kernel_type::set_nthreads) },
+              { "state",
+                key_for<std::vector<std::complex<double>>>([this](const auto& parts) {
+                    kernel::require_between("the numbers in a state",
+                                            static_cast<double>(parts.size()),
+                                            5,
+                                            5);
+                    d_kernel.set_state(parts[0].real(),
+                                       { parts[1], parts[2], parts[3], parts[4] });
+                }) } });
     }
 
     //! Threads are no use on the default buffers, which hand over 4096 items at a time.

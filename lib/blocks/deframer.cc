@@ -23,17 +23,12 @@ private:
         ports at = whole;
         while (const size_t part =
                    std::min(whole.taken + count - at.taken, d_kernel.missing())) {
-            const uint64_t lost_before = d_kernel.frames_lost();
             const size_t written =
                 d_kernel.process(at.in(0), at.in(1), at.out(0), at.out(1), part);
             if (written > 0) {
-                tag_outputs(at.written,
-                            d_length_key,
-                            pmt::from_long(static_cast<long>(written)),
-                            d_srcid);
-            }
-            if (const uint64_t lost = d_kernel.frames_lost() - lost_before; lost > 0) {
-                tag_outputs(at.written, d_lost_key, pmt::from_uint64(lost));
+                tag_frame(at.written,
+                          next_item() + (at.taken - whole.taken) + part -
+                              d_kernel.frame_length());
             }
             at.taken += part;
             at.written += written;
@@ -41,16 +36,50 @@ private:
         return at.written - whole.written;
     }
 
-    bool take_tag(const gr::tag_t& tag) override
+    //! At the output's \p item, for the frame that began with the input's item \p start.
+    void tag_frame(size_t item, uint64_t start)
     {
-        if (pmt::eq(tag.key, d_start_key)) {
-            d_kernel.start_frame();
-        } else if (pmt::eq(tag.key, d_loss_key)) {
-            d_kernel.interrupt();
+        tag_outputs(item,
+                    d_length_key,
+                    pmt::from_long(static_cast<long>(d_kernel.data_count())),
+                    d_srcid);
+        if (d_kernel.last_lost() > 0) {
+            tag_outputs(item, d_lost_key, pmt::from_uint64(d_kernel.last_lost()));
         }
-        return !is_length_tag(tag) && !pmt::eq(tag.key, d_start_key);
+        if (std::exchange(d_timed_start, start + d_kernel.frame_length()) != start &&
+            clock().is_set()) {
+            tag_outputs(item, tag_keys().time, clock().time_at(start).as_tag());
+        }
     }
 
+    bool take_tag(int port, const gr::tag_t& tag) override
+    {
+        const bool is_count =
+            pmt::eq(tag.key, d_skipped_key) || pmt::eq(tag.key, d_missed_key);
+        if (pmt::eq(tag.key, d_start_key)) {
+            d_kernel.start_frame();
+        } else if (pmt::eq(tag.key, d_lock_key)) {
+            d_kernel.resume();
+        } else if (pmt::eq(tag.key, d_loss_key)) {
+            d_kernel.interrupt();
+        } else if (is_count && pmt::is_uint64(tag.value) && port == 0) {
+            (d_kernel.*(pmt::eq(tag.key, d_missed_key)
+                            ? &kernel_type::miss
+                            : &kernel_type::skip))(pmt::to_uint64(tag.value));
+        } else if (pmt::eq(tag.key, tag_keys().time) && clock().is_set()) {
+            d_timed_start.reset();
+            return false;
+        }
+        return !is_length_tag(tag) && !is_count && !pmt::eq(tag.key, d_start_key) &&
+               !pmt::eq(tag.key, tag_keys().burst_start) &&
+               !pmt::eq(tag.key, tag_keys().burst_end);
+    }
+
+    std::optional<uint64_t>
+        d_timed_start; // of the frame whose time follows from the last rx_time
+    const pmt::pmt_t d_lock_key = pmt::mp("lock");
+    const pmt::pmt_t d_skipped_key = pmt::mp("symbols_skipped");
+    const pmt::pmt_t d_missed_key = pmt::mp("symbols_missed");
     const pmt::pmt_t d_start_key = pmt::mp("frame_start");
     const pmt::pmt_t d_loss_key = pmt::mp("loss");
     const pmt::pmt_t d_length_key = pmt::mp("frame_len");

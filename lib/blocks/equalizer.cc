@@ -12,6 +12,10 @@ struct equalizer_impl final : fixed_rate_block<equalizer> {
               "equalizer", streams(2), streams(2), static_cast<unsigned>(kernel.sps())),
           fixed_rate_block(std::move(kernel))
     {
+        accept_setters({ { "step_size", key_for(d_kernel, &kernel_type::set_step_size) },
+                         { "taps", key_for(d_kernel, &kernel_type::set_taps) },
+                         { "training", training_key(d_kernel) },
+                         { "frozen", key_for(d_kernel, &kernel_type::freeze) } });
     }
 
     size_t process(const ports& at, size_t count) override

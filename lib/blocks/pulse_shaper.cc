@@ -13,6 +13,8 @@ struct pulse_shaper_impl final : any_rate_block<pulse_shaper> {
     {
         prefer_long_buffers(HUGE_VAL); // it stands before any slider
         set_relative_rate(static_cast<uint64_t>(d_kernel.sps()), 1);
+        watch_packets();
+        accept_setters({ { "padding", key_for(d_kernel, &kernel_type::set_padding) } });
     }
 
     size_t process(const ports& at, size_t count) override
@@ -21,6 +23,41 @@ struct pulse_shaper_impl final : any_rate_block<pulse_shaper> {
     }
 
     size_t tag_delay() const override { return static_cast<size_t>(d_kernel.delay()); }
+
+    // A packet's length is told at its start, so a new padding waits for the next one.
+    uint64_t packet_outputs_for(uint64_t count) const override
+    {
+        return d_kernel.output_count(count + tail());
+    }
+    size_t tail() const
+    {
+        return d_tail ? *d_tail
+                      : *(d_tail =
+                              2 * d_kernel.delay() / d_kernel.sps() + d_kernel.padding());
+    }
+
+    void end_packet() override
+    {
+        d_silence_left = tail();
+        d_tail.reset();
+    }
+
+    size_t due_without_input() const override
+    {
+        return d_kernel.output_count(std::min(d_silence_left, d_silence.size()));
+    }
+
+    size_t give_due(const ports& at) override
+    {
+        const size_t count = std::min(d_silence_left, d_silence.size());
+        d_silence_left -= count;
+        return d_kernel.process(
+            d_silence.data(), d_silence.data(), at.out(0), at.out(1), count);
+    }
+
+    const std::vector<gr_complex> d_silence = std::vector<gr_complex>(1024);
+    mutable std::optional<size_t> d_tail; // symbols
+    size_t d_silence_left = 0;
 };
 
 } // namespace

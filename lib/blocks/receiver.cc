@@ -2,10 +2,31 @@
 #include <gnuradio/poldrift/receiver.h>
 
 #include "common/any_rate_block.h"
+#include "common/report_timer.h"
 #include "kernel/core/checks.h"
 
 namespace gr::poldrift {
 namespace {
+
+//! From its length, its positions, and its symbols on x and on y, one after the other.
+frame frame_of(const std::vector<sample>& parts)
+{
+    const auto count = static_cast<ptrdiff_t>(parts.size() / 3);
+    std::vector<size_t> numbers;
+    for (ptrdiff_t k = 0; k <= count && parts.size() % 3 == 1; ++k) {
+        kernel::require_between(
+            "a frame's length or position", parts[k].real(), 0, frame::longest);
+        numbers.push_back(static_cast<size_t>(parts[k].real()));
+    }
+    if (numbers.empty()) {
+        throw std::invalid_argument("a frame must be its length, and lists of one size "
+                                    "of its positions and its symbols on x and y");
+    }
+    return { numbers[0],
+             { numbers.begin() + 1, numbers.end() },
+             { parts.end() - 2 * count, parts.end() - count },
+             { parts.end() - count, parts.end() } };
+}
 
 class receiver_impl final : public any_rate_block<receiver>
 {
@@ -20,19 +41,35 @@ public:
         }
         set_relative_rate(d_kernel.symbol_rate() / d_kernel.samp_rate());
         using parameters = kernel_type::parameters;
-        accept_commands({
-            { "samp_rate", &parameters::samp_rate, kernel::require_positive },
-            { "symbol_rate", &parameters::symbol_rate, kernel::require_positive },
-            { "rolloff", &parameters::rolloff, kernel::require_positive },
-            { "ps_per_nm", &parameters::ps_per_nm, kernel::require_finite },
-            { "freq_offset", &parameters::freq_offset, kernel::require_finite },
-            { "status_interval",
-              &parameters::status_interval,
-              kernel::require_non_negative },
-        });
+        accept_commands(
+            {
+                { "samp_rate", &parameters::samp_rate, kernel::require_positive },
+                { "symbol_rate", &parameters::symbol_rate, kernel::require_positive },
+                { "rolloff", &parameters::rolloff, kernel::require_positive },
+                { "ps_per_nm", &parameters::ps_per_nm, kernel::require_finite },
+                { "freq_offset", &parameters::freq_offset, kernel::require_finite },
+                { "status_interval",
+                  &parameters::status_interval,
+                  kernel::require_non_negative },
+            },
+            {
+                { "ps_per_nm", key_for(d_kernel, &kernel_type::set_ps_per_nm) },
+                { "nthreads", key_for(d_kernel, &kernel_type::set_nthreads) },
+                { "hold", key_for(d_kernel, &kernel_type::set_hold) },
+                { "training", training_key(d_kernel) },
+                { "frame", key_for<std::vector<sample>>([this](const auto& parts) {
+                      d_kernel.set_frame(frame_of(parts));
+                  }) },
+            });
+        watch_packets();
+        reserve_spill(d_kernel.output_count(piece / 8));
         message_port_register_out(d_status_port);
-        d_kernel.set_listener(
-            [this](size_t written) { report(d_first_written + written); });
+        d_kernel.set_listener([this](size_t written) {
+            if (d_kernel.locked()) {
+                tag_missed(d_first_written + written);
+            }
+            report(d_first_written + written);
+        });
         d_kernel.set_frame_listener([this](size_t written, uint64_t number) {
             const size_t item = d_first_written - nitems_written(0) + written;
             tag_outputs(item, d_frame_key, pmt::from_uint64(number));
@@ -44,11 +81,24 @@ private:
     //! The tags need each symbol's lock, whether or not its port is connected.
     static constexpr size_t piece = 65536; // long enough for a second thread
 
+    //! Fewer symbols than these may be a clock that has outlasted its signal.
+    static constexpr uint64_t least_missed = 1536;
+
     size_t process(const ports& whole, size_t count) override
     {
         ports at = whole;
-        for (size_t done = 0; done < count; done += piece) {
-            const size_t part = std::min(count - done, piece);
+        do {
+            const size_t part = std::min(whole.taken + count - at.taken, piece);
+            if (std::exchange(d_owes_rate, false)) {
+                tag_outputs(at.written + tag_delay() + items_held(),
+                            tag_keys().rate,
+                            pmt::from_double(d_kernel.symbol_rate()));
+            }
+            if (d_skipped > 0) {
+                tag_outputs(at.written + tag_delay() + items_held(),
+                            d_skipped_key,
+                            pmt::from_uint64(std::exchange(d_skipped, 0)));
+            }
             d_flags.resize(std::max(d_flags.size(), d_kernel.output_count(part)));
             float* const flags =
                 at.out<float>(3) != nullptr ? at.out<float>(3) : d_flags.data();
@@ -58,16 +108,58 @@ private:
             tag_changes(flags, written, at.written);
             at.taken += part;
             at.written += written;
+        } while (at.taken < whole.taken + count);
+        if (d_kernel.symbols_missed() >= d_missed + 8 * least_missed) {
+            tag_missed(nitems_written(0) + at.written);
+        }
+        if (d_monitors.is_due(message_subscribers(d_status_port), d_monitor_port)) {
+            report(nitems_written(0) + at.written);
         }
         return at.written - whole.written;
     }
 
-    bool take_tag(const gr::tag_t& tag) override
+    void end_packet() override { d_kernel.conclude(); }
+    void end_input() override { d_kernel.conclude(); }
+    size_t due_without_input() const override
     {
-        if (pmt::eq(tag.key, d_time_key) || pmt::eq(tag.key, d_freq_key)) {
-            d_kernel.interrupt();
+        return d_kernel.can_catch_up() ? d_kernel.output_count(0) + 1 : 0;
+    }
+    size_t give_due(const ports& at) override { return process(at, 0); }
+
+    //! A clock's rounding is no jump. The first time is one, unless it comes with the
+    //! first sample.
+    void take_time(int port, double missing) override
+    {
+        d_owes_rate = d_owes_rate || (port == 0 && !clock().has_tagged_rate());
+        if (std::abs(missing) < 0.5 || next_item() == 0) {
+            return;
+        }
+        d_kernel.interrupt();
+        if (port == 0 && missing > 0 && missing < 0x1p62) {
+            d_skipped = static_cast<uint64_t>(std::llround(missing * rate()));
+        }
+    }
+
+    bool take_tag(int port, const gr::tag_t& tag) override
+    {
+        if (pmt::eq(tag.key, tag_keys().frequency)) {
+            const pmt::pmt_t before = std::exchange(d_frequencies[port], tag.value);
+            if (next_item() > 0 && !(before && pmt::equal(before, tag.value))) {
+                d_kernel.interrupt();
+            }
         }
         return true;
+    }
+
+    void tag_missed(uint64_t offset)
+    {
+        const uint64_t missed = d_kernel.symbols_missed();
+        if (missed >= d_missed + least_missed && d_kernel.hold() > 0) {
+            tag_outputs(offset - nitems_written(0),
+                        d_missed_key,
+                        pmt::from_uint64(missed - d_missed));
+        }
+        d_missed = missed;
     }
 
     void report(uint64_t offset)
@@ -111,19 +203,26 @@ private:
     }
 
     double rate() const override { return d_kernel.symbol_rate() / d_kernel.samp_rate(); }
-    size_t tag_delay() const override { return d_kernel.delay() + d_kernel.held(); }
+    size_t tag_delay() const override { return d_kernel.delay(); }
+    size_t items_held() const override { return d_kernel.held(); }
 
     const pmt::pmt_t d_lock_key = pmt::mp("lock");
     const pmt::pmt_t d_loss_key = pmt::mp("loss");
     const pmt::pmt_t d_frame_key = pmt::mp("frame_start");
     const pmt::pmt_t d_noise_key = pmt::mp("noise_variance");
-    const pmt::pmt_t d_time_key = pmt::mp("rx_time");
-    const pmt::pmt_t d_freq_key = pmt::mp("rx_freq");
+    const pmt::pmt_t d_skipped_key = pmt::mp("symbols_skipped");
+    const pmt::pmt_t d_missed_key = pmt::mp("symbols_missed");
+    const pmt::pmt_t d_monitor_port = pmt::mp("receiver");
     const pmt::pmt_t d_status_port = pmt::mp("status");
     std::vector<float> d_flags;
     uint64_t d_first_written = 0; // by the kernel's present call
     unsigned d_logged = 0;        // a bit for each cause
     bool d_was_locked = false;
+    bool d_owes_rate = false; // without which later blocks could not keep the time
+    uint64_t d_missed = 0;    // symbols that have been told of
+    uint64_t d_skipped = 0;   // symbols that have yet to be
+    std::array<pmt::pmt_t, 2> d_frequencies;
+    report_timer d_monitors;
 };
 
 } // namespace

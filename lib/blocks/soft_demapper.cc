@@ -18,6 +18,9 @@ public:
         : gr::block("soft_demapper", streams(2), io_signature::make(2, 2, sizeof(float))),
           any_rate_block(std::move(kernel))
     {
+        accept_setters(
+            { { "noise_variance", key_for(d_kernel, &kernel_type::set_noise_variance) },
+              { "scale", key_for(d_kernel, &kernel_type::set_scale) } });
         set_relative_rate(static_cast<uint64_t>(d_kernel.bits()), 1);
         const pmt::pmt_t port = pmt::mp("status");
         message_port_register_in(port);
@@ -50,7 +53,7 @@ private:
             at.in(0), at.in(1), at.out<float>(0), at.out<float>(1), count);
     }
 
-    bool take_tag(const gr::tag_t& tag) override
+    bool take_tag(int /*port*/, const gr::tag_t& tag) override
     {
         if (pmt::eq(tag.key, d_noise_key) && pmt::is_real(tag.value)) {
             d_kernel.report_noise(pmt::to_double(tag.value));

@@ -13,11 +13,13 @@ struct sop_rotator_impl final : fixed_rate_block<sop_rotator> {
           fixed_rate_block(std::move(kernel))
     {
         using parameters = kernel_type::parameters;
-        accept_commands({
-            { "samp_rate", &parameters::samp_rate, kernel::require_positive },
-            { "rate", &parameters::rate, kernel::require_finite },
-            { "angle", &parameters::angle, kernel::require_finite },
-        });
+        accept_commands(
+            {
+                { "samp_rate", &parameters::samp_rate, kernel::require_positive },
+                { "rate", &parameters::rate, kernel::require_finite },
+                { "angle", &parameters::angle, kernel::require_finite },
+            },
+            { { "axis", key_for(d_kernel, &kernel_type::set_axis) } });
     }
 
     size_t process(const ports& at, size_t count) override

@@ -12,11 +12,13 @@ struct to_stokes_impl final : any_rate_block<to_stokes> {
         : gr::block("to_stokes", streams(2), io_signature::make(1, 1, 4 * sizeof(float))),
           any_rate_block(std::move(kernel))
     {
+        accept_setters({ { "average", key_for(d_kernel, &kernel_type::set_average) } });
         // The scheduler sizes the input buffers by this rate, so it is told no less.
         constexpr int most_buffered = 4096;
         set_relative_rate(1, std::min(d_kernel.decimation(), most_buffered));
     }
 
+    uint64_t group() const override { return d_kernel.decimation(); }
     double rate() const override { return 1.0 / d_kernel.decimation(); }
 
     size_t process(const ports& at, size_t count) override

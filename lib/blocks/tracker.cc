@@ -11,6 +11,14 @@ struct tracker_impl final : fixed_rate_block<tracker> {
         : gr::sync_block("tracker", streams(2), streams_and_state(2)),
           fixed_rate_block(std::move(kernel))
     {
+        accept_setters(
+            { { "symbol_rate", key_for(d_kernel, &kernel_type::set_symbol_rate) },
+              { "laser_linewidth", key_for(d_kernel, &kernel_type::set_laser_linewidth) },
+              { "pol_linewidth", key_for(d_kernel, &kernel_type::set_pol_linewidth) },
+              { "snr_db", key_for(d_kernel, &kernel_type::set_snr_db) },
+              { "phase_step", key_for(d_kernel, &kernel_type::set_phase_step) },
+              { "pol_step", key_for(d_kernel, &kernel_type::set_pol_step) },
+              { "training", training_key(d_kernel) } });
     }
 
     size_t process(const ports& at, size_t count) override

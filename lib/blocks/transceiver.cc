@@ -11,6 +11,12 @@ struct transceiver_impl final : any_rate_block<transceiver> {
         : gr::block("transceiver", streams(2), streams(2)),
           any_rate_block(std::move(kernel))
     {
+        accept_setters(
+            { { "iq_gain_db", key_for(d_kernel, &kernel_type::set_iq_gain_db) },
+              { "iq_phase", key_for(d_kernel, &kernel_type::set_iq_phase) },
+              { "dc_offset", key_for(d_kernel, &kernel_type::set_dc_offset) },
+              { "clipping", key_for(d_kernel, &kernel_type::set_clipping) },
+              { "enob", key_for(d_kernel, &kernel_type::set_enob) } });
         prefer_long_buffers(d_kernel.samp_rate());
     }
 

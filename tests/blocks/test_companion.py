@@ -20,7 +20,7 @@ def complaints(block):
 
 def test_every_block_is_described():
     # The probe is a part of the sink.
-    in_python = {"poincare_sink", "transmitter"}
+    in_python = {"link_monitor", "poincare_sink", "transmitter"}
     assert {f"poldrift_{name}" for name in {*BLOCKS, *in_python} - {"stokes_probe"}} == {*KEYS}
 
 

@@ -28,7 +28,7 @@ def test_frames_arrive_whole_as_soft_bits_and_the_lost_ones_are_marked():
     x, _ = harness.run(1000)
 
     starts = [(at, number) for at, key, number in tags_of(harness.sinks[0]) if key == "frame_start"]
-    for at, number in starts[:-1]:
+    for at, number in starts[1:-1]:  # the first has half a pulse
         assert at - starts[0][0] == 2048 * (number - starts[0][1])
         assert abs(x[at + USUAL.positions[:5]] - USUAL.symbols[0, :5]).max() < 0.3
 

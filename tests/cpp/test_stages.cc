@@ -137,7 +137,7 @@ TEST_CASE("the equalizer learns a mix and an echo from the errors that it is han
             stage.learn(made, true, found, told, true);
             stage.next_block();
         }
-        CHECK(made.error[0] < 1e-4F);
+        CHECK(float{ made.error[0] } < 1e-4F);
     });
 }
 
@@ -166,7 +166,8 @@ TEST_CASE(
                 stage.learn(made, estimate);
                 error += count < 500 ? 0 : mean_error(made.got, made.sent) / 500;
             }
-            CHECK(estimate.rate[0] == doctest::Approx(-2e-3).epsilon(0.02).scale(0));
+            CHECK(float{ estimate.rate[0] } ==
+                  doctest::Approx(-2e-3).epsilon(0.02).scale(0));
             CHECK(error < 0.01F * 1.05F); // 32,000 errors give it to 0.6 %
         }
     });

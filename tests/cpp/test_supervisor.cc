@@ -120,7 +120,7 @@ TEST_CASE("long without a lock it dozes for most of the time, until the input ch
         dozing += one.review({}).dozes ? 1 : 0;
         REQUIRE((k > 4096 || dozing == 0));
     }
-    CHECK(dozing == doctest::Approx(10 * 4096 * 7 / 8).epsilon(0.001));
+    CHECK(dozing == doctest::Approx(10 * 4096 * 7 / 8.0).epsilon(0.001));
     sightings changed;
     changed.has_changed = true;
     CHECK(!one.review(changed).dozes);

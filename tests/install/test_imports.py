@@ -30,6 +30,7 @@ def test_both_doors_lead_to_the_same_objects():
         assert getattr(with_blocks, name) is getattr(poldrift, name)
     assert {*with_blocks.__all__} - {*poldrift.__all__} == {
         *BLOCKS,
+        "link_monitor",
         "poincare_sink",
         "set_or_log",
         "transmitter",

@@ -34,11 +34,10 @@ def test_every_whole_frame_gives_its_payload(output, folder):
     assert re.search(r"8 whole frames from row \d+: 0 of \d+ bits are wrong", output)
 
 
-def test_the_flowgraph_gives_the_frames_after_its_lock(output):
+def test_the_flowgraph_gives_every_frame(output):
     frames = re.findall(r"Frame (\d+) arrived with (\d+) wrong bits", output)
     assert "The receiver is locked." in output
-    assert 2 <= len(frames) < 8
-    assert frames == [(str(number), "0") for number in range(9 - len(frames), 9)]
+    assert frames == [(str(number), "0") for number in range(1, 9)]
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks
 from scipy.special import expit
 
 from poldrift.locations import example_file
-from support import ROOT, Z_LIMIT, run
+from support import ROOT, Z_LIMIT, run, wait_until
 from support.companion import platform
 
 NAMES = sorted(path.stem for path in (ROOT / "examples").glob("*.grc"))
@@ -49,13 +50,14 @@ def check_coherent_link(example):
     top = example.top
 
     def lit():
-        return top.light.numberControl.curState
+        return top.monitor.readings()["Lock"] == "Locked"
 
     example.wait(lit)
     top.set_snr_db(16)
     # Within 1 dB of additive noise alone, for Gray-coded 16-QAM.
     best, worst = (3 / 8 * math.erfc(math.sqrt(10 ** (snr_db / 10) / 10)) for snr_db in (16.2, 15))
     assert best < example.error_rate(200_000) < worst
+    example.wait(lambda: re.fullmatch(r"\d\.\d\de-0[234]", top.monitor.readings()["Recent BER"]))
     top.set_snr_db(5)
     example.wait(lambda: not lit())
     top.set_snr_db(25)
@@ -108,11 +110,15 @@ def check_own_equalizer(example):
 
 def check_radio_or_file(example):
     top = example.top
-    example.wait(lambda: top.light.numberControl.curState)
-    example.wait(lambda: top.snr_db == pytest.approx(16, abs=0.5))
-    example.wait(lambda: top.freq_offset == pytest.approx(500e3 / 128, abs=5))
+
+    def shown(name):
+        return float(
+            top.monitor.qwidget().labels[name].text().split()[0].replace("\N{EN DASH}", "nan")
+        )
+
+    example.wait(lambda: shown("SNR") == pytest.approx(16, abs=0.5))
+    example.wait(lambda: top.monitor.readings()["Carrier offset"] == "+3.9 kHz")
     assert top.receiver.num_streams() == 2
-    example.wait(lambda: top._snr_label_label.text().endswith(" dB"))
 
 
 def check_stock_receiver(example):
@@ -130,7 +136,7 @@ def opened(name):
     return graph
 
 
-@pytest.mark.parametrize("name", sorted({*NAMES} - {"send_a_file"}))
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"send_a_file", "packets"}))
 def test_it_runs_and_shows_what_its_note_says(name, tmp_path):
     platform().Generator(opened(name), str(tmp_path)).write()
     env = {"HOME": tmp_path, "XDG_CONFIG_HOME": tmp_path, "QT_QPA_PLATFORM": "offscreen"}
@@ -172,6 +178,26 @@ def test_the_file_crosses_a_link_that_gets_one_bit_in_a_hundred_wrong(tmp_path, 
     top.connect(top.join, sink)
     top.run()
     assert 0.8e-2 < np.mean(expit(-abs(np.array(sink.data()) / top.soft_bits.scale()))) < 1.5e-2
+
+
+def test_each_pdu_comes_back_before_the_next_is_sent(tmp_path):
+    platform().Generator(opened("packets"), str(tmp_path)).write()
+    top = runpy.run_path(str(tmp_path / "packets.py"))["packets"]()
+    back = blocks.message_debug()
+    top.msg_disconnect(top.sent, "pdus", top.add_crc, "in")
+    top.msg_connect(top.check_crc, "out", back, "store")
+    top.start()
+    try:
+        for count, most in enumerate([256, 1, 256, 256], 1):
+            payload = np.random.default_rng(count).integers(most, size=top.packet - 4).tolist()
+            pdu = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(payload), payload))
+            top.add_crc._post(pmt.intern("in"), pdu)
+            wait_until(lambda count=count: back.num_messages() == count)
+            assert pmt.u8vector_elements(pmt.cdr(back.get_message(count - 1))) == payload
+    finally:
+        top.stop()
+        top.wait()
+    assert top.deframer.frames_lost() == 0
 
 
 def test_the_radio_can_take_the_files_place():

@@ -29,8 +29,9 @@ room = [np.empty((count, 16), np.complex64) for _ in outputs]
 pointers = [(ctypes.c_void_p * len(a))(*(one.ctypes.data for one in a)) for a in (inputs, room)]
 probe, taken = ctypes.CDLL(None), block.items_taken()
 found = probe.allocations_in_work(block.symbol_name().encode(), count, *pointers)
-if block.items_taken() == 10 + count // 2:  # a block of any rate stops at a command
-    found += probe.allocations_in_work(block.symbol_name().encode(), count // 2, *pointers)
+for _ in range(100):  # a block of any rate stops at a command, or to give what it holds
+    if block.items_taken() <= taken + count // 2:
+        found += probe.allocations_in_work(block.symbol_name().encode(), count // 2, *pointers)
 
 assert probe.allocations_so_far() > 0
 assert block.items_taken() > taken + count // 2

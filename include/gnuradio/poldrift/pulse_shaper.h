@@ -8,7 +8,9 @@
 namespace gr::poldrift {
 
 //! The inputs are the symbols of x and y, and the outputs their pulses. A tag goes to the
-//! peak of its symbol's pulse.
+//! peak of its symbol's pulse. A packet or a burst comes out whole, with its pulses'
+//! tails and its padding(), and the tags that begin and end it are on its first and last
+//! samples.
 class POLDRIFT_API pulse_shaper : virtual public gr::block,
                                   public kernel_owner<kernel::pulse_shaper>
 {
@@ -21,6 +23,8 @@ public:
         return from_kernel(kernel_type(sps, rolloff, gain));
     }
 
+    void set_padding(size_t symbols) { lock_kernel()->set_padding(symbols); }
+    size_t padding() const { return lock_kernel()->padding(); }
     int sps() const { return lock_kernel()->sps(); }
     std::vector<double> taps() const { return lock_kernel()->taps(); }
     int delay() const { return lock_kernel()->delay(); }

@@ -11,9 +11,10 @@ namespace gr::poldrift {
 //! Inputs and outputs 0 and 1 are x and y. The optional output 2 is each symbol's jones()
 //! (4 complex, row-major), and 3 is 1 while locked and 0 otherwise. On x and y, the tag
 //! "lock" marks the first symbol of each lock, and "loss" the first one after it. Both
-//! have the value True. The input's tags follow their samples, and "rx_time" and
-//! "rx_freq" end the lock. While it is locked to frames, each one's first symbol has the
-//! tags "frame_start", with the frame's number, and "noise_variance".
+//! have the value True. The input's tags follow their samples, and a jump of
+//! "rx_time" or a change of "rx_freq" ends the lock. While it is locked to frames, each
+//! one's first symbol has the tags "frame_start", with the frame's number, and
+//! "noise_variance".
 //!
 //! The "cmd" port takes a dict or a pair of samp_rate, symbol_rate, rolloff, ps_per_nm,
 //! freq_offset and status_interval, with an optional "offset": the first item to get

@@ -43,13 +43,10 @@ std::vector<pmt::pmt_t> entries_of(const pmt::pmt_t& message)
 
 double to_number(const std::string& name, const pmt::pmt_t& value)
 {
-    if (pmt::is_uint64(value)) {
-        return static_cast<double>(pmt::to_uint64(value));
-    }
-    if (!pmt::is_real(value) && !pmt::is_integer(value)) {
+    if (!pmt::is_real(value) && std::isnan(radio_time::number_in(value))) {
         reject(name + " must be a real number", value);
     }
-    return pmt::to_double(value);
+    return radio_time::number_in(value);
 }
 
 uint64_t to_offset(const pmt::pmt_t& value)
@@ -65,35 +62,165 @@ uint64_t to_offset(const pmt::pmt_t& value)
     return static_cast<uint64_t>(number);
 }
 
-std::string names_of(const command_keys& keys)
+// NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
+void flatten(const std::string& name,
+             const pmt::pmt_t& value,
+             std::vector<std::complex<double>>& numbers,
+             int depth = 0)
+{
+    const auto append = [&](const auto& items) {
+        numbers.insert(numbers.end(), items.begin(), items.end());
+    };
+    if (pmt::is_complex(value)) {
+        numbers.push_back(pmt::to_complex(value));
+    } else if (pmt::is_c32vector(value) || pmt::is_c64vector(value)) {
+        pmt::is_c32vector(value) ? append(pmt::c32vector_elements(value))
+                                 : append(pmt::c64vector_elements(value));
+    } else if (pmt::is_f32vector(value) || pmt::is_f64vector(value)) {
+        pmt::is_f32vector(value) ? append(pmt::f32vector_elements(value))
+                                 : append(pmt::f64vector_elements(value));
+    } else if (pmt::is_s32vector(value)) {
+        append(pmt::s32vector_elements(value));
+    } else if ((pmt::is_vector(value) || pmt::is_tuple(value)) && depth < 4) {
+        for (size_t k = 0; k < pmt::length(value); ++k) {
+            flatten(name,
+                    pmt::is_vector(value) ? pmt::vector_ref(value, k)
+                                          : pmt::tuple_ref(value, k),
+                    numbers,
+                    depth + 1);
+        }
+    } else {
+        numbers.emplace_back(to_number(name, value));
+    }
+}
+
+double to_whole(const std::string& name, const pmt::pmt_t& value)
+{
+    const double number = to_number(name, value);
+    if (number < 0 || number > INT32_MAX || number != std::floor(number)) {
+        reject(name + " must be a whole number, 0 or more", value);
+    }
+    return number;
+}
+
+std::string names_of(const command_keys& keys, const setter_keys& setters)
 {
     std::string names;
-    for (const auto& [name, check] : keys) {
-        names.append(names.empty() ? "" : ", ").append(name);
-    }
+    const auto add = [&](const auto& some) {
+        for (const auto& [name, use] : some) {
+            names.append(names.empty() ? "" : ", ").append(name);
+        }
+    };
+    add(keys);
+    add(setters);
     return names;
 }
 
 } // namespace
 
-command parse_command(const pmt::pmt_t& message, const command_keys& keys)
+void read(const std::string& name, const pmt::pmt_t& value, double& number)
+{
+    number = to_number(name, value);
+}
+void read(const std::string& name, const pmt::pmt_t& value, int& number)
+{
+    number = static_cast<int>(to_whole(name, value));
+}
+void read(const std::string& name, const pmt::pmt_t& value, size_t& number)
+{
+    number = static_cast<size_t>(to_whole(name, value));
+}
+void read(const std::string& name, const pmt::pmt_t& value, bool& flag)
+{
+    flag = pmt::is_bool(value) ? pmt::to_bool(value) : to_whole(name, value) != 0;
+}
+
+void read(const std::string& name, const pmt::pmt_t& value, std::optional<double>& number)
+{
+    number = pmt::is_null(value) ? std::nullopt : std::optional(to_number(name, value));
+}
+
+void read(const std::string& name,
+          const pmt::pmt_t& value,
+          std::vector<std::complex<double>>& numbers)
+{
+    flatten(name, value, numbers);
+}
+
+void read(const std::string& name,
+          const pmt::pmt_t& value,
+          std::vector<std::complex<float>>& numbers)
+{
+    std::vector<std::complex<double>> all;
+    flatten(name, value, all);
+    numbers = std::vector<std::complex<float>>(all.begin(), all.end());
+}
+
+void read(const std::string& name, const pmt::pmt_t& value, std::vector<double>& numbers)
+{
+    std::vector<std::complex<double>> all;
+    flatten(name, value, all);
+    for (const std::complex<double> number : all) {
+        if (number.imag() != 0) {
+            reject(name + " must be real", value);
+        }
+        numbers.push_back(number.real());
+    }
+}
+
+void read(const std::string& name,
+          const pmt::pmt_t& value,
+          std::array<double, 3>& numbers)
+{
+    std::vector<double> all;
+    read(name, value, all);
+    if (all.size() != numbers.size()) {
+        reject(name + " must be three numbers", value);
+    }
+    std::copy(all.begin(), all.end(), numbers.begin());
+}
+
+void read(const std::string& name,
+          const pmt::pmt_t& value,
+          std::array<std::vector<std::complex<float>>, 2>& streams)
+{
+    std::vector<std::complex<float>> all;
+    read(name, value, all);
+    const auto middle = all.begin() + static_cast<ptrdiff_t>(all.size() / 2);
+    streams = { { { all.begin(), middle }, { middle, all.end() } } };
+}
+
+command parse_command(const pmt::pmt_t& message,
+                      const command_keys& keys,
+                      const setter_keys& setters)
 {
     command parsed;
     for (const pmt::pmt_t& entry : entries_of(message)) {
         const std::string name = pmt::symbol_to_string(pmt::car(entry));
+        const pmt::pmt_t value = pmt::cdr(entry);
         if (name == "offset") {
-            parsed.offset = to_offset(pmt::cdr(entry));
-            continue;
+            parsed.offset = to_offset(value);
+        } else if (name == "time") {
+            parsed.time = radio_time::of(value);
+            if (!parsed.time) {
+                reject("time must be seconds, or a pair of whole seconds and the rest",
+                       value);
+            }
+        } else if (keys.count(name) != 0 &&
+                   (!pmt::is_null(value) || setters.count(name) == 0)) {
+            keys.at(name)(name, parsed.values[name] = to_number(name, value));
+        } else if (setters.count(name) != 0) {
+            parsed.calls.push_back(setters.at(name)(name, value));
+        } else {
+            reject("a key must be offset, time or one of " + names_of(keys, setters),
+                   pmt::car(entry));
         }
-        if (keys.count(name) == 0) {
-            reject("a key must be offset or one of " + names_of(keys), pmt::car(entry));
-        }
-        const double value = to_number(name, pmt::cdr(entry));
-        keys.at(name)(name, value);
-        parsed.values[name] = value;
     }
-    if (parsed.values.empty()) {
-        reject("a command must set one of " + names_of(keys), message);
+    if (parsed.values.empty() && parsed.calls.empty()) {
+        reject("a command must set one of " + names_of(keys, setters), message);
+    }
+    if (parsed.offset && parsed.time) {
+        reject("a command takes an offset or a time, and not both", message);
     }
     return parsed;
 }

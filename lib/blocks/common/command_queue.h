@@ -23,10 +23,16 @@ public:
 
     //! For a block with no such port: nothing ever falls due.
     command_queue() = default;
-    command_queue(command_keys keys, apply_function apply, gr::logger_ptr logger);
+    command_queue(command_keys keys,
+                  setter_keys setters,
+                  apply_function apply,
+                  gr::logger_ptr logger);
 
     //! \p now is the offset of the next item to be processed.
-    void receive(const pmt::pmt_t& message, uint64_t now);
+    void receive(const pmt::pmt_t& message, uint64_t now, const stream_clock& clock);
+    //! Finds anew where the commands that have a time fall.
+    void retime(uint64_t now, const stream_clock& clock);
+    bool is_empty() const { return d_pending.empty(); }
 
     //! How many of \p most items from offset \p now come before the next command.
     size_t until_due(uint64_t now, size_t most) const
@@ -53,13 +59,15 @@ public:
 private:
     struct timed_command {
         uint64_t offset;
-        command_values values;
+        command what;
     };
 
     void schedule(const timed_command& timed);
+    void apply(const command& what);
     void apply_due(uint64_t now);
 
     command_keys d_keys;
+    setter_keys d_setters;
     apply_function d_apply;
     gr::logger_ptr d_logger;
     std::vector<timed_command> d_pending; // the next one last

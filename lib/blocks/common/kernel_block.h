@@ -6,6 +6,7 @@
 #include "ports.h"
 #include "tag_router.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/poldrift/kernel_owner.h>
 
 #include <algorithm>
@@ -13,6 +14,25 @@
 #include <utility>
 
 namespace gr::poldrift {
+
+//! The rate of a kernel's input, or 0 if it is not told.
+template <typename Kernel>
+auto input_rate(const Kernel& kernel, int /*first_choice*/)
+    -> decltype(kernel.samp_rate())
+{
+    return kernel.samp_rate();
+}
+template <typename Kernel>
+auto input_rate(const Kernel& kernel, long /*second_choice*/)
+    -> decltype(kernel.symbol_rate())
+{
+    return kernel.symbol_rate();
+}
+template <typename Kernel>
+double input_rate(const Kernel& /*kernel*/, const std::optional<int>& /*last_choice*/)
+{
+    return 0;
+}
 
 //! What every adapter needs around its kernel: locking, commands and tags. Derive from
 //! fixed_rate_block, below, or from any_rate_block.
@@ -93,6 +113,12 @@ protected:
     //! How many items come out before the one that the next input item is part of.
     virtual size_t tag_delay() const { return 0; }
 
+    //! By how many items the output has fallen behind that.
+    virtual size_t items_held() const { return 0; }
+
+    //! The input items that share an output item, in groups from the first on.
+    virtual uint64_t group() const { return 1; }
+
     //! Output items for each input item.
     virtual double rate() const { return this->relative_rate(); }
 
@@ -104,11 +130,22 @@ protected:
             std::ceil(static_cast<double>(count) * rate() - 1e-6));
     }
 
+    //! The same if they end a packet.
+    virtual uint64_t packet_outputs_for(uint64_t count) const
+    {
+        return outputs_for(count);
+    }
+
+    const stream_clock& clock() const { return d_clocks[0]; }
+    //! Sees each rx_time tag, with the items that are \p missing before it: NaN if that
+    //! is not known.
+    virtual void take_time(int /*port*/, double /*missing*/) {}
+
     bool is_length_tag(const gr::tag_t& tag) const { return d_tags.is_length(tag); }
 
     //! Sees each tag of an any_rate_block, just before its item is processed. Returns
     //! whether it goes on.
-    virtual bool take_tag(const gr::tag_t& /*tag*/) { return true; }
+    virtual bool take_tag(int /*port*/, const gr::tag_t& /*tag*/) { return true; }
 
     template <typename Parameters>
     struct command_key {
@@ -117,10 +154,12 @@ protected:
         command_keys::mapped_type check;
     };
 
-    //! Opens a "cmd" port, whose \p keys are fields of the kernel's params().
+    //! Opens a "cmd" port, whose \p keys are fields of the kernel's params(), beside
+    //! other \p setters.
     template <typename Kernel = kernel_type>
     void
-    accept_commands(const std::vector<command_key<typename Kernel::parameters>>& keys)
+    accept_commands(const std::vector<command_key<typename Kernel::parameters>>& keys,
+                    const setter_keys& setters = {})
     {
         command_keys checks;
         for (const auto& key : keys) {
@@ -135,13 +174,23 @@ protected:
             }
             d_kernel.set_params(changed);
         };
-        d_commands = command_queue(checks, apply, this->d_logger);
+        open_commands(command_queue(checks, setters, apply, this->d_logger));
+    }
 
+    void accept_setters(const setter_keys& setters)
+    {
+        open_commands(command_queue({}, setters, {}, this->d_logger));
+    }
+
+    void open_commands(command_queue commands)
+    {
+        d_commands = std::move(commands);
         const pmt::pmt_t port = pmt::mp("cmd");
         this->message_port_register_in(port);
         this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
             const auto lock = lock_kernel();
-            d_commands.receive(message, d_items_taken);
+            d_clocks[0].set_own_rate(input_rate(d_kernel, 0));
+            d_commands.receive(message, d_items_taken, clock());
         });
     }
 
@@ -156,6 +205,8 @@ protected:
         });
     }
 
+    bool has_commands() const { return !d_commands.is_empty(); }
+
     size_t items_before_command(size_t most) const
     {
         return d_commands.until_due(d_items_taken, most);
@@ -166,9 +217,38 @@ protected:
     template <typename Place>
     void take_tags(size_t count, const Place& place)
     {
-        const int outputs = this->output_signature()->min_streams();
+        const uint64_t first = d_items_taken;
+        const auto& tags = tags_ahead(count);
+        for (auto same = tags.begin(); same != tags.end();) {
+            const uint64_t offset = same->second.offset;
+            const auto later = std::find_if(same, tags.end(), [&](const auto& one) {
+                return one.second.offset != offset;
+            });
+            const uint64_t item = d_tags.written() + place(offset - first) + items_held();
+            const bool starts_packet = std::any_of(same, later, [&](const auto& one) {
+                return is_length_tag(one.second) ||
+                       pmt::eq(one.second.key, tag_keys().burst_start);
+            });
+            std::for_each(same, later, [&](const auto& one) {
+                d_clocks[one.first].set_own_rate(input_rate(d_kernel, 0));
+                if (pmt::eq(one.second.key, tag_keys().rate)) {
+                    d_clocks[one.first].set_rate(offset,
+                                                 radio_time::number_in(one.second.value));
+                }
+            });
+            for (; same != later; ++same) {
+                pass_on(same->first, same->second, item, starts_packet);
+            }
+            d_commands.retime(d_items_taken, clock());
+        }
+    }
+
+    //! Of x and y on the next \p count items, in order and with their ports. Offsets
+    //! count as items_taken() does.
+    const std::vector<std::pair<int, gr::tag_t>>& tags_ahead(size_t count)
+    {
         d_arriving.clear();
-        for (int port = 0; port < 2 && outputs > 0; ++port) {
+        for (int port = 0; port < std::min(this->detail()->ninputs(), 2); ++port) {
             const uint64_t first = this->nitems_read(port);
             this->get_tags_in_range(d_found, port, first, first + count);
             for (gr::tag_t& tag : d_found) {
@@ -180,21 +260,10 @@ protected:
                 d_arriving.emplace(later, port, tag);
             }
         }
-        const uint64_t first = d_items_taken;
-        for (const auto& [port, tag] : d_arriving) {
-            const uint64_t item = d_tags.written() + place(tag.offset - first);
-            if (take_tag(tag)) {
-                const uint64_t length =
-                    is_length_tag(tag) ? outputs_for(pmt::to_long(tag.value)) : 0;
-                d_tags.route(tag,
-                             { port,
-                               std::min(port, outputs - 1),
-                               item + tag_delay(),
-                               rate(),
-                               length });
-            }
-        }
+        return d_arriving;
     }
+
+    uint64_t next_item() const { return d_items_taken; }
 
     //! Tags x and y at an output \p item, counted from the start of this call of work().
     void tag_outputs(size_t item,
@@ -220,8 +289,47 @@ protected:
     }
 
     mutable kernel_type d_kernel;
+    //! Unless they are left over from a block that changed the rate, and did not scale
+    //! them.
+    bool d_trusts_lengths = true;
 
 private:
+    //! A packet keeps its place, and its padding takes up the delay. Other tags follow
+    //! their samples.
+    void pass_on(int port, gr::tag_t tag, uint64_t item, bool starts_packet)
+    {
+        const auto& keys = tag_keys();
+        stream_clock& own = d_clocks[port];
+        if (const auto time =
+                pmt::eq(tag.key, keys.time) ? radio_time::of(tag.value) : std::nullopt) {
+            take_time(port, own.set_time(tag.offset, *time));
+            if (own.is_set() && tag.offset % group() != 0) {
+                tag.value = own.time_at(tag.offset - tag.offset % group()).as_tag();
+            }
+        }
+        const int outputs = this->output_signature()->min_streams();
+        if (!take_tag(port, tag) || outputs == 0) {
+            return;
+        }
+        const bool is_of_sample = pmt::eq(tag.key, keys.time) ||
+                                  pmt::eq(tag.key, keys.rate) ||
+                                  pmt::eq(tag.key, keys.frequency);
+        if (pmt::eq(tag.key, keys.burst_end)) {
+            item += packet_outputs_for(1) - 1;
+        } else if (is_of_sample || !starts_packet) {
+            item += tag_delay();
+        }
+        const uint64_t length = is_length_tag(tag) ? pmt::to_long(tag.value) : 0;
+        d_tags.route(tag,
+                     { port,
+                       std::min(port, outputs - 1),
+                       item,
+                       rate(),
+                       length > 0 && d_trusts_lengths ? packet_outputs_for(length)
+                                                      : outputs_for(length) });
+    }
+
+    std::array<stream_clock, 2> d_clocks;
     mutable std::mutex d_mutex; // the scheduler does not hold d_setlock during work()
     uint64_t d_items_taken = 0;
     command_queue d_commands;
@@ -245,7 +353,12 @@ public:
         const size_t decimation = this->relative_rate_d();
         const size_t count = decimation * static_cast<size_t>(noutput_items);
         ports at{ *this, inputs, outputs };
-        this->take_tags(count, [&](size_t item) { return item / decimation; });
+        this->take_tags(count, [&](size_t item) {
+            if (this->has_commands()) { // whose times the tag may move
+                this->process_until(item - item % decimation, at);
+            }
+            return item / decimation;
+        });
         this->process_until(count, at);
         this->write_tags(at.written);
         return noutput_items;
@@ -253,6 +366,8 @@ public:
 
 protected:
     using kernel_block<Interface>::kernel_block;
+
+    uint64_t group() const override { return this->relative_rate_d(); }
 };
 
 } // namespace gr::poldrift

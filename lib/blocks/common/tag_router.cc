@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tag_router.h"
 
+#include "stream_clock.h"
+
 #include <algorithm>
 
 namespace gr::poldrift {
@@ -29,43 +31,34 @@ void tag_router::route(const gr::tag_t& tag, const way& to)
         return;
     }
     pmt::pmt_t value = tag.value;
-    if (to.rate != 1 && pmt::eq(tag.key, d_rate_key)) {
-        if (pmt::is_uint64(value)) {
-            value = pmt::from_double(static_cast<double>(pmt::to_uint64(value)));
-        }
-        if (pmt::is_real(value) || pmt::is_integer(value)) {
-            value = pmt::from_double(pmt::to_double(value) * to.rate);
-        }
+    if (to.rate != 1 && pmt::eq(tag.key, tag_keys().rate) &&
+        !std::isnan(radio_time::number_in(value))) {
+        value = pmt::from_double(radio_time::number_in(value) * to.rate);
     }
     hold(to.output, changed_tag(tag, to.arrival, value));
 }
 
 //! A tagged-stream block needs every item to be in a packet. So packets that adjoin at
-//! the input adjoin at the output, and the items before the first are a packet too.
+//! the input adjoin at the output, even where the rate drifts.
 void tag_router::route_length(const gr::tag_t& tag, const way& to)
 {
-    const auto announce = [&](uint64_t start, uint64_t end) {
-        if (end > start) {
-            const pmt::pmt_t length = pmt::from_long(static_cast<long>(end - start));
-            hold(to.output, changed_tag(tag, start, length));
-        }
-    };
     auto last = std::find_if(d_packet_ends.begin(), d_packet_ends.end(), [&](auto& end) {
         return end.input == to.input && pmt::eq(end.key, tag.key);
     });
     if (last == d_packet_ends.end()) {
-        if (tag.offset == 0) {
-            announce(0, to.arrival);
-        }
         last = d_packet_ends.insert(last, { to.input, tag.key, tag.offset, to.arrival });
     }
-    const auto length = static_cast<uint64_t>(pmt::to_long(tag.value));
     const uint64_t start = last->input_item == tag.offset
                                ? std::max(last->output_item, d_written)
                                : to.arrival;
-    last->input_item = tag.offset + length;
+    last->input_item = tag.offset + static_cast<uint64_t>(pmt::to_long(tag.value));
     last->output_item = std::max(start, to.arrival + to.length);
-    announce(start, last->output_item);
+    if (last->output_item > start) {
+        hold(to.output,
+             changed_tag(tag,
+                         start,
+                         pmt::from_long(static_cast<long>(last->output_item - start))));
+    }
 }
 
 } // namespace gr::poldrift

@@ -11,6 +11,19 @@ namespace gr::poldrift {
 //! The srcid of the deframer's "frame_len". That tag is ours, so it is always a length.
 inline const char* const deframer_srcid = "poldrift deframer";
 
+//! GNU Radio's own, for radios.
+inline const auto& tag_keys()
+{
+    static const struct {
+        pmt::pmt_t time = pmt::mp("rx_time");
+        pmt::pmt_t rate = pmt::mp("rx_rate");
+        pmt::pmt_t frequency = pmt::mp("rx_freq");
+        pmt::pmt_t burst_start = pmt::mp("tx_sob");
+        pmt::pmt_t burst_end = pmt::mp("tx_eob");
+    } keys;
+    return keys;
+}
+
 //! Carries tags from a block's inputs to its outputs, over its delay and its change of
 //! rate. They wait here for their items, since unlock() would clear them from a buffer.
 //! Offsets count from when the block was made.
@@ -25,7 +38,11 @@ public:
         uint64_t length;  //!< of its packet at the output, for a length tag
     };
 
-    tag_router() { d_waiting.reserve(64); }
+    tag_router()
+    {
+        d_waiting.reserve(64);
+        tag_keys();
+    }
 
     bool is_length(const gr::tag_t& tag) const;
 
@@ -72,7 +89,6 @@ private:
 
     void route_length(const gr::tag_t& tag, const way& to);
 
-    const pmt::pmt_t d_rate_key = pmt::mp("rx_rate");
     const pmt::pmt_t d_frame_key = pmt::mp("frame_len");
     const pmt::pmt_t d_deframer = pmt::mp(deframer_srcid);
     std::vector<waiting_tag> d_waiting;

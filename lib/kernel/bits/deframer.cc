@@ -21,8 +21,29 @@ void deframer::start_frame()
 
 void deframer::interrupt()
 {
-    d_dropped += std::exchange(d_position, 0);
-    d_started = false;
+    d_gap.dropped += d_position;
+    d_gap.cut += std::exchange(d_position, 0);
+    d_started = d_is_locked = false;
+}
+
+void deframer::resume() { d_is_locked = d_gap.has_resumed = true; }
+
+uint64_t deframer::frames_in_gap() const
+{
+    // A lock's ends are good to a block of the receiver's each.
+    constexpr uint64_t spilt = 64;
+    if (d_passed == 0) {
+        return (d_gap.missed + d_gap.cut) / d_length;
+    }
+    if (d_gap.has_resumed && d_gap.cut < spilt && d_gap.skipped == 0) {
+        return (d_gap.missed + d_length / 2) / d_length;
+    }
+    // Where samples were lost untold, the gap is no whole number of frames. The clocks
+    // and the taps add a little.
+    const uint64_t symbols = d_gap.dropped + d_gap.skipped;
+    return (symbols + d_length - 1 -
+            std::min<uint64_t>(4 + symbols / 4096, d_length / 2)) /
+           d_length;
 }
 
 size_t deframer::output_count(size_t count) const
@@ -34,7 +55,8 @@ size_t deframer::process(
     const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count)
 {
     if (!d_started) {
-        d_dropped += count;
+        d_gap.dropped += count;
+        d_gap.cut += d_is_locked ? count : 0;
         return 0;
     }
     size_t written = 0;
@@ -51,9 +73,10 @@ size_t deframer::process(
             x_out[written] = d_symbols[0][position];
             y_out[written++] = d_symbols[1][position];
         }
-        // Where samples were lost, the gap is no whole number of frames.
-        d_lost += d_passed++ > 0 ? (d_dropped + d_length - 1) / d_length : 0;
-        d_dropped = d_position = 0;
+        d_lost += d_last_lost = frames_in_gap();
+        ++d_passed;
+        d_gap = {};
+        d_position = 0;
     }
     return written;
 }

@@ -18,7 +18,8 @@ std::string to_text(double value);
 POLDRIFT_API void require_finite(std::string_view name, double value);
 POLDRIFT_API void require_positive(std::string_view name, double value);
 POLDRIFT_API void require_non_negative(std::string_view name, double value);
-void require_between(std::string_view name, double value, double low, double high);
+POLDRIFT_API void
+require_between(std::string_view name, double value, double low, double high);
 void require_at_most(std::string_view name, double value, double limit);
 void require_count(std::string_view name, size_t count, size_t wanted);
 

@@ -60,8 +60,10 @@ void lock_diagnosis::observe(const playback& receiver, bool is_locked)
 {
     const front_report& front = receiver.front.report();
     const bool had_clock = std::exchange(d_had_clock, front.has_clock);
-    d_waited = is_locked || had_clock != d_had_clock || (front.is_silent && !front.has_clock) ? 0
-                   : d_waited + int64_t{ block_symbols };
+    d_waited =
+        is_locked || had_clock != d_had_clock || (front.is_silent && !front.has_clock)
+            ? 0
+            : d_waited + int64_t{ block_symbols };
     const std::optional<double> centre = front.band_centre;
     const bool is_beyond =
         centre && !front.is_silent &&

@@ -124,7 +124,8 @@ void playback::step_forwards()
                         d_search.has_value(),
                         stages.told().dozes ||
                             (stages.told().is_calm && stages.equalizer().stands_still()),
-                        d_trusts_line });
+                        d_trusts_line,
+                        stages.found().is_following });
     } else {
         front.read(2 * index, block_samples, d_x.data(), d_y.data());
     }
@@ -151,6 +152,12 @@ void playback::step_forwards()
         note_block(index);
     }
     if (!coasts) {
+        if (stages.has_data()) {
+            d_now.last_data = std::max(index, d_now.last_data);
+        }
+        if (stages.told().state == receiver_state::locked || stages.seen().has_changed) {
+            d_now.last_change = std::max(index, d_now.last_change);
+        }
         steer_front(before);
         decide_what_is_final(index);
     }
@@ -168,12 +175,13 @@ void playback::note_block(int64_t index)
         front.plan().spread * front.report().frequency * front.plan().ratio;
     noted.sample = front.reader().sample_of(2 * (index - lag())) - late;
     noted.state = stages.told().state;
-    if (const frame_finder* const frames = stages.frames();
-        frames != nullptr && frames->place()) {
+    noted.has_signal =
+        d_now.index == newest() ? front.report().sees_clock : noted.has_signal;
+    const frame_finder* const frames = stages.frames();
+    if (const auto place = frames != nullptr ? frames->place() : std::nullopt) {
         const auto length = static_cast<int64_t>(frames->layout().length());
-        noted.framed_at =
-            index + length - (frames->place()->origin % length + length) % length;
-        noted.mirrored = frames->place()->mirrored;
+        noted.framed_at = index + length - (place->origin % length + length) % length;
+        noted.mirrored = place->mirrored;
     }
     // Between two locks there is always a symbol with none, since they may differ by a
     // turn.
@@ -210,25 +218,24 @@ void playback::steer_front(receiver_state before)
         2 * d_now.index);
 }
 
+//! The lock has outlasted its signal, which ended in the first block that did not fit.
+void playback::end_lock(int64_t index)
+{
+    for (int64_t doubtful = d_now.final; doubtful < index; doubtful += block_length) {
+        finished_block& block = queue.at(doubtful);
+        block.lock_ends = doubtful == d_now.final
+                              ? queue.frame_start_in(block).value_or(block_symbols)
+                              : 0;
+    }
+    d_now.final = std::max(d_now.final, std::min(d_now.final + block_length, index));
+}
+
 void playback::decide_what_is_final(int64_t index)
 {
     const finding& found = stages.found();
     const bool is_locked = stages.told().state == receiver_state::locked;
-    d_now.last_data =
-        stages.has_data() ? std::max(index, d_now.last_data) : d_now.last_data;
-    if (is_locked || stages.seen().has_changed) {
-        d_now.last_change = std::max(index, d_now.last_change);
-    }
     if (!is_locked && !d_now.has_unlocked && is_holding()) {
-        // The lock has outlasted its signal, which ended in the first block that did not
-        // fit.
-        for (int64_t doubtful = d_now.final; doubtful < index; doubtful += block_length) {
-            finished_block& block = queue.at(doubtful);
-            block.lock_ends = doubtful == d_now.final
-                                  ? queue.frame_start_in(block).value_or(block_symbols)
-                                  : 0;
-        }
-        d_now.final = std::max(d_now.final, std::min(d_now.final + block_length, index));
+        end_lock(index);
     }
     d_now.has_unlocked = is_holding() && (d_now.has_unlocked || !is_locked);
 

@@ -100,6 +100,7 @@ private:
     void step_backwards();
     void steer_front(receiver_state before);
     void note_block(int64_t index);
+    void end_lock(int64_t index);
     void decide_what_is_final(int64_t index);
     void turn_round();
     void settle();

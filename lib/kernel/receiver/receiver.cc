@@ -23,8 +23,9 @@ namespace {
 
 constexpr int64_t symbols_per_diagnosis = 16384;
 constexpr size_t longest_hold = size_t{ 1 } << 22;
-// While it catches up, a call does up to so many times its usual work. One with no input counts as
-// so many symbols. A long one does it all, since one acquisition adds little to it.
+// While it catches up, a call does up to so many times its usual work. One with no input
+// counts as so many symbols. A long one does it all, since one acquisition adds little to
+// it.
 constexpr size_t catching_up = 5;
 constexpr size_t empty_call = 2048;
 constexpr size_t long_call = 8192;
@@ -74,7 +75,11 @@ public:
     }
 
     //! The symbols that a call may give out, and work on.
-    size_t most_for(size_t count) const { return symbols_in(count) < long_call ? catching_up * symbols_in(count) : INT64_MAX; }
+    size_t most_for(size_t count) const
+    {
+        return symbols_in(count) < long_call ? catching_up * symbols_in(count)
+                                             : INT64_MAX;
+    }
 
     //! That have come in, and are not out yet.
     size_t symbols_held() const
@@ -85,7 +90,8 @@ public:
 
     size_t output_count(size_t count) const
     {
-        return std::min((count == 0 ? 0 : symbols_in(count)) + symbols_held(), most_for(count));
+        return std::min((count == 0 ? 0 : symbols_in(count)) + symbols_held(),
+                        most_for(count));
     }
 
     void process(const sample* x, const sample* y, size_t count, symbol_sink& sink)
@@ -93,8 +99,11 @@ public:
         const flush_denormals flush;
         // Short slices stay in the cache, but a second thread must see a frame ahead.
         const size_t slice = user.team ? playback::slice : playback::slice / 8;
-        auto credit =
-            static_cast<int64_t>(most_for(count) / block_symbols + 2);
+        auto credit = static_cast<int64_t>(most_for(count) / block_symbols + 2);
+        if (now.is_concluding) {
+            int64_t all = INT64_MAX;
+            now.is_concluding = !work(sink, count > 0 ? all : credit, true);
+        }
         size_t done = 0;
         do {
             const size_t part = std::min(count - done, slice);
@@ -107,16 +116,18 @@ public:
             }
         } while (done < count);
         now.is_empty = now.is_empty && count == 0;
+        now.is_behind = credit <= 0;
     }
 
-    void work(symbol_sink& sink, int64_t& credit, bool has_ended)
+    //! Returns whether it has done all that it can.
+    bool work(symbol_sink& sink, int64_t& credit, bool has_ended)
     {
         for (release(sink); credit > 0 || play.is_overdue(); release(sink)) {
             const int64_t newest = play.front.newest();
             const size_t cost = play.advance(has_ended);
             if (cost == 0) {
                 release(sink);
-                return;
+                return true;
             }
             credit -= static_cast<int64_t>(cost);
             if (play.front.newest() != newest) {
@@ -124,6 +135,7 @@ public:
             }
             tell(sink.written, play.front.newest() != newest);
         }
+        return false;
     }
 
     receiver_cause cause() const { return now.causes.cause(play, now.state); }
@@ -162,6 +174,8 @@ public:
         receiver_state state = receiver_state::searching; //!< as it was last told
         receiver_cause cause = receiver_cause::converging;
         int64_t told_at = 0;
+        bool is_behind = false; //!< with its work
+        bool is_concluding = false;
         bool is_empty = true; //!< of samples, since the last flush
     };
 
@@ -392,6 +406,15 @@ void receiver::rewind()
     d_impl->now.told_at = 0;
 }
 
+bool receiver::can_catch_up() const
+{
+    const playback& play = d_impl->play;
+    return d_impl->now.is_behind || d_impl->now.is_concluding ||
+           play.queue.next() < std::min(play.final_end(), play.due_end());
+}
+
+void receiver::conclude() { d_impl->now.is_concluding = hold() > 0; }
+uint64_t receiver::symbols_missed() const { return d_impl->play.queue.missed(); }
 void receiver::interrupt() { d_impl->play.front.interrupt(); }
 int receiver::nthreads() const { return d_impl->user.nthreads; }
 size_t receiver::hold() const { return d_impl->play.hold(); }

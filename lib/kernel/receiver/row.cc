@@ -274,8 +274,9 @@ void row::interrupt()
 void row::rewind(int64_t later)
 {
     interrupt();
-    if (auto* const finder = std::get_if<frame_finder>(&d_finder); finder != nullptr && finder->place()) {
-        finder->start_at({ finder->place()->origin + later, finder->place()->mirrored });
+    auto* const finder = std::get_if<frame_finder>(&d_finder);
+    if (const auto place = finder != nullptr ? finder->place() : std::nullopt) {
+        finder->start_at({ place->origin + later, place->mirrored });
     }
 }
 
@@ -327,9 +328,10 @@ start_kind row::kind_of_start() const
         return start_kind::data_alone;
     }
     if (d_equalizer.criterion().is_dense()) {
- return start_kind::dense_data;
-}
-    return d_points.min_distance_squared() < 0.15F ? start_kind::close_data : start_kind::data;
+        return start_kind::dense_data;
+    }
+    return d_points.min_distance_squared() < 0.15F ? start_kind::close_data
+                                                   : start_kind::data;
 }
 
 void row::reset()

@@ -120,6 +120,7 @@ void symbol_queue::release(int64_t end, symbol_sink& sink)
                     count,
                     state() == receiver_state::locked ? 1.0F : 0.0F);
     }
+    d_now.missed += block.has_signal && state() != receiver_state::locked ? count : 0;
     sink.written += count;
     d_now.next += static_cast<int64_t>(count);
 }

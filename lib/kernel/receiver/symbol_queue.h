@@ -25,6 +25,7 @@ struct finished_block {
     int64_t framed_at = 0; //!< the symbols from the first frame's start to its own
     std::array<bool, 2> mirrored{};
     receiver_state state = receiver_state::searching;
+    bool has_signal = false;
     //! A lock may begin or end at one of its symbols.
     uint8_t lock_begins = 0;
     uint8_t lock_ends = block_symbols;
@@ -78,6 +79,8 @@ public:
     int64_t framed_at() const;
     double next_sample(double samples_per_symbol) const;
     jones_matrix jones() const;
+    //! The symbols that have left with a signal, but with no lock.
+    uint64_t missed() const { return d_now.missed; }
 
     //! Gives out symbols before \p end, but stops where a block ends, the state changes
     //! or a frame starts.
@@ -88,6 +91,7 @@ public:
 private:
     struct progress {
         int64_t next = first_index;
+        uint64_t missed = 0;
         quad jones_column{ 1, 0, 0, 0 }; //!< the last one written
     };
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/framer.h>
 
+#include <algorithm>
+#include <random>
+
 namespace gr::poldrift::kernel {
 
 framer::framer(const frame& frame) : d_frame(frame), d_ends{ 0 }
@@ -9,6 +12,7 @@ framer::framer(const frame& frame) : d_frame(frame), d_ends{ 0 }
         d_ends.push_back(position + 1);
     }
     d_ends.back() = frame.length();
+    d_latest.fill(std::vector<sample>(data_count()));
 }
 
 size_t framer::output_count(size_t count) const
@@ -31,7 +35,26 @@ size_t framer::process(
             y_out[written] = is_known ? d_frame.symbols(1)[next_known] : y_in[k];
             next_known += is_known ? 1 : 0;
         }
+        d_latest[0][d_data] = x_in[k];
+        d_latest[1][d_data] = y_in[k];
+        d_sent = std::max(d_sent, d_data + 1);
         d_data = d_data + 1 < data_count() ? d_data + 1 : 0;
+    }
+    return written;
+}
+
+size_t framer::complete(sample* x_out, sample* y_out)
+{
+    std::minstd_rand random(d_data);
+    const auto draw = [&, count = d_sent] {
+        const size_t pick = random() % (2 * count);
+        return d_latest[pick % 2][pick / 2];
+    };
+    size_t written = 0;
+    while (d_data > 0) {
+        const sample x = draw();
+        const sample y = draw();
+        written += process(&x, &y, x_out + written, y_out + written, 1);
     }
     return written;
 }

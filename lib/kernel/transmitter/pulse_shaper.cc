@@ -62,6 +62,12 @@ pulse_shaper::pulse_shaper(int sps, double rolloff, double gain)
     d_lines.fill(std::vector<sample>(d_span + d_filtered.size()));
 }
 
+void pulse_shaper::set_padding(size_t symbols)
+{
+    require_at_most("padding", static_cast<double>(symbols), 1 << 24);
+    d_padding = symbols;
+}
+
 size_t pulse_shaper::process(
     const sample* x_in, const sample* y_in, sample* x_out, sample* y_out, size_t count)
 {

@@ -24,10 +24,11 @@ if _loading.built_files(__name__) and _find_spec("gnuradio.gr"):
     from . import _native
     from ._native import *  # noqa: F403
     from .callbacks import set_or_log
+    from .monitor import link_monitor
     from .poincare import poincare_sink
     from .transmitter import transmitter
 
-    __all__ += [*_native.__all__, "poincare_sink", "set_or_log", "transmitter"]
+    __all__ += [*_native.__all__, "link_monitor", "poincare_sink", "set_or_log", "transmitter"]
 
 
 def __getattr__(name: str) -> _Any:

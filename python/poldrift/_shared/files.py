@@ -10,13 +10,22 @@ from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
 
+STANDARD = Path("-")
+
 
 def is_file(path: Path) -> bool:
     """Unlike `Path.is_file`, it takes a name that an added suffix has made too long."""
     return os.path.isfile(path)  # noqa: PTH113
 
 
+def is_pipe(path: Path) -> bool:
+    """Standard input or output, a named pipe, or a device: it has no size and no way back."""
+    return path == STANDARD or path.is_fifo() or path.is_char_device()
+
+
 def _same(one: Path, other: Path) -> bool:
+    if STANDARD in (one, other):
+        return one == other
     if one.exists() and other.exists():
         return one.samefile(other)
     return one.resolve() == other.resolve()
@@ -27,11 +36,15 @@ def check_outputs(
 ) -> None:
     for source in inputs:
         for output in outputs:
-            if _same(output, source):
+            if output != STANDARD and _same(output, source):
                 raise ValueError(f"{output} would overwrite the input {source}")
     for index, output in enumerate(outputs):
         if any(_same(output, earlier) for earlier in outputs[:index]):
             raise ValueError(f"{output} is named for two outputs")
+        if output == STANDARD and os.isatty(1):
+            raise ValueError("standard output is a terminal: send it to a file or a program")
+        if is_pipe(output):
+            continue
         if not output.parent.is_dir():
             raise ValueError(f"{output} cannot be written: there is no directory {output.parent}")
         if output.exists() and not output.is_file():
@@ -42,24 +55,33 @@ def check_outputs(
 
 @contextlib.contextmanager
 def atomic_files(paths: Sequence[Path]) -> Iterator[list[BinaryIO]]:
-    """Files that take their names, in order, only once all are on the disk."""
-    targets = [path.resolve() for path in paths]
-    partials = [
-        path.with_name(f".{path.name[:99]}.{secrets.token_hex(4)}.partial") for path in targets
-    ]
+    """Files that take their names, in order, only once all are on the disk. A pipe is written as
+    it is."""
+    targets = {path: path.resolve() for path in paths if not is_pipe(path)}
+    partials = {
+        path: target.with_name(f".{target.name[:99]}.{secrets.token_hex(4)}.partial")
+        for path, target in targets.items()
+    }
+
+    def opened(path: Path) -> BinaryIO:
+        if path in partials:
+            return partials[path].open("xb")
+        return os.fdopen(os.dup(1), "wb") if path == STANDARD else path.open("wb")
+
     try:
         with contextlib.ExitStack() as stack:
-            files: list[BinaryIO] = [stack.enter_context(path.open("xb")) for path in partials]
+            files = [stack.enter_context(opened(path)) for path in paths]
             yield files
-            for file in files:
+            for path, file in zip(paths, files, strict=True):
                 file.flush()
-                os.fsync(file.fileno())
-        for partial, target in zip(partials, targets, strict=True):
-            partial.replace(target)
+                if path in partials:
+                    os.fsync(file.fileno())
+        for path, partial in partials.items():
+            partial.replace(targets[path])
     except OSError as error:
-        if error.filename is None or Path(error.filename) in partials:
+        if error.filename is None or Path(error.filename) in partials.values():
             error.filename = ", ".join(map(str, paths))
         raise
     finally:
-        for partial in partials:
+        for partial in partials.values():
             partial.unlink(missing_ok=True)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 _REBUILD = "Delete gr-poldrift's build directory, and build and install it again."
-BLOCKS_WITHOUT_KERNELS = ("poincare_sink", "transmitter")
+BLOCKS_WITHOUT_KERNELS = ("link_monitor", "poincare_sink", "transmitter")
 
 
 def built_files(package: str) -> list[str]:

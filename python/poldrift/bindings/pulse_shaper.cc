@@ -11,6 +11,8 @@ void bind_pulse_shaper(py::module_& into)
     kernel_binding<k>(into, "pulse_shaper")
         .init<int, double, double>("sps"_a = 2, "rolloff"_a = 0.2, "gain"_a = 1.0)
         .method("sps", &k::sps)
+        .method("set_padding", &k::set_padding, "symbols"_a)
+        .method("padding", &k::padding)
         .method("delay", &k::delay)
         .method(
             "taps",

@@ -10,13 +10,19 @@ from .. import recording
 from ..link.settings import SETTINGS
 from ..logs import Options, files_read, read_states
 from .common import Outcome, engineering, number, progress_bar, whole
-from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
+from .inputs import (
+    FORMATS_HELP,
+    add_input_options,
+    add_instrument_options,
+    add_output_format,
+    open_input,
+)
 from .link_options import add_link_options, check_all_are_used, described, flag, link_value
 from .log_options import add_log_options, log_options
 
 EPILOG = f"""\
 {FORMATS_HELP}
-An output is .npy, SigMF, or else raw complex float32.
+An output is .npy, SigMF, raw integers (.sc16, .sc8), or else raw complex float32.
 
 examples:
   poldrift apply x.cf32 y.cf32 -o rx.cf32 ry.cf32 --samp-rate 64G --pol-linewidth 10k
@@ -26,7 +32,8 @@ examples:
   poldrift apply tx.npy -o rx.npy --samp-rate 128G --spans 10 --launch-dbm 2 --rx-enob 5
   poldrift apply tx.npy -o rx.npy --samp-rate 32G --replay log.csv --speedup 1G
   poldrift apply x.dat y.dat --format sc16 -o rx.npy --samp-rate 25M --snr-db 15 --sps 4
-  poldrift apply scope.mat --x ch1,ch2 --y ch3,ch4 -o rx.npy --samp-rate 80G"""
+  poldrift apply scope.mat --x ch1,ch2 --y ch3,ch4 -o rx.npy --samp-rate 80G
+  sender | poldrift apply - -o - --format sc16 --output-format sc16 --samp-rate 20M | radio"""
 
 
 def _seed(text: str) -> int | None:
@@ -45,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the file to write x and y to, or one file for each",
     )
+    add_output_format(parser)
     add(
         "--samp-rate",
         type=number,
@@ -123,7 +131,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     check_all_are_used(given)
     source = open_input(arguments)
     measured_fibre = _measured_fibre(arguments)
-    with progress_bar("Applying") as progress:
+    with progress_bar("Applying", not source.is_live) as progress:
         applied = recording.apply_channel(
             source,
             arguments.output,
@@ -133,6 +141,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
             overwrite=arguments.force,
             progress=progress,
             nthreads=arguments.threads,
+            output_format=arguments.output_format,
             **measured_fibre,
             **given,
         )
@@ -143,6 +152,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         rate = engineering(applied.settings["samp_rate"], "S/s")
         read.append(f"{rate} from {source.rate_variable}")
     facts = {"samples": applied.samples, **applied.settings, "files": files}
+    facts |= {"clipped": applied.clipped} if applied.clipped else {}
     line = ""
     if "spans" in given:
         osnr_db = applied.osnr_db if math.isfinite(applied.osnr_db) else None

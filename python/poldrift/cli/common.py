@@ -53,9 +53,9 @@ def whole(text: str) -> int:
 
 
 @contextlib.contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(label: str, has_an_end: bool = True) -> Iterator[Callable[[float], None] | None]:
     """On standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
+    if not (has_an_end and sys.stderr.isatty()):
         yield None
         return
     started, drawn_at = time.monotonic(), -math.inf

@@ -2,9 +2,10 @@
 """The arguments of every subcommand that reads a recording."""
 
 import argparse
+import signal
 
 from .. import recording
-from ..recording import raw
+from ..recording import pipe, raw
 from .common import whole
 
 FORMATS_HELP = """\
@@ -13,7 +14,8 @@ An input's name gives its format: NumPy (.npy, .npz), MATLAB (.mat), HDF5 (.h5),
 .cf64, ...), or else raw complex float32, as GNU Radio's File Sink writes. One raw file
 interleaves x and y. The File Meta Sink's files are recognised under any name, as
 are those of Keysight, Tektronix, LeCroy, Rigol and Rohde & Schwarz instruments. Their
-.csv is read too. Four real channels are XI, XQ, YI and YQ, in one file or in four."""
+.csv is read too. Four real channels are XI, XQ, YI and YQ, in one file or in four.
+A named pipe is read or written as raw samples, and so is -, for standard input or output."""
 
 
 def _format(text: str) -> str:
@@ -68,8 +70,23 @@ def add_instrument_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_output_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output-format",
+        type=_format,
+        metavar="TYPE",
+        help="the type of the output: cf32, sc16 or sc8 (default: by its name, or else cf32)",
+    )
+
+
+def _hang_up(number: int, _: object) -> None:
+    """An endless input has no other end, so the first Ctrl-C keeps what has been written."""
+    pipe.hang_up.set()
+    signal.signal(number, signal.default_int_handler)
+
+
 def open_input(arguments: argparse.Namespace, polarizations: int | None = 2) -> recording.Recording:
-    return recording.open_recording(
+    opened = recording.open_recording(
         *arguments.inputs,
         format=arguments.format,
         x=arguments.x,
@@ -78,3 +95,7 @@ def open_input(arguments: argparse.Namespace, polarizations: int | None = 2) -> 
         channels=arguments.channels,
         polarizations=polarizations,
     )
+    if opened.is_live:
+        for ending in signal.SIGINT, signal.SIGTERM:
+            signal.signal(ending, _hang_up)
+    return opened

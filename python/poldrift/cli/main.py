@@ -3,13 +3,16 @@
 
 import contextlib
 import json
+import os
 import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._shared.files import is_pipe
 from ..recording import RecordingWarning
 from . import apply, fit, paths, receive, sweep
 from .common import Parser
@@ -85,7 +88,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _plain_warnings(arguments.command):
             facts, text = arguments.run(arguments)
-        print(json.dumps(facts, indent=2, allow_nan=False) if arguments.json else text, flush=True)
+        text = json.dumps(facts, indent=2, allow_nan=False) if arguments.json else text
+        streamed = any(is_pipe(Path(name)) for name in facts.get("files", ()))
+        print(text, file=sys.stderr if streamed else sys.stdout, flush=True)
+    except BrokenPipeError:  # the reader has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that Python's last flush is quiet too
     except KeyboardInterrupt:
         print(f"poldrift {arguments.command}: interrupted", file=sys.stderr)
         return 130

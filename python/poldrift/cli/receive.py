@@ -2,18 +2,36 @@
 """Decode a capture from a coherent receiver's converters."""
 
 import argparse
-import math
+import contextlib
 import tempfile
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from .. import gray_points, receive
-from .._shared.files import check_outputs
+from .._shared.checks import Array
+from .._shared.files import atomic_files, check_outputs, is_pipe
 from .._shared.pictures import check_picture
-from ..recording import Recording
+from ..receive import live, outputs
+from ..receive.captures import as_recording
+from ..receive.settings import Settings
+from ..recording import Recording, open_recording, sample_rate
+from ..recording.raw import FLOAT32
+from ..recording.stream import PIECE
+from ..recording.writers import array_writer, output_component
+from . import receive_report as report
 from .common import Outcome, number, progress_bar, whole
-from .inputs import FORMATS_HELP, add_input_options, add_instrument_options, open_input
+from .inputs import (
+    FORMATS_HELP,
+    add_input_options,
+    add_instrument_options,
+    add_output_format,
+    open_input,
+)
+
+_INTEGER_SCALE = 0.25  # symbols have unit power, and 1 is an integer's full scale
 
 EPILOG = f"""\
 {FORMATS_HELP}
@@ -23,6 +41,10 @@ It is blind unless it has --frame, --training or --aided. It converges first, an
 from the first symbol to the last. With no lock, it writes no symbols, says how far it got, and
 exits with 1. --frame and --entropy need --modulation. A soft bit is positive for a 1, and the
 most significant bit of a symbol comes first.
+
+From a pipe it makes one pass, and writes the symbols as they are decided. With --sent, --llrs,
+--jones or --plot, which measure a whole capture, it first keeps the pipe in a temporary file.
+Integer symbols have an rms of a quarter of full scale.
 
 --sent takes one to four files of levels or points, at any scale: any of the formats above, or
 CSV or text. Their names tell I from Q and x from y, or else the order is XI XQ YI YQ. The
@@ -55,6 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the soft symbols in shape (n, 2), as .npy or raw",
     )
+    add_output_format(parser)
     add(
         "--samp-rate",
         type=number,
@@ -145,89 +168,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _hertz(value: float) -> str:
-    return f"{value / 1e6:+.1f} MHz" if abs(value) >= 1e6 else f"{value:+.6g} Hz"
-
-
-def _error_facts(score: receive.Score) -> dict[str, Any]:
-    report, counts = score.report, score.report.counts
-    facts: dict[str, Any] = {}
-    for name in "ber", "raw_ber", "ser", "evm":
-        keys = name, f"{name}_low", f"{name}_high"
-        facts |= zip(keys, map(_finite, getattr(report, name)), strict=True)
-    return facts | {
-        "gmi": _finite(report.gmi),
-        "ngmi": _finite(report.ngmi),
-        "stream_snr_db": list(map(_finite, report.stream_snr_db)),
-        "bits": counts.bits,
-        "bit_errors": counts.bit_errors,
-        "slips": counts.slips,
-        "counted_symbols": counts.symbols,
-        "uncounted_symbols": counts.uncounted + 2 * (score.outside + score.cut_off),
-        "unmatched_symbols": 2 * score.unmatched,
-        "sent_streams": score.sent_streams,
-        "sent_starts": score.starts,
-        "notes": report.notes,
-    }
-
-
-def _facts(reception: receive.Reception) -> dict[str, Any]:
-    found, settings = reception.found, reception.settings
-    return {
-        "locked": True,
-        "symbols": len(reception.symbols),
-        "locked_symbols": found.locked_symbols,
-        "first_locked": found.first_locked,
-        "losses": found.losses,
-        "streams": found.streams,
-        "samp_rate": settings.samp_rate,
-        "symbol_rate": settings.symbol_rate,
-        "ps_per_nm": settings.ps_per_nm,
-        "freq_offset_hz": _finite(found.freq_offset),
-        "clock_offset_ppm": _finite(1e6 * found.clock_offset),
-        "snr_db": _finite(found.snr_db),
-    } | (_error_facts(reception.score) if reception.score else {})
-
-
-def _describe(reception: receive.Reception, searched: bool, aided: bool) -> list[str]:
-    found, count = reception.found, len(reception.symbols)
-    lock = "locked throughout"
-    if found.locked_symbols < count:
-        lock = f"{found.locked_symbols} with a lock, the first at {found.first_locked}"
-        lock += f"; lost it {found.losses} time(s)" if found.losses else ""
-    lines = [f"Decoded {count} symbols, {lock}"]
-    if found.streams == 1:
-        lines.append("One polarization is dark")
-    if found.frame_starts:
-        lines.append(f"The first whole frame starts at symbol {found.frame_starts[0]}")
-    if searched:
-        lines.append(f"Dispersion        {reception.settings.ps_per_nm:.0f} ps/nm, found")
-    if math.isfinite(found.freq_offset):
-        lines += [
-            f"Frequency offset  {_hertz(found.freq_offset)}",
-            f"Clock offset      {1e6 * found.clock_offset:+.1f} ppm",
-            f"SNR, {'aided' if aided else 'blind'}        {found.snr_db:.2f} dB",
-        ]
-    return lines
-
-
-def _describe_errors(score: receive.Score, sent: receive.Pattern) -> list[str]:
-    lines = [
-        f"Output {output} is {sent.names[stream]}, which starts at symbol {start}"
-        if stream is not None
-        else f"Output {output} is nowhere in the sent symbols"
-        for output, stream, start in zip("xy", score.sent_streams, score.starts, strict=True)
-    ]
-    if left_out := score.outside + score.cut_off:
-        where = "outside the pattern, or at the capture's ends, which cut their pulses off"
-        lines.append(f"Not counted: {left_out} symbol periods {where}")
-    return [*lines, str(score.report)]
-
-
 def _identified(capture: Recording, arguments: argparse.Namespace) -> receive.Signal:
     if arguments.modulation is None and (arguments.frame or arguments.entropy is not None):
         raise ValueError("--frame and --entropy need --modulation: such a signal does not show it")
@@ -246,23 +186,46 @@ def _identified(capture: Recording, arguments: argparse.Namespace) -> receive.Si
     return replace(signal, found=(*signal.found, "ps_per_nm")) if left_to_decode else signal
 
 
-def _describe_signal(signal: receive.Signal) -> list[str]:
-    settings = {
-        "modulation": ("Modulation", signal.modulation),
-        "symbol_rate": ("Symbol rate", f"{signal.symbol_rate:.7g} Bd"),
-        "rolloff": ("Roll-off", f"{signal.rolloff:g}"),
-    }
-    return [
-        f"{label:18}{value}, {'found' if name in signal.found else 'given'}"
-        for name, (label, value) in settings.items()
-    ]
+@contextlib.contextmanager
+def _symbol_output(arguments: argparse.Namespace) -> Iterator[Callable[[Array], None]]:
+    """For symbols that are not read again."""
+    if not (path := arguments.output):
+        yield lambda _: None
+        return
+    component = output_component(path, arguments.output_format)
+    if component == FLOAT32 and not is_pipe(path):
+        outputs.check_names(path)
+    writer = array_writer(path, (0, 2), np.complex64, component=component)
+    with atomic_files([path]) as files:
+        writer.begin(files)
+        yield lambda rows: writer.write(rows if component == FLOAT32 else rows * _INTEGER_SCALE)
+        writer.finish()
 
 
-def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
+def _kept(capture: Recording, folder: Path) -> Recording:
+    lit = 2 if capture.streams[1] else 1
+    with (path := folder / "pipe.cf32").open("wb") as file:
+        for piece in capture.pieces():
+            file.write(np.column_stack(piece[:lit]).data)
+    return replace(open_recording(path, format="cf32", polarizations=lit), files=capture.files)
+
+
+def _decode(arguments: argparse.Namespace, folder: Path) -> Outcome:
+    """The `folder` is for what would otherwise fill the memory."""
     if arguments.aided and (not arguments.sent or arguments.frame or arguments.training):
         raise ValueError("--aided needs --sent, and takes the place of --frame and --training")
+    output = arguments.output
+    extras = [path for path in (arguments.jones, arguments.llrs, arguments.plot) if path]
+    named = [output, *extras] if output else extras
     capture = open_input(arguments, 1 if arguments.single else None)
-    signal = _identified(capture, arguments)
+    if capture.is_live and (extras or arguments.sent):
+        check_outputs(named, overwrite=arguments.force)
+        capture = _kept(capture, folder)
+    opening = capture
+    if capture.is_live:
+        sample_rate(capture, arguments.samp_rate)  # or say at once that it is missing
+        opening = as_recording(capture.opening(live.OPENING))
+    signal = _identified(opening, arguments)
     points = gray_points(signal.modulation)
     sent = training = probabilities = None
     if arguments.sent:
@@ -276,11 +239,42 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     frame = receive.read_frame(arguments.frame) if arguments.frame else None
     inputs = [*capture.files, *(file for one in (sent, training) if one for file in one.files)]
     inputs += [Path(arguments.frame)] if frame else []
-    extras = [path for path in (arguments.jones, arguments.llrs, arguments.plot) if path]
-    check_outputs([output, *extras], inputs)
+    check_outputs(named, inputs, arguments.force)
     if arguments.plot:
         check_picture(arguments.plot, overwrite=arguments.force)
 
+    files, searched = list(map(str, named)), "ps_per_nm" in signal.found
+
+    def described(found: report.Found, count: int, settings: Settings) -> Outcome:
+        facts = report.facts_of(found, count, settings) | {"files": files}
+        facts |= {"modulation": signal.modulation, "rolloff": signal.rolloff, "found": signal.found}
+        lines = report.describe(found, count, settings, searched, arguments.aided)
+        lines[1:1] = report.describe_signal(signal)
+        if capture.variables:
+            facts["variables"] = capture.variables
+            read = (f"{name} from {variable}" for name, variable in capture.variables.items())
+            lines.insert(0, f"Read {', '.join(read)}")
+        if frame:
+            facts["frame_starts"] = found.frame_starts
+        return facts, "\n".join(lines)
+
+    wrote = f"\nWrote {', '.join(files)}" if files else ""
+    if capture.is_live:
+        rates = arguments.samp_rate, signal.symbol_rate
+        settings = Settings(
+            points, *rates, signal.rolloff, signal.ps_per_nm, arguments.taps, arguments.wavelength,
+            probabilities, training, signal.freq_offset, frame,
+        )  # fmt: skip
+        with _symbol_output(arguments) as write:
+            followed = live.follow(capture, opening, settings, searched, write)
+        facts, text = described(followed, followed.symbols, followed.settings)
+        return facts, text + wrote
+
+    is_direct = (
+        output
+        and not is_pipe(output)
+        and output_component(output, arguments.output_format) == FLOAT32
+    )
     title = capture.files[0].name
     try:
         reception = receive.decode(
@@ -289,9 +283,9 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
             arguments.samp_rate,
             signal.symbol_rate,
             signal.rolloff,
-            "auto" if "ps_per_nm" in signal.found else signal.ps_per_nm,
+            "auto" if searched else signal.ps_per_nm,
             sent=sent,
-            output=output,
+            output=output if is_direct else folder / "symbols.cf32",
             jones_file=arguments.jones,
             overwrite=arguments.force,
             num_taps=arguments.taps,
@@ -314,33 +308,25 @@ def _decode(arguments: argparse.Namespace, output: Path) -> Outcome:
     if arguments.plot:
         receive.plot_reception(reception, arguments.plot, title)
 
-    files = [str(path) for path in (arguments.output, *extras) if path]
-    facts = _facts(reception) | {"files": files}
-    facts |= {"modulation": signal.modulation, "rolloff": signal.rolloff, "found": signal.found}
-    lines = _describe(reception, "ps_per_nm" in signal.found, arguments.aided)
-    lines[1:1] = _describe_signal(signal)
-    if capture.variables:
-        facts["variables"] = capture.variables
-        read = (f"{name} from {variable}" for name, variable in capture.variables.items())
-        lines.insert(0, f"Read {', '.join(read)}")
+    if output and not is_direct:
+        with _symbol_output(arguments) as write, (folder / "symbols.cf32").open("rb") as file:
+            while (rows := np.fromfile(file, np.complex64, 2 * PIECE)).size:
+                write(rows.reshape(-1, 2))
+
+    facts, text = described(reception.found, len(reception.symbols), reception.settings)
     if sent and not reception.score:
         raise ValueError(
             f"the receiver locked, but {' and '.join(sent.names)} of --sent "
             "is nowhere in what it decoded" + (f"; it wrote {', '.join(files)}" if files else "")
         )
     if sent and reception.score:
-        lines += _describe_errors(reception.score, sent)
-    if files:
-        lines.append(f"Wrote {', '.join(files)}")
-    if frame:
-        facts["frame_starts"] = reception.found.frame_starts
+        facts |= report.error_facts(reception.score)
+        text = "\n".join([text, *report.describe_errors(reception.score, sent)])
     if arguments.jones:
         facts["jones_interval_s"] = reception.jones_interval
-    return facts, "\n".join(lines)
+    return facts, text + wrote
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    if arguments.output:
-        return _decode(arguments, arguments.output)
-    with tempfile.TemporaryDirectory() as folder:  # so that memory stays flat
-        return _decode(arguments, Path(folder) / "symbols.npy")
+    with tempfile.TemporaryDirectory() as folder:
+        return _decode(arguments, Path(folder))

@@ -86,7 +86,7 @@ def _refined(
     return receiver, settings
 
 
-def _locked_receiver(
+def locked_receiver(
     capture: Recording, given: Settings, search: bool, aid: Pattern | None, stage: Stage
 ) -> tuple[kernel.receiver, Settings]:
     """Converged and rewound."""
@@ -157,6 +157,8 @@ def decode(
         threads = min(len(os.sched_getaffinity(0)), _MOST_THREADS)
     threads = whole_number("threads", threads, 1, 256)
     capture = opened_capture(capture, samp_rate)
+    if capture.is_live:
+        raise ValueError(f"{capture.files[0]} is a pipe, and decode reads a capture many times")
     pattern = _as_pattern(sent, constellation)
     settings = Settings(
         constellation,
@@ -183,7 +185,7 @@ def decode(
 
     with atomic_files(list(paths.values())) as files:
         aid = pattern if aided else None
-        receiver, settings = _locked_receiver(capture, settings, ps_per_nm == "auto", aid, stage)
+        receiver, settings = locked_receiver(capture, settings, ps_per_nm == "auto", aid, stage)
         opened = {key: (file, paths[key]) for key, file in zip(paths, files, strict=True)}
         expected = round(capture.count / settings.ratio)
         symbols = (

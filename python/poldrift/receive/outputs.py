@@ -7,9 +7,10 @@ from typing import BinaryIO
 import numpy as np
 
 from .._shared.checks import Array
-from ..recording.formats import check_reads_as_float32
+from .._shared.files import is_pipe
+from ..recording.formats import check_reads_as_raw
 from ..recording.sigmf_files import SUFFIXES
-from ..recording.writers import NpyWriter
+from ..recording.writers import array_writer
 
 
 def check_names(
@@ -19,12 +20,14 @@ def check_names(
         raise ValueError(f"{llrs}: the soft bits are written as .npy, or as raw float32 (.f32)")
     if jones and jones.suffix.lower() not in (".npy", ".npz", ".csv"):
         raise ValueError(f"{jones}: the Jones matrices are written as .npy, .npz or .csv")
+    if symbols and is_pipe(symbols):
+        raise ValueError(f"{symbols} is a pipe, and the symbols must go to a file to be measured")
     if symbols and symbols.suffix.lower() != ".npy":
         advice = f"{symbols}: the symbols are written as .npy, or as raw complex float32 (.cf32)"
         if symbols.suffix in SUFFIXES:
             raise ValueError(advice)
         try:
-            check_reads_as_float32(symbols)
+            check_reads_as_raw(symbols)
         except ValueError as error:
             raise ValueError(advice if "SigMF (" in str(error) else error) from None
 
@@ -34,22 +37,10 @@ class SymbolFile:
 
     def __init__(self, file: BinaryIO, name: Path) -> None:
         self._file, self._name = file, name
-        self._count = 0
-        self._write_header()
+        self._writer = array_writer(name, (0, 2), np.complex64)
+        self._writer.begin([file])
         self._start = file.tell()
-
-    def _write_header(self) -> None:
-        if self._name.suffix.lower() == ".npy":  # NumPy pads it to 128 bytes, whatever the count
-            NpyWriter(self._name, (self._count, 2), np.complex64, False).begin([self._file])
-
-    def write(self, rows: Array) -> None:
-        self._file.write(rows.data)
-        self._count += len(rows)
-
-    def finish(self) -> None:
-        self._file.seek(0)
-        self._write_header()
-        self._file.flush()
+        self.write, self.finish = self._writer.write, self._writer.finish
 
     def read(self, start: int, stop: int) -> Array:
         offset = self._start + 16 * start
@@ -58,7 +49,7 @@ class SymbolFile:
 
     def mapped(self) -> Array:
         """Once the file has its name."""
-        return np.memmap(self._name, np.complex64, "r", self._start, (self._count, 2))
+        return np.memmap(self._name, np.complex64, "r", self._start, (self._writer.count, 2))
 
 
 class SymbolsInMemory:

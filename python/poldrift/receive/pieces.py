@@ -20,7 +20,7 @@ from .seams import MOST_LAG, OVERLAP, find_seam
 from .settings import Settings
 
 _LEAD_IN = 2**15  # symbols, after which a new receiver is within 0.06 dB of an old one
-_HOLD = 2**17  # symbols before a lock that are decoded
+HOLD = 2**17  # symbols before a lock that are decoded
 _LEAST_BLOCKS = 16  # of PIECE samples, in a piece
 _HELD_BACK = 2 * MOST_LAG  # rows, so that the next receiver's may be early or late
 _KEPT = OVERLAP + 4 * MOST_LAG
@@ -88,7 +88,7 @@ def _attempts(
     receiver.set_nthreads(min(threads, 2) if alone else 1)
 
     def decoder_of(one: kernel.receiver) -> Decoder:
-        one.set_hold(_HOLD)
+        one.set_hold(HOLD)
         return Decoder(one, settings, step)
 
     def attempt(lead_in: list[Block], first: int, blocks: list[Block], ends: bool) -> _Attempt:

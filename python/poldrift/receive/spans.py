@@ -74,7 +74,7 @@ class Meter:
         head = self._symbols.read(max(start - _BEYOND, 0), start + reach)[::-1]
         tail = self._symbols.read(stop - reach, min(stop + _BEYOND, self._count))
         before, after = (reach - self._fitting(rows, reach, span) for rows in (head, tail))
-        # A lock begins with a whole block, and the capture's first symbols may fall just short of one.
+        # A lock begins with a whole block, and a capture's first symbols may fall short of one.
         first = min(start, self._cut) if start <= self._cut + _LATE_FLAG else start + before
         return span._replace(rows=range(first, stop - after))
 

@@ -13,13 +13,15 @@ import numpy as np
 
 from .. import kernel
 from .._shared.checks import Array, Progress, require_positive
-from .._shared.files import PathLike, atomic_files, check_outputs
+from .._shared.files import PathLike, atomic_files, check_outputs, is_pipe
 from ..link import Link
 from ..link.chain import Chain
 from ..link.settings import SETTINGS
 from .overlap import read_ahead, write_behind
 from .stream import Recording, warn
 from .writers import array_writer, sample_writer
+
+_OPENING = 2**16  # samples of a pipe, on which its power is measured
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Applied:
     files: list[Path]
     osnr_db: float  # with the amplifiers' noise; infinite with no noise
     total_ps_per_nm: float
+    clipped: int  # samples beyond the range of an integer output
 
 
 def sample_rate(source: Recording, given: float | None) -> float:
@@ -89,7 +92,11 @@ def _measured(link: Link, source: Recording, progress: Progress | None) -> Chain
             if progress:
                 progress(done / source.count)
 
-    chain = Chain.for_signal(link, pieces)
+    def opening() -> Iterator[tuple[Array, Array]]:
+        x, y = source.opening(_OPENING)
+        yield x, y
+
+    chain = Chain.for_signal(link, opening if source.is_live else pieces)
     if chain.needs_power and chain.power is None:
         raise ValueError(f"the mean power of {source.files[0]} is 0: give --signal-power")
     return chain
@@ -110,6 +117,7 @@ def apply_channel(
     repeat: bool = False,
     other_inputs: Sequence[PathLike] = (),
     nthreads: int | None = None,
+    output_format: str | None = None,
     **link_settings: Any,
 ) -> Applied:
     """Writes one output with x and y, or one for each, and the true channel if asked.
@@ -120,6 +128,7 @@ def apply_channel(
     `link_settings` are those of `Link`. The output is aligned with the input. `progress` runs
     from 0 to 1 for each pass over the input, of which the first ones measure its power.
     `nthreads` is for the spans and the channel, and changes no bit.
+    `output_format` is cf32, sc16 or sc8, where the names do not say. "-" is standard output.
     The files appear under their names only when all are complete.
     """
     if isinstance(outputs, str) or len(outputs) not in (1, 2):
@@ -145,7 +154,7 @@ def apply_channel(
     count = link.output_count(source.count)
     names = ["both"] if len(outputs) == 1 else ["x", "y"]
     writers = {
-        name: sample_writer(Path(path), name, source, settings, count)
+        name: sample_writer(Path(path), name, source, settings, count, output_format)
         for name, path in zip(names, outputs, strict=True)
     }
     if jones_file is not None:
@@ -155,25 +164,27 @@ def apply_channel(
     paths = [path for writer in writers.values() for path in writer.paths]
     check_outputs(paths, [*source.files, *map(Path, other_inputs)], overwrite)
 
-    written = 0
-
     def write(results: dict[str, Array]) -> None:
-        nonlocal written
         if "both" in writers:
             results["both"] = np.column_stack([results["x"], results["y"]])
         for name, writer in writers.items():
             writer.write(results[name])
-        written += len(results["x"])
         if progress:
-            progress(written / count)
+            progress(writers[names[0]].count / count)
 
     with atomic_files(paths) as files:
         unused = iter(files)
         for writer in writers.values():
             writer.begin(list(itertools.islice(unused, len(writer.paths))))
-        with read_ahead(source.pieces()) as pieces:
-            threads = _default_threads() if nthreads is None else nthreads
-            write_behind(write, chain.stream(pieces, motions, len(writers) > len(outputs), threads))
+        threads = _default_threads() if nthreads is None else nthreads
+        options = motions, len(writers) > len(outputs), threads
+        if source.is_live or any(map(is_pipe, paths)):  # a thread that waits on one never ends
+            for results in chain.stream(source.pieces(), *options):
+                write(results)
+        else:
+            with read_ahead(source.pieces()) as pieces:
+                write_behind(write, chain.stream(pieces, *options))
         for writer in writers.values():
             writer.finish()
-    return Applied(count, settings, paths, chain.osnr_db, link.total_ps_per_nm)
+    count, clipped = writers[names[0]].count, sum(writer.clipped for writer in writers.values())
+    return Applied(count, settings, paths, chain.osnr_db, link.total_ps_per_nm, clipped)

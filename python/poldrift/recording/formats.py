@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .._shared.files import PathLike
+from .._shared.files import PathLike, is_pipe
 from . import gnuradio_meta, raw, sigmf_files, sniff
+from .binary import Layout
 from .choose import choose_streams, one_channel, sole_real_trace, sole_stream
 from .hdf5 import open_hdf5
 from .instruments import open_instrument, tables
 from .joining import join
 from .matlab import open_matlab
 from .npy import open_npy, open_npz
+from .pipe import open_pipe
 from .stream import Contents, Recording, Stream, Trace, warn
 
 _ARRAY_READERS = {
@@ -29,17 +31,17 @@ _ARRAY_READERS = {
 _OTHER_FORMATS = re.compile(r"\.(csv|txt|json|wav|zip|gz|xz|wfm)", re.IGNORECASE)
 
 
-def check_reads_as_float32(path: Path) -> None:
-    """Refuses a name for raw float32 under which it would be read back as something else."""
+def check_reads_as_raw(path: Path, component: np.dtype[Any] = raw.FLOAT32) -> None:
+    """Refuses a name for raw samples under which it would be read back as something else."""
     suffix = path.suffix.lower()
     if (
         suffix in (*_ARRAY_READERS, sigmf_files.COLLECTION, gnuradio_meta.DETACHED)
         or _OTHER_FORMATS.fullmatch(suffix)
-        or raw.component_of_suffix(path) != raw.FLOAT32
+        or raw.component_of_suffix(path, component) != component
     ):
         raise ValueError(
             f"{path}: {path.suffix} is not supported for an output; "
-            "use raw complex float32 (.cf32), .npy or SigMF (.sigmf-meta)"
+            "use raw samples (.cf32, .sc16 or .sc8), .npy or SigMF (.sigmf-meta)"
         )
     if path.is_dir():
         return
@@ -53,6 +55,10 @@ def check_reads_as_float32(path: Path) -> None:
 def file_contents(
     path: Path, streams: int, given: np.dtype[Any] | None, segment: int | None = None
 ) -> Contents:
+    if is_pipe(path):
+        return open_pipe(
+            path, Layout(raw.component_of_suffix(path) if given is None else given, streams)
+        )
     if not path.exists():  # SigMF names a recording without its suffix
         whole_names = (Path(f"{path}{end}") for end in (sigmf_files.META, sigmf_files.COLLECTION))
         path = next((name for name in whole_names if name.exists()), path)
@@ -123,6 +129,8 @@ def open_recording(
         raise ValueError(f"polarizations must be 1, 2 or None, got {polarizations}")
     given = None if format is None else raw.component_of_format(format)
     names = list(map(Path, paths))
+    if any(names.count(path) > 1 and is_pipe(path) for path in names):
+        raise ValueError(f"a pipe can be read only once, got {' '.join(map(str, names))}")
     streams = 2 if len(names) == 1 and polarizations != 1 else 1
     opened = [file_contents(path, streams, given, segment) for path in names]
     may_be_single = polarizations != 2 or all(contents.from_instrument for contents in opened)

@@ -66,6 +66,8 @@ def join(
                 f"{labels[rated]} is at {rated.samp_rate:g} Hz, "
                 f"but {label} at {variable.samp_rate:g} Hz"
             )
+        if bool(variable.preview) != bool(first.preview):
+            raise ValueError(f"{labels[first]} and {label} must both be pipes, or both be files")
         if variable.count != first.count and not timed:
             raise ValueError(
                 f"{labels[first]} has {first.count} samples, but {label} has {variable.count}"

@@ -31,9 +31,9 @@ def component_of_format(name: str) -> np.dtype[Any]:
     return component
 
 
-def component_of_suffix(path: Path) -> np.dtype[Any]:
+def component_of_suffix(path: Path, default: np.dtype[Any] = FLOAT32) -> np.dtype[Any]:
     component = _component(path.suffix[1:])
-    return FLOAT32 if component is None else component
+    return default if component is None else component
 
 
 def open_raw(path: Path, streams: int, given: np.dtype[Any] | None) -> Contents:

@@ -51,6 +51,12 @@ def check_signature(path: Path) -> None:
             raise ValueError(f"{path} is {kind}: {cure}")
 
 
+def check_start(name: Path | str, start: bytes) -> None:
+    """Of a pipe, which carries raw samples alone."""
+    if start.startswith((b"\x93NUMPY", b"MATLAB", b"\x89HDF")) or is_text(start[:512]):
+        raise ValueError(f"{name} is not raw samples, which a pipe must be: give the file's name")
+
+
 def is_text(data: bytes) -> bool:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         data = data.decode("utf-16", "replace").encode()

@@ -12,6 +12,8 @@ import numpy as np
 from .._shared.checks import Array
 
 PIECE = 2**16  # samples
+ENDLESS = 2**62  # the count of a pipe's samples
+_LONGEST_SILENCE = 2**22  # samples before a pipe's opening
 MOST_COLUMNS = 16  # which bounds the size of a piece
 
 
@@ -31,12 +33,13 @@ class Variable:
     count: int
     width: int
     is_complex: bool
-    pieces: Callable[[], Iterator[Array]]  # of shape (PIECE, width), but for the last
+    pieces: Callable[[], Iterator[Array]]  # of shape (PIECE, width), but for the last and a pipe's
     samp_rate: float | None = None
     rate_variable: str | None = None  # if the rate comes from a variable, and not from a header
     metadata: dict[str, Any] = field(default_factory=dict)  # SigMF's
     transposed: bool = False  # an array of shape (width, count)
     start_time: float | None = None  # seconds from an instrument's trigger
+    preview: Callable[[], Iterator[Array]] | None = None  # a pipe's pieces, without using them up
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,19 @@ def _to_complex(stream: Stream, tables: dict[Variable, Array]) -> Array:
     return samples
 
 
+def _in_step(sources: list[Iterator[Array]]) -> Iterator[list[Array]]:
+    """Tables of one length from each, as far as all reach."""
+    held: list[Array] = [np.zeros(0)] * len(sources)
+    while True:
+        held = [t if len(t) else next(more, t) for t, more in zip(held, sources, strict=True)]
+        if not (length := min(map(len, held))):
+            break
+        yield [table[:length] for table in held]
+        held = [table[length:] for table in held]
+    if any(map(len, held)):
+        warn("one input ended before the other, whose rest is left out")
+
+
 @dataclass(frozen=True)
 class Recording:
     """x and y, as `open_recording` found them."""
@@ -96,6 +112,23 @@ class Recording:
     @property
     def count(self) -> int:
         return self.streams[0][0].variable.count
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it comes through a pipe, so that `pieces` gives it once."""
+        return self.count == ENDLESS
+
+    def opening(self, count: int) -> Array:
+        """Of shape (2, n): up to `count` samples, from the first that is not 0."""
+        parts: list[Array] = []
+        silent = taken = 0
+        for piece in map(np.array, self.pieces(preview=True)):
+            start = 0 if taken else np.append(piece.any(axis=0), True).argmax()
+            parts.append(piece[:, start:])
+            silent, taken = silent + int(start), taken + parts[-1].shape[1]
+            if taken >= count or silent > _LONGEST_SILENCE:
+                break
+        return np.hstack(parts)[:, :count] if taken else np.zeros((2, count), np.complex64)
 
     @property
     def is_one_real_trace(self) -> bool:
@@ -125,11 +158,12 @@ class Recording:
         new_x, new_y = rewired.view(np.complex64)[..., 0]
         return new_x, new_y
 
-    def pieces(self) -> Iterator[tuple[Array, Array]]:
+    def pieces(self, preview: bool = False) -> Iterator[tuple[Array, Array]]:
         """x and y as complex64. Each call starts again; checksums are checked at the end."""
         variables = list(dict.fromkeys(t.variable for stream in self.streams for t in stream))
-        not_finite = 0
-        for tables in zip(*(variable.pieces() for variable in variables), strict=True):
+        not_finite = count = 0
+        for tables in _in_step([((preview and v.preview) or v.pieces)() for v in variables]):
+            count += len(tables[0])
             by_variable = dict(zip(variables, tables, strict=True))
             x, y = (_to_complex(stream, by_variable) for stream in self.streams)
             if not all(np.isfinite(samples.view(np.float32)).all() for samples in (x, y)):
@@ -137,7 +171,7 @@ class Recording:
             yield self._rewired(x, y) if self.channels else (x, y)
         if not_finite:
             warn(
-                f"{not_finite} of the {self.count} samples in "
+                f"{not_finite} of the {count} samples in "
                 f"{', '.join(map(str, dict.fromkeys(self.files)))} are NaN or infinite"
             )
 

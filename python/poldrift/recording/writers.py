@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes raw float32, .npy and SigMF, a piece at a time, under names that read back the same."""
+"""Writes raw samples, .npy and SigMF, a piece at a time, under names that read back the same."""
 
 import copy
 import hashlib
@@ -11,44 +11,75 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from .._shared.checks import Array
-from .formats import check_reads_as_float32
+from .._shared.files import is_pipe
+from .formats import check_reads_as_raw
+from .raw import FLOAT32, component_of_format, component_of_suffix
 from .sigmf_files import ARCHIVE, DATA, META, sigmf_module
 from .stream import Recording, warn
 
 EXTENSION = {"name": "poldrift", "version": "1.3.0", "optional": True}
+_DATATYPES = {FLOAT32: "cf32_le", np.dtype("<i2"): "ci16_le", np.dtype("i1"): "ci8"}
 _format: Any = npy_format  # which has no annotations
 
 
 class Writer:
-    """Writes arrays as they are: a raw file. Other formats add to it."""
+    """Writes a raw file. Other formats add to it."""
 
-    def __init__(self, *paths: Path) -> None:
-        self.paths = paths
+    def __init__(self, *paths: Path, component: np.dtype[Any] = FLOAT32) -> None:
+        self.paths, self._component = paths, component
         self.files: list[BinaryIO] = []
+        self.count = self.clipped = 0  # rows, and those with a part beyond an integer's range
 
     def begin(self, files: list[BinaryIO]) -> None:
         """Takes an open file for each of the paths."""
         self.files = files
 
     def write(self, values: Array) -> None:
-        self.files[0].write(np.ascontiguousarray(values).data)
+        values = np.ascontiguousarray(values)
+        if self._component.kind == "i":  # 1 is full scale, as in reading
+            limits = np.iinfo(self._component)
+            parts = np.rint(values[..., None].view(np.float32) * np.float32(-limits.min))
+            if parts.size and not (limits.min <= parts.min() and parts.max() <= limits.max):
+                kept = np.nan_to_num(parts).clip(limits.min, limits.max)
+                self.clipped += np.count_nonzero((kept != parts).reshape(len(parts), -1).any(1))
+                parts = kept
+            values = parts.astype(self._component)
+        self._put(values.data)
+        self.count += len(values)
+
+    def _put(self, data: memoryview) -> None:
+        self.files[0].write(data)
+        self.files[0].flush()
 
     def finish(self) -> None:
         """Writes whatever follows the samples."""
+        if self.clipped:
+            warn(
+                f"{self.clipped} of the {self.count} samples in {self.paths[0]} were clipped at "
+                f"the full scale of {self._component.name}, which is 1"
+            )
 
 
 class NpyWriter(Writer):
     def __init__(self, path: Path, shape: tuple[int, ...], dtype: type, transposed: bool) -> None:
         super().__init__(path)
-        self._header = {
-            "descr": np.dtype(dtype).str,
-            "fortran_order": transposed,
-            "shape": shape[::-1] if transposed else shape,
-        }
+        self._shape, self._dtype, self._transposed = shape, dtype, transposed
 
     def begin(self, files: list[BinaryIO]) -> None:
         super().begin(files)
-        _format.write_array_header_1_0(files[0], self._header)
+        header = {
+            "descr": np.dtype(self._dtype).str,
+            "fortran_order": self._transposed,
+            "shape": self._shape[::-1] if self._transposed else self._shape,
+        }
+        _format.write_array_header_1_0(files[0], header)
+
+    def finish(self) -> None:
+        if self.count != self._shape[0]:  # NumPy pads the header, so any count fits
+            self._shape = self.count, *self._shape[1:]
+            self.files[0].seek(0)
+            self.begin(self.files)
+        self.files[0].flush()
 
 
 def _captures(metadata: dict[str, Any]) -> list[dict[str, Any]]:
@@ -60,9 +91,9 @@ def _captures(metadata: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _describe_output(
-    source: dict[str, Any], streams: int, settings: dict[str, Any]
+    source: dict[str, Any], streams: int, settings: dict[str, Any], datatype: str
 ) -> dict[str, Any]:
-    """The source's metadata, for float32 samples, with `settings` added to its history."""
+    """The source's metadata, for the new samples, with `settings` added to its history."""
     metadata = copy.deepcopy(source) or {
         "global": {},
         "captures": [{"core:sample_start": 0}],
@@ -81,7 +112,7 @@ def _describe_output(
     metadata["captures"] = _captures(metadata)
     others = [one for one in info.get("core:extensions", []) if one["name"] != EXTENSION["name"]]
     info |= {
-        "core:datatype": "cf32_le",
+        "core:datatype": datatype,
         "core:num_channels": streams,
         "core:sample_rate": settings["samp_rate"],
         "core:extensions": [*others, EXTENSION],
@@ -91,11 +122,14 @@ def _describe_output(
 
 
 class SigmfWriter(Writer):
-    def __init__(self, path: Path, metadata: dict[str, Any], size: int) -> None:
+    def __init__(
+        self, path: Path, metadata: dict[str, Any], size: int, component: np.dtype[Any]
+    ) -> None:
         """`size` is the bytes of samples to come."""
         self._archived = path.suffix == ARCHIVE
         super().__init__(
-            *([path] if self._archived else [path.with_suffix(DATA), path.with_suffix(META)])
+            *([path] if self._archived else [path.with_suffix(DATA), path.with_suffix(META)]),
+            component=component,
         )
         self._recording = sigmf_module().SigMFFile(metadata=metadata)
         self._size = size
@@ -116,11 +150,12 @@ class SigmfWriter(Writer):
         if self._archived:
             self._start_member(DATA, self._size)
 
-    def write(self, values: Array) -> None:
-        self._digest.update(values.data)
-        super().write(values)
+    def _put(self, data: memoryview) -> None:
+        self._digest.update(data)
+        super()._put(data)
 
     def finish(self) -> None:
+        super().finish()
         self._recording.set_global_field("core:sha512", self._digest.hexdigest())
         text = (self._recording.dumps() + "\n").encode()
         if self._archived:
@@ -131,30 +166,58 @@ class SigmfWriter(Writer):
             self.files[1].write(text)
 
 
+def output_component(path: Path, format: str | None) -> np.dtype[Any]:
+    """The type of I and of Q that the `format` asks for, or else the name."""
+    named = component_of_suffix(path)
+    component = named if format is None else component_of_format(format)
+    if component not in _DATATYPES:
+        raise ValueError(
+            f"{path}: {format or path.suffix} is not supported for an output; use cf32, sc16 or sc8"
+        )
+    if component_of_suffix(path, component) != component or (
+        path.suffix.lower() == ".npy" and component != FLOAT32
+    ):
+        raise ValueError(f"{path} would not be read back as {format}: choose another name")
+    return component
+
+
 def array_writer(
-    path: Path, shape: tuple[int, ...], dtype: type, transposed: bool = False
+    path: Path,
+    shape: tuple[int, ...],
+    dtype: type,
+    transposed: bool = False,
+    component: np.dtype[Any] = FLOAT32,
 ) -> Writer:
     if path.suffix in (META, DATA, ARCHIVE):
         raise ValueError(f"{path}: the true channel is written raw or as .npy, not as SigMF")
+    if is_pipe(path):
+        return Writer(path, component=component)
     if path.suffix.lower() == ".npy":
         return NpyWriter(path, shape, dtype, transposed)
-    check_reads_as_float32(path)
+    check_reads_as_raw(path, component)
     if path.is_symlink():  # its target is what is written
-        check_reads_as_float32(path.resolve())
-    return Writer(path)
+        check_reads_as_raw(path.resolve(), component)
+    return Writer(path, component=component)
 
 
 def sample_writer(
-    path: Path, name: str, source: Recording, settings: dict[str, Any], count: int
+    path: Path,
+    name: str,
+    source: Recording,
+    settings: dict[str, Any],
+    count: int,
+    format: str | None,
 ) -> Writer:
     """`name` is x, y or both, and `count` the samples to come on each."""
     x, y = (stream[0].variable.metadata if stream else {} for stream in source.streams)
-    streams = 2 if name == "both" else 1
+    streams, component = 2 if name == "both" else 1, output_component(path, format)
+    if path.suffix == ARCHIVE and source.is_live:
+        raise ValueError(f"{path} must state its length, which a pipe does not: write {META}")
     if path.suffix in (META, DATA, ARCHIVE):
         if name == "both" and x and y and _captures(x) != _captures(y):
             warn(f"{path} keeps x's captures, and y's differ: give two outputs to keep both")
         own = {"x": x, "y": y, "both": source.metadata}[name]
-        metadata = _describe_output(own, streams, settings)
-        return SigmfWriter(path, metadata, 8 * streams * count)
+        metadata = _describe_output(own, streams, settings, _DATATYPES[component])
+        return SigmfWriter(path, metadata, 2 * component.itemsize * streams * count, component)
     shape = (count, 2) if streams == 2 else (count,)
-    return array_writer(path, shape, np.complex64, source.streams_first)
+    return array_writer(path, shape, np.complex64, source.streams_first, component)

@@ -260,6 +260,12 @@ def test_whatever_is_written_reads_back(suffix, stems):
     if status:
         assert "is not supported for an output" in err
         assert [path.name for path in Path().iterdir()] == ["in.npy"]
+    elif bits := {"sc8": 8, "sc16": 16, "CS16": 16, "ci16_le": 16}.get(suffix):
+        full = 2 ** (bits - 1)
+        parts = np.ascontiguousarray(FIELD[:, :100], np.complex64).view(np.float32)
+        assert_reads(
+            (np.rint(parts * full).clip(-full, full - 1) / full).view(np.complex64), *outputs
+        )
     else:
         assert assert_reads(FIELD[:, :100], *outputs).samp_rate in (None, 2e12)
 

@@ -20,6 +20,15 @@ public:
     //! Drops the frame under way, and all that comes before the next start_frame().
     void interrupt();
 
+    //! Tells that a lock begins. If it begins at a frame's start, and the last one ended
+    //! at a frame's end, the time between them is taken for a pause between bursts.
+    void resume();
+    //! Tells of so many \p symbols that were sent but never came, as in a radio's
+    //! overflow.
+    void skip(uint64_t symbols) { d_gap.skipped += symbols; }
+    //! Tells that so many \p symbols came with a signal, and had no lock.
+    void miss(uint64_t symbols) { d_gap.missed += symbols; }
+
     //! The most that the next process() can write for \p count symbols.
     size_t output_count(size_t count) const;
     //! Returns the number of symbols written, which are whole frames' data.
@@ -37,16 +46,31 @@ public:
     size_t data_count() const { return d_data_positions.size(); }
     //! How many it has given.
     uint64_t frames_passed() const { return d_passed; }
-    //! How many are missing between those, by the symbols that came in their place.
-    uint64_t frames_lost() const { return d_lost; }
+    //! How many were sent and have not been given, as far as it can tell.
+    uint64_t frames_lost() const { return d_lost + d_gap.missed / d_length; }
+    //! Of those, how many came just before the last that it gave.
+    uint64_t last_lost() const { return d_last_lost; }
 
 private:
+    //! In symbols, since the last frame that passed.
+    struct gap {
+        uint64_t dropped = 0;
+        uint64_t skipped = 0;
+        uint64_t missed = 0;
+        uint64_t cut = 0; //!< that had a lock, but were no whole frame
+        bool has_resumed = false;
+    };
+
+    uint64_t frames_in_gap() const;
+
     size_t d_length;
     std::vector<size_t> d_data_positions;
     std::array<std::vector<sample>, 2> d_symbols;
     bool d_started = false;
+    bool d_is_locked = false;
     size_t d_position = 0;
-    uint64_t d_dropped = 0; // symbols, since the last frame that passed
+    gap d_gap;
+    uint64_t d_last_lost = 0;
     uint64_t d_passed = 0;
     uint64_t d_lost = 0;
 };

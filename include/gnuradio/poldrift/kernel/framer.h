@@ -22,6 +22,12 @@ public:
                    sample* y_out,
                    size_t count);
 
+    //! The symbols that would complete the frame under way: 0 between frames.
+    size_t missing() const { return d_data == 0 ? 0 : frame_length() - d_ends[d_data]; }
+    //! Writes those. Their data is drawn at random from the latest that was sent, so that
+    //! a receiver can go on learning from it.
+    size_t complete(sample* x_out, sample* y_out);
+
     //! The symbols in a frame, on each stream.
     size_t frame_length() const { return d_frame.length(); }
     //! The data symbols in a frame, on each stream.
@@ -32,6 +38,8 @@ private:
     std::vector<size_t>
         d_ends;        // of the output, after each number of a frame's data symbols
     size_t d_data = 0; // in this frame, so far
+    std::array<std::vector<sample>, 2> d_latest; // the data, at its place in a frame
+    size_t d_sent = 0;                           // of those
 };
 
 } // namespace gr::poldrift::kernel

@@ -27,6 +27,12 @@ public:
                    sample* y_out,
                    size_t count);
 
+    //! In a flowgraph, each packet or burst is followed by so many \p symbols of silence,
+    //! up to 16,777,216, which carry it through the link's filters.
+    void set_padding(size_t symbols);
+    //! It is 4,096 unless set.
+    size_t padding() const { return d_padding; }
+
     int sps() const { return static_cast<int>(d_sps); }
     //! The pulse, with the gain. The tails that are cut off hold under 1e-6 of its
     //! energy.
@@ -39,6 +45,7 @@ private:
         void (*)(const float*, size_t, const float*, size_t, size_t, float*);
 
     size_t d_sps;
+    size_t d_padding = 4096;
     std::vector<double> d_taps;
     size_t d_span; // in symbols
     std::vector<float>

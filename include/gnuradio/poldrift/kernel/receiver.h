@@ -108,6 +108,13 @@ public:
     //! The symbols by which the output has fallen behind the input's pace. Each call of
     //! process() catches up on some of those that need not wait, even with no samples.
     size_t held() const;
+    //! Whether such a call has anything to do.
+    bool can_catch_up() const;
+    //! Tells that no more samples are coming for now. The next calls then decode what is
+    //! held as well as they can.
+    void conclude();
+    //! How many symbols have come out with no lock, although they had a symbol clock.
+    uint64_t symbols_missed() const;
     //! The input sample at the centre of the next output symbol, counted from the first,
     //! give or take where the taps settle.
     double input_position() const;

@@ -46,7 +46,6 @@ std::vector<section> sections_for(const fibre::parameters& params,
 
 } // namespace
 
-// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): one per fibre
 struct fibre::parts {
     //! \p start is a seed or a walk_state.
     template <typename Start>

@@ -15,6 +15,7 @@ struct frequency_estimate {
 //! What the front end knows as of its newest output. Frequencies are in symbol rates.
 struct front_report {
     bool has_clock = true;
+    bool sees_clock = false; //!< in its last look, where having one outlasts the signal
     bool is_silent = false;
     bool is_broken = false;     //!< the output lies on a break that was announced
     bool awaits_signal = false; //!< which an earlier pass has found to begin later

@@ -28,7 +28,7 @@ public:
     }
 
     //! Fills the table anew, for noise of that power.
-    void tune(const alphabet& points, float noise);
+    void tune(const alphabet& points, float power);
     float noise() const { return d_noise; }
     //! What a symbol tells of a small rotation, as a share of what a known one does.
     float information() const { return d_information; }

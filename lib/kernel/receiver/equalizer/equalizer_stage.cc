@@ -311,40 +311,8 @@ const equalizer_stage::report& equalizer_stage::learn(const block& last,
     seen.has_data = seen.signal == input::data;
     if (seen.has_data && told.state != receiver_state::searching &&
         (d_gives_outputs || !told.dozes)) {
-        const bool learns = told.state != receiver_state::holding;
-        // A wild sample, or NaN, would ruin the taps.
-        seen.has_learnt =
-            learns && last.trusted != 0 && last.error[0] + last.error[2] < 8;
-        if (seen.has_learnt) {
-            learn_from_decisions(last, found, told);
-        }
         d_criterion.awaits_tracker = tracked;
-        d_now.has_seen_known |= last.known != 0;
-        planar_block errors;
-        const std::array moduli{
-            d_loops->modulus_errors(d_filters.outputs[0], d_criterion.goal(0), errors[0]),
-            d_loops->modulus_errors(d_filters.outputs[1], d_criterion.goal(1), errors[1])
-        };
-        if (learns && !seen.has_learnt && told.by_moduli) {
-            if (const auto dark = d_dark.which()) {
-                errors[*dark] = {};
-            }
-            const auto step = static_cast<float>(d_now.step_size *
-                                                 d_criterion.step_factor() / d_now.power);
-            d_loops->adapt(d_filters,
-                           { &errors, false, step, d_blind_weights.data(), nullptr });
-        }
-        if (d_monitor.observe(d_filters.outputs, moduli)) {
-            const output_statistics window = d_monitor.finish();
-            if (learns) {
-                review(window, last, found, told, seen);
-            } else if (has_clock && d_keeper.has_checkpoint()) {
-                seen.kept = review_held(window);
-            }
-        }
-        if (++d_now.learnt_blocks % blocks_per_rotation == 0 && !d_gives_outputs) {
-            d_now.rotation = unitary(response(0));
-        }
+        learn_from_data(last, found, told, has_clock);
     }
     seen.kept = d_keeper.has_checkpoint() ? std::max(seen.kept, kept_taps::unjudged)
                                           : kept_taps::none;
@@ -361,6 +329,46 @@ const equalizer_stage::report& equalizer_stage::learn(const block& last,
         seen.signal = std::min(seen.signal, input::idle);
     }
     return seen;
+}
+
+void equalizer_stage::learn_from_data(const block& last,
+                                      const finding& found,
+                                      const orders& told,
+                                      bool has_clock)
+{
+    report& seen = d_now.seen;
+    const bool learns = told.state != receiver_state::holding;
+    // A wild sample, or NaN, would ruin the taps.
+    seen.has_learnt = learns && last.trusted != 0 && last.error[0] + last.error[2] < 8;
+    if (seen.has_learnt) {
+        learn_from_decisions(last, found, told);
+    }
+    d_now.has_seen_known |= last.known != 0;
+    planar_block errors;
+    const std::array moduli{
+        d_loops->modulus_errors(d_filters.outputs[0], d_criterion.goal(0), errors[0]),
+        d_loops->modulus_errors(d_filters.outputs[1], d_criterion.goal(1), errors[1])
+    };
+    if (learns && !seen.has_learnt && told.by_moduli) {
+        if (const auto dark = d_dark.which()) {
+            errors[*dark] = {};
+        }
+        const auto step =
+            static_cast<float>(d_now.step_size * d_criterion.step_factor() / d_now.power);
+        d_loops->adapt(d_filters,
+                       { &errors, false, step, d_blind_weights.data(), nullptr });
+    }
+    if (d_monitor.observe(d_filters.outputs, moduli)) {
+        const output_statistics window = d_monitor.finish();
+        if (learns) {
+            review(window, last, found, told, seen);
+        } else if (has_clock && d_keeper.has_checkpoint()) {
+            seen.kept = review_held(window);
+        }
+    }
+    if (++d_now.learnt_blocks % blocks_per_rotation == 0 && !d_gives_outputs) {
+        d_now.rotation = unitary(response(0));
+    }
 }
 
 void equalizer_stage::learn_from_decisions(const block& last,

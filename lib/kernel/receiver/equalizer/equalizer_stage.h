@@ -112,6 +112,10 @@ private:
     void forget_progress();
     bool input_is_steady() const;
     sightings::input measure_input(const block& last, const finding& found);
+    void learn_from_data(const block& last,
+                         const finding& found,
+                         const orders& told,
+                         bool has_clock);
     void
     learn_from_decisions(const block& last, const finding& found, const orders& told);
     void review(const output_statistics& window,

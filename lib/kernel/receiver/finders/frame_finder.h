@@ -76,7 +76,8 @@ private:
 
     void lose_frame();
     quad on_lit(quad parts) const;
-    float weigh(const block& last, size_t k, carrier_estimate& estimate, bool& is_mended);
+    float
+    weigh(const block& last, size_t k, carrier_estimate& estimate, bool& has_slipped);
     void note_noise(quad error_powers);
     std::optional<unitary>
     refit(const symbol_pair& known, const symbol_pair& received, const unitary& estimate);

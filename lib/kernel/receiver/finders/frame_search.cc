@@ -403,8 +403,11 @@ bool frame_search::trim_known()
         std::find_if(stretches.begin(), stretches.end(), above(0.5))->first;
     const size_t end =
         std::find_if(stretches.rbegin(), stretches.rend(), above(0.5)).base()->first;
-    // The first stretch that is clear may begin before the signal does, but it ends within it.
-    const size_t clear = std::next(std::find_if(stretches.begin(), stretches.end(), above(0.75)))->first - 1;
+    // The first stretch that is clear may begin before the signal does, but it ends
+    // within it.
+    const size_t clear =
+        std::next(std::find_if(stretches.begin(), stretches.end(), above(0.75)))->first -
+        1;
     d_now.found.start = d_now.first + static_cast<int64_t>(d_known[clear].sample / 2);
     const bool is_early = d_now.is_last || d_known[first].sample <= d_wanted / 2;
     d_known.resize(end);

@@ -22,12 +22,15 @@ void bookmark::note(const timing_loop& loop, const resampler& reader)
         // A pass that started locked shows no better where the signal begins.
         if (d_signal_start == 0) {
             // It takes two blocks of the signal to lock.
- d_lock_time = std::max(reader.time() - 2 * static_cast<double>(loop.block_symbols()), 0.0);
+            d_lock_time = std::max(
+                reader.time() - 2 * static_cast<double>(loop.block_symbols()), 0.0);
         }
     }
     if (d_blocks <= timing_blocks) {
         d_symbol_time = reader.time();
-        d_symbols_out = static_cast<double>(reader.output() - static_cast<int64_t>(reader.delay())) / 2;
+        d_symbols_out =
+            static_cast<double>(reader.output() - static_cast<int64_t>(reader.delay())) /
+            2;
     }
     const jones_matrix first_tone = d_track->tone;
     d_track = loop.state();

@@ -21,8 +21,8 @@ public:
     void note_frequency(double frequency);
     void note_loss();
 
-    //! Sets both as they should be at the recording's first sample. Returns by how many symbols the signal
-    //! will come out later than it did.
+    //! Sets both as they should be at the recording's first sample. Returns by how many
+    //! symbols the signal will come out later than it did.
     int64_t rewind(timing_loop& loop, resampler& reader);
 
     //! Until this time, a pass has nothing to learn: it may be noise, or a constant.

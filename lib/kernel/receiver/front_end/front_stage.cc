@@ -295,11 +295,11 @@ void front_stage::search_carrier()
 frame_filter::request front_stage::request_for(int64_t frame, bool is_calm) const
 {
     using purpose = frame_filter::purpose;
-    const auto stride = static_cast<int64_t>(
-        is_calm ? (d_timing.locked()
-                       ? std::clamp(d_now.locked_for / settling + 3, 1.0, longest_stride)
-                       : longest_stride)
-                : std::clamp(d_now.locked_for / settling - 7, 1.0, 8.0));
+    const double age = d_now.locked_for / settling;
+    const double when_calm =
+        d_timing.locked() ? std::clamp(age + 3, 1.0, longest_stride) : longest_stride;
+    const auto stride =
+        static_cast<int64_t>(is_calm ? when_calm : std::clamp(age - 7, 1.0, 8.0));
     const bool learns =
         static_cast<double>(frame + 1) * d_plan.hop_symbols() > d_bookmark.signal_start();
     const purpose use = frame % stride == 0 ? purpose::study : purpose::learning_dc;
@@ -312,7 +312,7 @@ void front_stage::next_frame(const front_orders& told)
     d_filter.load(d_tape, request_for(d_now.newest_frame, told.is_calm));
     d_now.report.is_silent = d_filter.is_silent() && d_now.newest_frame >= 0;
     if (d_filter.present().use == frame_filter::purpose::study && !d_filter.is_silent()) {
-        study_frame();
+        study_frame(told);
     }
     watch_dispersion(told.is_locked);
     // What is learnt from here on then comes a frame late, which only settled loops bear.
@@ -335,7 +335,7 @@ void front_stage::watch_dispersion(bool is_locked)
     }
 }
 
-void front_stage::study_frame()
+void front_stage::study_frame(const front_orders& told)
 {
     const bool locked = d_timing.locked();
     d_iq.learn(d_filter, d_reader.frequency(), locked ? d_reader.period() : 0.0);
@@ -352,7 +352,7 @@ void front_stage::study_frame()
     }
     d_now.report.band_centre = band ? std::optional(band->frequency) : std::nullopt;
     if (d_line.sightings() == 0) {
-        follow_edges();
+        follow_edges(told);
     }
     if (locked && d_edges.symbols() > flatten_from) {
         d_filter.set_edge_gains(d_edges.flattening_gains(d_reader.frequency()));
@@ -400,6 +400,7 @@ void front_stage::study_block(const front_orders& told)
         report.carrier = frequency_estimate{ *offset, line_over_lines };
         follow_line(*offset - d_reader.frequency());
     }
+    report.sees_clock = saw_tone;
     if (saw_tone) {
         d_now.locked_for += static_cast<double>(symbols);
         d_bookmark.note(d_timing, d_reader);
@@ -408,7 +409,7 @@ void front_stage::study_block(const front_orders& told)
     d_due = d_reader.due(d_tape[0].end());
 }
 
-void front_stage::follow_edges()
+void front_stage::follow_edges(const front_orders& told)
 {
     const auto found =
         d_timing.locked() ? d_edges.fitted_centre() : d_edges.rough_centre();
@@ -418,7 +419,7 @@ void front_stage::follow_edges()
     d_now.report.carrier = d_timing.locked() ? found : std::nullopt;
     // A filter that is not centred on the signal moves its edges.
     double tolerance = d_timing.locked() ? found->error / 2 : found->error;
-    if (d_now.tuned_by == source::nudge ||
+    if (told.is_followed || d_now.tuned_by == source::nudge ||
         (d_now.tuned_by == source::line && d_now.locked_for < fine_is_kept_for)) {
         tolerance += d_timing.locked() ? edges_over_fine : d_plan.rolloff / 4;
     }

@@ -29,12 +29,15 @@ struct front_settings {
 //! What the front end is told of the stages behind it.
 struct front_orders {
     bool is_locked = false;
-    bool keeps_timing = false; //!< they can lock before it has a clock, so that must bring no step
+    bool keeps_timing =
+        false; //!< they can lock before it has a clock, so that must bring no step
     bool is_calm =
         false; //!< nothing moves or is to be hoped for, so it need learn only seldom
     //! Pilots put a comb of lines into the fourth power, which the data's own must
     //! outweigh.
     bool trusts_line = true;
+    //! They have the carrier, more finely than the band's edges give it.
+    bool is_followed = false;
 };
 
 /*!
@@ -100,7 +103,7 @@ private:
     enum class source : uint8_t { edges, line, nudge };
 
     struct progress {
-        front_report report{ false, false, false, false, false };
+        front_report report{ false, false, false, false, false, false };
         int64_t newest = 0;
         int64_t newest_frame = INT64_MIN;
         int64_t floor = 0;      //!< the first sample that is still needed
@@ -121,11 +124,11 @@ private:
     frame_filter::request request_for(int64_t frame, bool is_calm) const;
     void next_frame(const front_orders& told);
     void watch_dispersion(bool is_locked);
-    void study_frame();
+    void study_frame(const front_orders& told);
     void study_block(const front_orders& told);
     void note_breaks();
     void forget_signal();
-    void follow_edges();
+    void follow_edges(const front_orders& told);
     void follow_line(double residual);
     void retune(double frequency);
 

@@ -25,7 +25,8 @@ constexpr double max_skew = 0.5;
 // which then has a deviation of 2.
 constexpr double coarse_leak = 7.0 / 8;
 constexpr double coarse_from = 12;
-// A frame with a burst's edge in it has fewer independent bins, and so shows more by chance.
+// A frame with a burst's edge in it has fewer independent bins, and so shows more by
+// chance.
 constexpr double most_coarse = 3;
 
 // Over so few bins no dispersion that fits the frame turns the correlation of f and -f.
@@ -162,8 +163,10 @@ void iq_estimator::learn_skew(const frame_filter& frame,
             // clock.
             std::complex<double>& coarse = d_coarse[p];
             const double chance = mirrored_by_chance / 2; // in a row and a column
-            const std::complex<double> shown = std::complex(excess + chance, 2 * leak) / chance;
- coarse = coarse_leak * coarse + shown / std::max(std::abs(shown) / most_coarse, 1.0);
+            const std::complex<double> shown =
+                std::complex(excess + chance, 2 * leak) / chance;
+            coarse = coarse_leak * coarse +
+                     shown / std::max(std::abs(shown) / most_coarse, 1.0);
             if (std::abs(coarse) > coarse_from && coarse.real() < -coarse_from / 2) {
                 skew += std::arg(std::exchange(coarse, 0)) / two_pi;
                 skew -= std::round(skew);

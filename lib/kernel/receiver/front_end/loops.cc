@@ -188,9 +188,9 @@ void delay(const interpolation& readings,
         const floats w1 = splat(row[2]);
         const floats w2 = splat(row[4]);
         const floats w3 = splat(row[6]);
+        const int64_t first = (position >> interpolation::fraction_bits) - 1;
         const auto filter = [&](const sample* samples, sample* out) HWY_ATTR {
-            const auto* const from = reinterpret_cast<const float*>(
-                samples + (position >> interpolation::fraction_bits) - 1);
+            const auto* const from = reinterpret_cast<const float*>(samples + first);
             for (size_t k = 0; k < 2 * run; k += width) {
                 store_unaligned(
                     hn::MulAdd(w0, load_once(from + k), w1 * load_once(from + k + 2)) +

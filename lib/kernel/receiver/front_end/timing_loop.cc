@@ -131,14 +131,17 @@ bool timing_loop::observe(const sample* x,
     const double energy_before = d_energy;
     transform(x, y);
     const jones_matrix tone = scaled(tone_at(0), d_track.turn);
-    // A burst's edge leaves few symbols in a block, whose tone would count in full. It may still
-    // show that a known clock is back.
-    const bool is_edge = std::min(d_energy, energy_before) < 0.6 * std::max(d_energy, energy_before);
+    // A burst's edge leaves few symbols in a block, whose tone would count in full. It
+    // may still show that a known clock is back.
+    const bool is_edge =
+        std::min(d_energy, energy_before) < 0.6 * std::max(d_energy, energy_before);
     const jones_matrix last = std::exchange(d_last_tone, tone);
     if (is_edge && (d_locked || keeps_timing)) {
         return false;
     }
-    if (d_locked && !follow(tone, std::max<size_t>(std::exchange(d_blocks_since_look, 0), 1), steered)) {
+    if (d_locked && !follow(tone,
+                            std::max<size_t>(std::exchange(d_blocks_since_look, 0), 1),
+                            steered)) {
         return false;
     }
     if (!d_locked) {
@@ -192,7 +195,10 @@ jones_matrix timing_loop::tone_at(ptrdiff_t shift) const
 // The clock's error is the turn from one block to the next (Kay, IEEE Trans. ASSP 37,
 // 1987, 1989). A fibre that rotates adds nothing to it: unitaries have real inner
 // products.
-void timing_loop::search(const jones_matrix& tone, std::complex<double> turn, resampler& steered, bool keeps_timing)
+void timing_loop::search(const jones_matrix& tone,
+                         std::complex<double> turn,
+                         resampler& steered,
+                         bool keeps_timing)
 {
     d_turning = (1 - search_leak) * d_turning + turn;
     for (size_t bin = 0; bin < d_strengths.size(); ++bin) {
@@ -237,7 +243,8 @@ void timing_loop::search(const jones_matrix& tone, std::complex<double> turn, re
     resume(track{ mean,
                   is_back ? d_track.level : std::sqrt(std::abs(turn)),
                   first_variance,
-                  turn_to_hold, 2 });
+                  turn_to_hold,
+                  2 });
 }
 
 bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& steered)
@@ -262,10 +269,10 @@ bool timing_loop::follow(const jones_matrix& tone, size_t blocks, resampler& ste
     now.level += level_gain * (match.real() - now.level);
 
     if (now.blocks == 0) { // the timing so far is a guess, which says nothing of the rate
- steered.skip(-std::arg(match) / two_pi);
- now.blocks = 2;
- return true;
-}
+        steered.skip(-std::arg(match) / two_pi);
+        now.blocks = 2;
+        return true;
+    }
     const double limit = 4 * std::sqrt(now.variance) + wanted_jitter;
     const double error = std::clamp(-std::arg(match) / two_pi, -limit, limit);
     now.variance += level_gain * (error * error - now.variance);

@@ -57,7 +57,8 @@ public:
 
     void keep(archive& state)
     {
-        state(balance, d_energy,
+        state(balance,
+              d_energy,
               d_locked,
               d_track,
               d_doubt,
@@ -72,7 +73,10 @@ public:
 private:
     void transform(const sample* x, const sample* y);
     jones_matrix tone_at(ptrdiff_t shift) const;
-    void search(const jones_matrix& tone, std::complex<double> turn, resampler& steered, bool keeps_timing);
+    void search(const jones_matrix& tone,
+                std::complex<double> turn,
+                resampler& steered,
+                bool keeps_timing);
     bool follow(const jones_matrix& tone, size_t blocks, resampler& steered);
 
     const front_end_loops* d_loops = &choose_front_end_loops();

@@ -38,9 +38,11 @@ constexpr size_t for_ever = size_t{ 1 } << 48;
 
 // The times are about twice those of the slowest starts that succeed: bench/locks.py.
 constexpr std::array data{ start_step{ centre, wide, 32, 48 } };
-// A long pattern's bits tie symbols together that are a few apart. That misleads the moduli too
-// far for points as close as 64-QAM's, unless the taps cannot reach them.
-constexpr std::array close_data{ start_step{ centre, wide, 32, 48 }, start_step{ centre, 1.2F, 6, 16 }, start_step{ between, 0.7F, 4, 12 } };
+// A long pattern's bits tie symbols together that are a few apart. That misleads the
+// moduli too far for points as close as 64-QAM's, unless the taps cannot reach them.
+constexpr std::array close_data{ start_step{ centre, wide, 32, 48 },
+                                 start_step{ centre, 1.2F, 6, 16 },
+                                 start_step{ between, 0.7F, 4, 12 } };
 constexpr std::array dense_data{ start_step{ centre, wide, 64, 256 } };
 
 // An equalizer on its own may be of use with no lock, so it never gives up an open eye.
@@ -87,7 +89,8 @@ start_step scheduled(start_kind kind, size_t period, size_t attempt)
         return step_of(pattern, attempt, period / 128);
     }
     switch (kind) {
-    case start_kind::close_data: return step_of(close_data, attempt);
+    case start_kind::close_data:
+        return step_of(close_data, attempt);
     case start_kind::dense_data:
         return step_of(dense_data, attempt);
     case start_kind::data_alone:
@@ -125,7 +128,8 @@ const orders& supervisor::review(const sightings& seen)
 void supervisor::set_pace(const sightings& seen)
 {
     const bool is_locked = d_told.state == receiver_state::locked;
-    d_locked_blocks = seen.outputs != symbols::unseen ? d_locked_blocks + (is_locked ? 1 : 0) : 0;
+    d_locked_blocks =
+        seen.outputs != symbols::unseen ? d_locked_blocks + (is_locked ? 1 : 0) : 0;
     d_quiet_blocks = is_locked && seen.fits ? d_quiet_blocks + 1 : 0;
     d_told.is_calm = d_locked_blocks > settling_blocks && d_quiet_blocks > alert_blocks;
     d_told.rests = d_told.is_calm && d_quiet_blocks / 4 % resting_period != 0;
@@ -136,7 +140,7 @@ void supervisor::set_pace(const sightings& seen)
     d_fruitless_blocks = is_locked || seen.has_changed ? 0 : d_fruitless_blocks + 1;
     d_told.dozes = d_fruitless_blocks > eager &&
                    d_fruitless_blocks / stretch_blocks % 8 != 0 &&
-                   !(d_told.is_proven && seen.outputs != symbols::unseen);
+                   (!d_told.is_proven || seen.outputs == symbols::unseen);
     d_told.is_fruitless = d_told.dozes || seen.signal == input::absent;
 }
 

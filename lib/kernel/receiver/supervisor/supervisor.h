@@ -10,7 +10,8 @@ namespace gr::poldrift::kernel {
 //! What there is to start the taps on, unless the data is a short pattern.
 enum class start_kind : uint8_t {
     data,
- close_data,    dense_data,
+    close_data,
+    dense_data,
     data_alone,
     gaussian,
     gaussian_with_training,
