@@ -29,7 +29,7 @@ def watched(block, samples, tags=None):
 def test_a_new_time_or_frequency_ends_the_lock(key, dropped):
     samples = np.delete(LINK(SENT), slice(40_000, 40_000 + dropped), axis=1)
     tags, _ = watched(poldrift.receiver(QAM16, 80e9, 40e9), samples, [[tag(40_000, key)], []])
-    assert [name for _, name in tags if name != key] == ["lock", "loss", "lock"]
+    assert [name for _, name in tags if not name.startswith("rx_")] == ["lock", "loss", "lock"]
     at = {name: offset for offset, name in tags}
     assert -128 <= at["loss"] - at[key] <= 0
 

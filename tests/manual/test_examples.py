@@ -185,7 +185,7 @@ def test_each_pdu_comes_back_before_the_next_is_sent(tmp_path):
     top = runpy.run_path(str(tmp_path / "packets.py"))["packets"]()
     back = blocks.message_debug()
     top.msg_disconnect(top.sent, "pdus", top.add_crc, "in")
-    top.msg_connect(top.check_crc, "out", back, "store")
+    top.msg_connect(top.check_crc, "ok", back, "store")
     top.start()
     try:
         for count, most in enumerate([256, 1, 256, 256], 1):

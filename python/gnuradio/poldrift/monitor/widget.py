@@ -27,7 +27,7 @@ class Strip(QWidget):
         super().__init__()
         self._title, self._span, self._label = f"{title}, last {span:g} s", span, label
         self.points: list[tuple[float, float]] = []
-        self.setMinimumSize(200, 4 * self.fontMetrics().height())
+        self.setMinimumSize(160, 3 * self.fontMetrics().height())
 
     def paintEvent(self, _: QPaintEvent) -> None:
         line = self.fontMetrics().height()
@@ -65,6 +65,7 @@ class MonitorWidget(QGroupBox):
             grid.addWidget(label, index % 4, index // 4 * 2 + 1)
         self._advice = QLabel()
         self._advice.setWordWrap(True)
+        self._advice.setFixedHeight(2 * self.fontMetrics().lineSpacing())  # or the plots would jump
         grid.addWidget(self._advice, 4, 0, 1, 5)
         self._strips: list[tuple[Strip, History]] = [
             (Strip("SNR in dB", readings.span, str), readings.snr_db),
