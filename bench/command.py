@@ -19,28 +19,23 @@ COMMAND = [sys.executable, "-m", "poldrift"]
 _APPLY_SETTINGS = ["--samp-rate", "32G", "--pol-linewidth", "1k", "--noise-voltage", "0.1"]
 
 _SNRS = {"qpsk": "10.3:12.7:0.8", "16qam": "17.6:20:0.8", "64qam": "24:27.2:0.8"}
-# The receiver, the modulation, and the option that is varied with its values, per symbol.
+_PENALTY_DB = 0.5
+# The receiver, the modulation, the option that is varied, and a first guess, per symbol.
 TOLERANCE_GRIDS = [
-    ("tracker", "qpsk", "laser-linewidth", "1e-4,6e-4,1e-3,1.5e-3"),
-    ("tracker", "qpsk", "pol-linewidth", "1e-5,1e-4,1.5e-4,3e-4"),
-    ("tracker", "16qam", "laser-linewidth", "2e-5,1e-4,1.4e-4,2e-4"),
-    ("tracker", "16qam", "pol-linewidth", "2e-6,2e-5,3e-5,5e-5"),
-    ("tracker", "64qam", "laser-linewidth", "5e-6,2e-5,3e-5,4e-5"),
-    ("tracker", "64qam", "pol-linewidth", "1e-6,4e-6,7e-6,1e-5"),
-    ("equalizer", "qpsk", "laser-linewidth", "0,1e-4"),
-    ("equalizer", "qpsk", "pol-linewidth", "1e-7,1e-6,1e-5"),
-    ("equalizer", "16qam", "laser-linewidth", "0,2e-5"),
-    ("equalizer", "16qam", "pol-linewidth", "1e-8,1e-7,1e-6"),
-    ("equalizer", "64qam", "laser-linewidth", "0,5e-6"),
-    ("equalizer", "64qam", "pol-linewidth", "1e-9,1e-8,1e-7"),
-    ("full", "qpsk", "laser-linewidth", "0,1e-4,6e-4"),
-    ("full", "qpsk", "pol-linewidth", "1e-5,1e-4"),
-    ("full", "16qam", "laser-linewidth", "0,2e-5,1e-4"),
-    ("full", "16qam", "pol-linewidth", "1e-6,1e-5,2e-5"),
-    ("full", "16qam", "mean-dgd", "0.5,1,2"),
-    ("full", "16qam", "rotation-rate", "1e-4,3e-4,1e-3"),
-    ("full", "64qam", "laser-linewidth", "0,5e-6,2e-5"),
-    ("full", "64qam", "pol-linewidth", "1e-7,1e-6,4e-6"),
+    ("tracker", "qpsk", "laser-linewidth", 3.5e-4),
+    ("tracker", "qpsk", "pol-linewidth", 5.5e-5),
+    ("tracker", "16qam", "laser-linewidth", 6e-5),
+    ("tracker", "16qam", "pol-linewidth", 1e-5),
+    ("tracker", "64qam", "laser-linewidth", 1.5e-5),
+    ("tracker", "64qam", "pol-linewidth", 2.5e-6),
+    ("equalizer", "qpsk", "pol-linewidth", 7e-6),
+    ("equalizer", "16qam", "pol-linewidth", 9e-7),
+    ("full", "qpsk", "laser-linewidth", 6e-4),
+    ("full", "qpsk", "pol-linewidth", 1.3e-4),
+    ("full", "16qam", "laser-linewidth", 9e-5),
+    ("full", "16qam", "pol-linewidth", 2.3e-5),
+    ("full", "64qam", "laser-linewidth", 2.3e-5),
+    ("full", "64qam", "pol-linewidth", 5.5e-6),
 ]
 
 
@@ -102,16 +97,20 @@ def fit_speed() -> None:
 
 
 def tolerances() -> None:
-    print("| Receiver | Modulation | Varied | Value per symbol: penalty (dB) |\n|---|---|---|---|")
-    for receiver, modulation, name, values in TOLERANCE_GRIDS:
+    print(f"| Receiver | Modulation | Varied | For {_PENALTY_DB} dB | 95% interval |")
+    print("|---|---|---|--:|--:|")
+    for receiver, modulation, name, guess in TOLERANCE_GRIDS:
         options = f"--receiver {receiver} --modulation {modulation} --snr-db {_SNRS[modulation]} "
-        options += f"--{name} {values} --metric ser --errors 4k --symbols 3M --json"
+        options += f"--{name} {guess / 2},{guess},{guess * 2} --tolerance {_PENALTY_DB} "
+        options += "--metric ser --errors 4k --symbols 3M --json"
         with tempfile.TemporaryDirectory() as directory:
             command = [*COMMAND, "sweep", "-o", f"{directory}/out.csv", *options.split()]
             found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        cells = [
-            f"{value}: " + ("over 2" if one["penalty_db"] is None else f"{one['penalty_db']:.2f}")
-            for value, one in zip(values.split(","), found["penalties"], strict=True)
-        ]
-        print(f"| {receiver} | {modulation} | `--{name}` | {', '.join(cells)} |", flush=True)
+        value, low, high = (
+            f"{x:.1e}".replace("e-0", "e-")
+            if (x := found["tolerances"][0][key])
+            else "beyond the grid"
+            for key in ("value", "low", "high")
+        )
+        print(f"| {receiver} | {modulation} | `--{name}` | {value} | {low} to {high} |", flush=True)
     print()

@@ -42,6 +42,7 @@ def worst_calls() -> None:
         "channel": (lambda: kernel.channel(RATE, 10, 10, 0.1), wave),
         "rotator": (lambda: kernel.sop_rotator(RATE, 100, [0, 0, 1]), wave),
         "motion": (lambda: kernel.sop_motion(RATE, pol_linewidth=10), wave),
+        "controller": (lambda: kernel.sop_controller(RATE, 1e3), wave),
         "fibre, a DGD of one sample": (lambda: kernel.fibre(RATE, 1 / RATE, 1), wave),
         "dispersion, 1,360 ps/nm at 64 GS/s": (lambda: kernel.dispersion(64e9, 1360), wave),
         "amplified fibre, one span at 64 GS/s": (lambda: kernel.amplified_fibre(64e9), wave),

@@ -91,11 +91,11 @@ cpp_templates:
 documentation: |-
     This block turns the state of polarization (SOP) at a constant rate. At the time t, it has turned the Poincaré sphere about a fixed axis by angle + rate × t, in the right-handed sense. Use it to find the fastest rotation that a receiver can follow.
 
-    With a rate of 0, it is a constant channel. Several rotators in a row, with different axes and unrelated rates, make a scrambler. Two timed commands make a transient, such as that of lightning, which has been measured at 5.1 Mrad/s.
+    With a rate of 0, it is a constant channel. Several rotators in a row, with different axes and unrelated rates, make a scrambler. One command starts a transient, such as that of lightning, which has been measured at 5.1 Mrad/s.
 
     Input:
         x, y: The two polarizations.
-        cmd: A command that sets samp_rate, rate, angle or axis.
+        cmd: A command that sets samp_rate, rate, angle, axis, transient_rise or transient_decay. The key transient_speed starts a transient with that peak speed.
 
     Output:
         x, y: The rotated streams, with no delay. Tags stay on their own stream.

@@ -18,8 +18,17 @@ struct sop_rotator_impl final : fixed_rate_block<sop_rotator> {
                 { "samp_rate", &parameters::samp_rate, kernel::require_positive },
                 { "rate", &parameters::rate, kernel::require_finite },
                 { "angle", &parameters::angle, kernel::require_finite },
+                { "transient_rise",
+                  &parameters::transient_rise,
+                  kernel::require_positive },
+                { "transient_decay",
+                  &parameters::transient_decay,
+                  kernel::require_positive },
             },
-            { { "axis", key_for(d_kernel, &kernel_type::set_axis) } });
+            { { "axis", key_for(d_kernel, &kernel_type::set_axis) },
+              { "transient_speed", key_for<double>([this](double speed) {
+                    d_kernel.start_transient(speed);
+                }) } });
     }
 
     size_t process(const ports& at, size_t count) override

@@ -116,7 +116,7 @@ def test_every_setter_has_a_key(name, capfd):
     setters = {
         key[4:] for key, _ in inspect.getmembers(getattr(kernel, name)) if key.startswith("set_")
     }
-    if not (setters := setters - {"rates"}):  # which is two keys
+    if not (setters := setters - {"rates", "transient_times"}):  # which are two keys each
         return
     block = example.make(poldrift)
     post(block, {"no such key": 1})

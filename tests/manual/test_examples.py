@@ -81,13 +81,24 @@ def check_launch_power(example):
 
 def check_lightning(example):
     top, widget = example.top, example.top.sphere.qwidget()
-    example.wait(lambda: top.sphere.speed() == 0)
-    top.button.click()
-    example.wait(lambda: widget.trail[-1, 0] < 1 and top.sphere.speed() == 0)
-    step = np.linalg.norm(np.diff(widget.trail, axis=0), axis=1).max()
-    assert step * widget.point_rate == pytest.approx(5.1e6, rel=1e-3)
-    # 5.1 rad along a great circle from s1 = 1. One sample more would add 1.6e-4.
-    assert widget.trail[-1, 0] == pytest.approx(math.cos(5.1), abs=1e-5)
+    example.wait(top.receiver.locked)
+    assert example.error_rate(20_000) < 1e-3
+    top.weak.click()
+    example.wait(lambda: widget.trail[:, 0].min() < 0)
+    example.let_pass(top.counter, 100_000)
+    counts = top.counter.counts()
+    assert counts.raw_bit_errors < 2e-3 * counts.bits
+    top.strong.click()
+    example.wait(lambda: top.counter.counts().raw_bit_errors > counts.raw_bit_errors + 1000)
+
+
+def check_controller(example):
+    top = example.top
+    before, after = top.sphere.qwidget().traces
+    example.wait(lambda: len(after.trail) > 200)
+    assert after.trail[-100:, 0].min() > 0.98 > before.trail[:, 0].min()
+    top.set_hold(True)
+    example.wait(lambda: after.state[0] < 0.9)
 
 
 def check_replayed_log(example):

@@ -56,7 +56,8 @@ def main(path, check):
         try:
             check(Example(top))
             bars = top.top_scroll.horizontalScrollBar(), top.top_scroll.verticalScrollBar()
-            assert [bar.maximum() for bar in bars] == [0, 0], "the window is cropped"
+            hidden = [bar.maximum() for bar in bars]
+            assert hidden == [0, 0], f"the window is cropped by {hidden}"
             assert top.height() <= 700, "the window is too tall for a laptop"
         finally:
             top.close()

@@ -8,7 +8,7 @@
 namespace gr::poldrift {
 
 //! Inputs and outputs 0 and 1 are x and y. The optional output 2 is the Jones matrix that
-//! each sample saw (4 complex, row-major). The "cmd" port takes every argument but the
+//! each sample saw (4 complex, row-major). The "cmd" port takes the arguments before the
 //! seed, as the channel's takes its parameters.
 class POLDRIFT_API sop_motion : virtual public gr::sync_block,
                                 public kernel_owner<kernel::sop_motion>
@@ -23,10 +23,25 @@ public:
                      double speed_time = 1.0,
                      double sway = 0.0,
                      double sway_time = 1.0,
-                     optional_seed seed = std::nullopt)
+                     optional_seed seed = std::nullopt,
+                     const std::vector<double>& frequencies = {},
+                     const std::vector<double>& widths = {},
+                     const std::vector<double>& angles = {},
+                     const std::vector<double>& bursts = {},
+                     double burst_time = 1.0)
     {
-        return from_kernel(kernel_type(
-            samp_rate, pol_linewidth, speed, speed_time, sway, sway_time, seed));
+        return from_kernel(kernel_type(samp_rate,
+                                       pol_linewidth,
+                                       speed,
+                                       speed_time,
+                                       sway,
+                                       sway_time,
+                                       seed,
+                                       frequencies,
+                                       widths,
+                                       angles,
+                                       bursts,
+                                       burst_time));
     }
 
     void set_samp_rate(double hz) { lock_kernel()->set_samp_rate(hz); }
@@ -43,6 +58,11 @@ public:
     double speed_time() const { return lock_kernel()->speed_time(); }
     double sway() const { return lock_kernel()->sway(); }
     double sway_time() const { return lock_kernel()->sway_time(); }
+    std::vector<double> frequencies() const { return lock_kernel()->frequencies(); }
+    std::vector<double> widths() const { return lock_kernel()->widths(); }
+    std::vector<double> angles() const { return lock_kernel()->angles(); }
+    std::vector<double> bursts() const { return lock_kernel()->bursts(); }
+    double burst_time() const { return lock_kernel()->burst_time(); }
     uint64_t seed() const { return lock_kernel()->seed(); }
     uint64_t sample_index() const { return lock_kernel()->sample_index(); }
     jones_matrix jones() const { return lock_kernel()->jones(); }

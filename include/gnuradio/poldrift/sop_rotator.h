@@ -8,8 +8,8 @@
 namespace gr::poldrift {
 
 //! Inputs and outputs 0 and 1 are x and y. The optional output 2 is the Jones matrix that
-//! each sample saw (4 complex, row-major). The "cmd" port takes samp_rate, rate and
-//! angle, as the channel's takes its parameters.
+//! each sample saw (4 complex, row-major). The "cmd" port takes every argument, and
+//! transient_speed starts a transient.
 class POLDRIFT_API sop_rotator : virtual public gr::sync_block,
                                  public kernel_owner<kernel::sop_rotator>
 {
@@ -27,12 +27,22 @@ public:
     void set_rate(double rate) { lock_kernel()->set_rate(rate); }
     void set_axis(const stokes_vector& axis) { lock_kernel()->set_axis(axis); }
     void set_angle(double angle) { lock_kernel()->set_angle(angle); }
+    void start_transient(double speed, double delay = 0.0)
+    {
+        lock_kernel()->start_transient(speed, delay);
+    }
+    void set_transient_times(double rise, double decay)
+    {
+        lock_kernel()->set_transient_times(rise, decay);
+    }
     void reset() { lock_kernel()->reset(); }
 
     double samp_rate() const { return lock_kernel()->samp_rate(); }
     double rate() const { return lock_kernel()->rate(); }
     stokes_vector axis() const { return lock_kernel()->axis(); }
     double angle() const { return lock_kernel()->angle(); }
+    double transient_rise() const { return lock_kernel()->transient_rise(); }
+    double transient_decay() const { return lock_kernel()->transient_decay(); }
     jones_matrix jones() const { return lock_kernel()->jones(); }
 };
 

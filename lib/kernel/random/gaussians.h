@@ -24,6 +24,8 @@ enum class purpose : uint8_t {
     span_start = 9,
     span_walk = 10,
     amplifier = 11,
+    polarimeter = 12,
+    motion_bands = 13,
 };
 
 //! Four rows of N values: Gaussians, or the components of N quaternions.

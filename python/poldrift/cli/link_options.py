@@ -49,6 +49,11 @@ def add_link_options(parser: argparse.ArgumentParser, **options: Any) -> None:
 
 def check_all_are_used(given: Collection[str]) -> None:
     """`given` has the settings that are not at their defaults."""
-    for needed, names in ("spans", names_in(SPANS)), ("neighbours", ["channel_spacing"]):
+    dependents = {
+        "spans": names_in(SPANS),
+        "neighbours": ["channel_spacing"],
+        "transient_speed": ["transient_at", "transient_rise", "transient_decay"],
+    }
+    for needed, names in dependents.items():
         if needed not in given and (idle := [name for name in names if name in given]):
             raise ValueError(f"{flag(idle[0])} does nothing without {flag(needed)}")

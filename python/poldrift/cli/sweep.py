@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import sweep
+from .._shared.checks import require_positive
 from .._shared.pictures import check_picture
 from ..link.settings import NOISE, names_in
 from ..sweep.built_in import TABLE
@@ -46,7 +47,9 @@ examples:
   poldrift sweep -o pmd.csv --receiver equalizer --snr-db 9:12:1 --symbol-rate 32G \\
       --mean-dgd 5p 20p
   poldrift sweep -o power.csv --modulation 64qam --symbol-rate 32G --spans 10 \\
-      --launch-dbm -4:6:1 --plot power.png"""
+      --launch-dbm -4:6:1 --plot power.png
+  poldrift sweep -o turn.csv --snr-db 9:13:1 --symbol-rate 32G \\
+      --rotation-rate 50M 100M 200M 400M --tolerance 0.5"""
 
 _MOST_LISTED = 40  # rows
 
@@ -202,6 +205,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         help="the metric's value at which penalties are taken (default 1e-3, or 0.9 for ngmi)",
     )
+    add(
+        "--tolerance",
+        type=number,
+        metavar="DB",
+        help="give the value of each varied axis at which the penalty reaches this many dB",
+    )
     where = parser.add_mutually_exclusive_group().add_argument
     where(
         "--workers",
@@ -289,6 +298,23 @@ def _describe(
     return "\n\n".join(map("\n".join, tables))
 
 
+def _describe_tolerances(tolerances: list[sweep.Tolerance]) -> str:
+    rows = [["receiver", "modulation", "axis", "with", "tolerance", "95% interval"]]
+    for one in tolerances:
+        value, low, high = (
+            "beyond the grid"
+            if x is None
+            else quantity(one.axis, float(f"{x:.3g}"), one.symbol_rate)
+            for x in (one.value, one.low, one.high)
+        )
+        others = (f"{name} {quantity(name, x, one.symbol_rate)}" for name, x in one.others.items())
+        interval = f"{low} to {high}" if one.value is not None else ""
+        rows.append(
+            [one.receiver, one.modulation, one.axis, ", ".join(others) or "-", value, interval]
+        )
+    return "\n".join([f"For a penalty of {tolerances[0].penalty_db:g} dB:", *_table(rows)])
+
+
 def _plan(arguments: argparse.Namespace) -> sweep.Sweep:
     params = dict(arguments.params)
     for name in "rolloff", *LINK_OPTIONS:
@@ -326,6 +352,8 @@ def _facts(item: sweep.Result | sweep.Penalty) -> dict[str, Any]:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     plan, target = _plan(arguments), check_target(arguments.target, arguments.metric)
+    if arguments.tolerance is not None:
+        require_positive("--tolerance", arguments.tolerance)
     if arguments.plot:
         kept = arguments.output, Path(f"{arguments.output}.journal")
         files = (file for one in plan.receivers for file in portable(one).files)
@@ -347,4 +375,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "points": list(map(_facts, results)),
         "penalties": list(map(_facts, penalties)),
     }
+    if arguments.tolerance is not None:
+        tolerances = sweep.tolerances(penalties, arguments.tolerance)
+        facts["tolerances"] = list(map(dataclasses.asdict, tolerances))
+        text += f"\n\n{_describe_tolerances(tolerances)}"
     return facts, f"{len(results)} points in {arguments.output}\n{text}"

@@ -2,6 +2,7 @@
 """From a measurement: its linewidth if it is a random walk, and the motion that imitates it."""
 
 from .features import Burst, Tone
+from .likeness import Likeness
 from .linewidth import LinewidthFit, fit_jones, fit_phase, fit_stokes
 from .motion import PROMISED_FACTOR, MotionFit
 from .plot import plot_fit
@@ -10,6 +11,7 @@ from .speed import Speed
 __all__ = [
     "PROMISED_FACTOR",
     "Burst",
+    "Likeness",
     "LinewidthFit",
     "MotionFit",
     "Speed",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tones and bursts: what a record may hold that no stationary, Gaussian motion imitates."""
+"""Tones and bursts: the events that a fibre senses."""
 
 import math
 from dataclasses import dataclass
@@ -11,28 +11,35 @@ from .._shared.checks import Array
 from .decay import DecayCurve
 
 _FALSE_ALARMS = 1e-4  # of each test, on a Gaussian record
-_LEAST_SHARE = 0.1  # of the mean squared change, for a tone to matter
+_LEAST_SHARE = 0.02  # of the mean squared change, for a tone to matter
 _LOBE, _BESIDE = 2, 10  # bins on each side: Hann's main lobe, and the floor beyond it
-_MOST_TONES = 3
-_BRIDGED = 30  # intervals. Cutting out a step adds its noise to all the rows after it.
+_MOST_TONES, _MOST_BURSTS = 16, 1000
+BRIDGED = 30  # intervals. Cutting out a step adds its noise to all the rows after it.
 
 
 @dataclass(frozen=True)
 class Tone:
-    """A steady vibration, which no motion imitates."""
+    """A steady vibration."""
 
     frequency: float  # Hz. A faster vibration shows at its alias.
     angle: float  # RMS, in radians
+    amplitude: float  # its peak angle on the sphere, if it swings about one axis
 
 
 @dataclass(frozen=True)
 class Burst:
     """Changes far larger than the rest of the record explains."""
 
-    time: float  # of the largest, in seconds from the first row
-    duration: float  # over which the angle was taken
-    angle: float  # radians
-    factor: float  # of that to the RMS angle over such a duration
+    time: float  # of its fastest change, in seconds from the first row
+    duration: float
+    angle: float  # the farthest from where it began, in radians
+    peak_speed: float  # rad/s
+    factor: float  # of its most unusual change to the RMS change over such a time
+
+
+def _to_rotation(vectors: Array) -> float:
+    """A Jones matrix's change is the RMS over all inputs, and so less than its rotation."""
+    return math.sqrt(1.5) if vectors.shape[1] == 9 else 1.0
 
 
 def _even_steps(vectors: Array, times: Array, interval: float) -> tuple[Array, float]:
@@ -40,10 +47,22 @@ def _even_steps(vectors: Array, times: Array, interval: float) -> tuple[Array, f
     apart, steps = np.diff(times), np.diff(vectors, axis=0)
     if np.ptp(apart) < 1e-3 * interval:
         return steps.T, interval
-    kept = apart <= _BRIDGED * interval
+    kept = apart <= BRIDGED * interval
     clock, path = np.cumsum(apart[kept]), np.cumsum(steps[kept], axis=0)
     grid, spacing = np.linspace(clock[0], clock[-1], len(clock), retstep=True)
     return np.diff([np.interp(grid, clock, part) for part in path.T]), float(spacing)
+
+
+def spectrogram(vectors: Array, times: Array, interval: float) -> tuple[Array, Array, Array]:
+    """Frequencies, times with any long gaps closed, and the density of the speed's square."""
+    from scipy import signal  # here, since it is slow to import
+
+    steps, spacing = _even_steps(vectors, times, interval)
+    length = min(max(2 * math.isqrt(steps.shape[1]), 8), 1024, steps.shape[1])
+    frequency, time, power = signal.spectrogram(
+        steps / spacing, 1 / spacing, "hann", length, length // 2
+    )
+    return frequency, time, power.sum(axis=0)
 
 
 def _floor(power: Array, bins: Array) -> Array:
@@ -84,7 +103,9 @@ def find_tones(vectors: Array, times: Array, interval: float, curve: DecayCurve)
     steps, spacing = _even_steps(vectors, times, interval)
     found: list[tuple[float, float, float]] = []
     length = 2 ** int(math.log2(max(steps.shape[1] / 2, 1)))
-    while length >= 64:
+    # In shorter pieces, a resonance would pass for a tone.
+    shortest = max(min(length, 512), 64)
+    while length >= shortest:
         # More than 64 pieces would add time, and nothing that shows.
         for cycles, power in _peaks(steps[:, : max(32 * length, 2**17)], length):
             # Half a period apart, a tone changes by four times its mean square.
@@ -93,29 +114,53 @@ def find_tones(vectors: Array, times: Array, interval: float, curve: DecayCurve)
                 found.append((share, cycles, power))
         length //= 4
     strongest = sorted(found, reverse=True)[:_MOST_TONES]
-    return [Tone(float(cycles / spacing), math.sqrt(power)) for _, cycles, power in strongest]
+    to_peak = math.sqrt(2) * _to_rotation(vectors)
+    return [
+        Tone(float(cycles / spacing), math.sqrt(power), to_peak * math.sqrt(power))
+        for _, cycles, power in strongest
+    ]
 
 
-def find_burst(vectors: Array, times: Array, interval: float) -> Burst | None:
-    """Over 1, 8 and 64 rows, since noise can hide a slow burst from single steps."""
-    bursts = []
-    for lag in (lag for lag in (1, 8, 64) if 32 * lag <= len(vectors)):
-        stride = max(lag // 4, 1)
-        change = vectors[lag::stride] - vectors[:-lag:stride]
-        apart = (times[lag::stride] - times[:-lag:stride]) / (lag * interval)
-        # A longer step may be longer in proportion, if the motion is smooth.
-        squared = np.einsum("ij,ij->i", change, change) / np.maximum(apart, 1) ** 2
-        if not (mean := np.mean(squared)):
-            continue
-        # A Gaussian along one line has the longest tail, exp(-x / 2), and its largest
-        # hundredth holds 8% of the sum.
-        top = np.sort(squared[squared > mean])[::-1][: len(squared) // 100]
-        crowded = len(vectors) >= 1000 * lag and top.sum() > 0.2 * squared.sum()
-        at = int(squared.argmax())
-        if crowded or squared[at] > 2 * math.log(len(squared) / _FALSE_ALARMS) * mean:
-            angle = 2 * math.asin(min(float(np.linalg.norm(change[at])) / 2, 1))
-            start, duration = times[at * stride] - times[0], apart[at] * lag * interval
-            bursts.append(
-                Burst(float(start), float(duration), angle, math.sqrt(squared[at] / mean))
-            )
-    return max(bursts, key=lambda burst: burst.factor, default=None)
+def _unusual(vectors: Array, times: Array, interval: float, lag: int) -> Array:
+    """For each row, the squared change over the next `lag` against the usual one, or else 0."""
+    change = vectors[lag:] - vectors[:-lag]
+    apart = (times[lag:] - times[:-lag]) / (lag * interval)
+    # A longer step may be longer in proportion, if the motion is smooth.
+    squared = np.einsum("ij,ij->i", change, change) / np.maximum(apart, 1) ** 2
+    # A Gaussian along one line has the longest tail, exp(-x / 2).
+    limit, usual = 2 * math.log(len(squared) / _FALSE_ALARMS), squared.mean()
+    for _ in range(3):  # large bursts would hide small ones
+        usual = squared[squared <= limit * usual].mean() or usual
+    return np.pad(np.where(squared > limit * usual, squared / (usual or 1), 0), (0, lag))
+
+
+def find_bursts(vectors: Array, times: Array, interval: float) -> list[Burst]:
+    """In their order in time. Over 1, 8 and 64 rows, since noise can hide a slow burst."""
+    lags = [lag for lag in (1, 8, 64) if 32 * lag <= len(vectors)]
+    unusual = np.array([_unusual(vectors, times, interval, lag) for lag in lags])
+    edges = np.zeros(len(vectors) + 1, int)
+    for lag, rows in zip(lags, map(np.flatnonzero, unusual), strict=True):
+        edges[rows] += 1
+        edges[rows + lag] -= 1
+    spans = np.flatnonzero(np.diff(np.cumsum(edges) > 0, prepend=False)).reshape(-1, 2).tolist()
+
+    def angle(change: Array) -> Array:
+        chord = np.linalg.norm(change, axis=1) * _to_rotation(vectors)
+        return np.asarray(2 * np.arcsin(np.minimum(chord / 2, 1)))
+
+    def burst(start: int, stop: int) -> Burst:
+        shortest = int(unusual[:, start:stop].any(axis=1).argmax())
+        lag, rows = lags[shortest], start + np.flatnonzero(unusual[shortest, start:stop])
+        speeds = angle(vectors[rows + lag] - vectors[rows]) / (
+            times[rows + lag] - times[rows]
+        ).clip(interval / 3)
+        return Burst(
+            float(times[rows[speeds.argmax()] + lag // 2] - times[0]),
+            float(times[rows[-1] + lag] - times[rows[0]]),
+            float(angle(vectors[start : stop + 1] - vectors[start]).max()),
+            float(speeds.max()),
+            math.sqrt(unusual[:, start:stop].max()),
+        )
+
+    spans.sort(key=lambda span: -unusual[:, span[0] : span[1]].max())
+    return [burst(*span) for span in sorted(spans[:_MOST_BURSTS])]

@@ -13,7 +13,8 @@ from .._shared.checks import Array, require_confidence, require_positive, with_s
 from ..logs.screening import is_dark, lit_jones, lit_rows
 from .covariance import relative_covariance
 from .decay import DecayCurve, measure_decay
-from .features import Burst, Tone, find_burst, find_tones
+from .features import BRIDGED, Burst, Tone, find_bursts, find_tones, spectrogram
+from .likeness import Figures, Record, segment_length
 from .line import fit_line
 from .mixture import Mixture
 from .motion import MotionFit, fit_motion
@@ -42,14 +43,15 @@ class LinewidthFit:
     # The rest is for polarization, and not for phases.
     speed: Speed | None = None
     tones: tuple[Tone, ...] = ()
-    burst: Burst | None = None
+    bursts: tuple[Burst, ...] = ()
+    _record: tuple[Array, Array] | None = field(default=None, repr=False)  # vectors and times
     _fine_curve: DecayCurve | None = field(default=None, repr=False)
     _freedoms: int = field(default=1, repr=False)
 
     @functools.cached_property
     def motion(self) -> MotionFit | None:
         """The `sop_motion` that imitates the record. None for phases, and for a constant."""
-        if self._fine_curve is None or self.verdict == "constant":
+        if self._fine_curve is None or self._record is None or self.verdict == "constant":
             return None
         curve = self._fine_curve
         known: Mixture = {}
@@ -58,7 +60,20 @@ class LinewidthFit:
         elif self.verdict == "undersampled" and curve.decay[0] > _LOST:
             known = {"walk": (min(float(curve.decay[0]), 3.0),)}
         moves = self.verdict != "noise" or bool(self.tones)
-        return fit_motion(curve, self.rows, self.interval, self._freedoms, known, moves)
+        vectors, times = self._record
+        steps = np.diff(vectors, axis=0)[(apart := np.diff(times)) <= BRIDGED * self.interval]
+        figures = Figures.of(np.cumsum(steps.T, axis=1), segment_length(len(steps) - 1))
+        places = (
+            np.rint(apart[apart <= BRIDGED * self.interval] / self.interval).astype(int).clip(1)
+        )
+        record = Record(
+            figures, self.rows, self.interval, self._freedoms == 3, curve.lag_rows, places
+        )
+        return fit_motion(curve, record, self.tones, known, moves)
+
+    def spectrogram(self) -> tuple[Array, Array, Array] | None:
+        """Frequencies, times, and the speed's spectrum at each, in (rad/s)² per Hz."""
+        return spectrogram(*self._record, self.interval) if self._record and self.motion else None
 
     def walk_error(self) -> Array:
         """The relative error of the curve, were the record the walk of `line`."""
@@ -123,7 +138,8 @@ def _fit(
         walk,
         speed=measure_speed(unit, seconds, interval),
         tones=tuple(find_tones(unit, seconds, interval, curve)) if moves else (),
-        burst=find_burst(unit, seconds, interval) if moves else None,
+        bursts=tuple(find_bursts(unit, seconds, interval)) if moves else (),
+        _record=(unit, seconds),
         _fine_curve=curve,
         _freedoms=freedoms,
     )

@@ -3,16 +3,21 @@
 
 import itertools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._shared.checks import Array
 from . import mixture as mixtures
+from .bands import fit_bands
 from .covariance import relative_covariance
 from .decay import DecayCurve, last_judged
-from .least_squares import CurveFitter, Weighting
+from .features import Tone
+from .least_squares import CurveFitter
+from .likeness import Likeness, Record
 from .mixture import PARTS, Mixture
 
 PROMISED_FACTOR = 1.5
@@ -21,10 +26,8 @@ _DETAIL = 0.01  # a part that moves no lag by more than about this is not needed
 # What each number must take off chi squared. The errors count both the formula's and the
 # batches', so this is 12 in a plain test: chance gives it once in 2000.
 _PRICE = 6.0
-# Past the first factor, the worst lag is drawn in at the others' expense. Past the second,
-# parts are added even if chance might explain the misfit.
-_CLOSE, _TOO_FAR = math.log(1.2), math.log(1.3)
-_NEAR = 0.12  # the unit of that misfit: what chance does to a walk at the last judged lag
+_NEAR = 0.12  # what chance does to a walk at the last judged lag
+_FEWEST_ROWS_FOR_BANDS = 256
 _CHOICES = [parts for size in range(1, 5) for parts in itertools.combinations(PARTS, size)]
 
 
@@ -32,18 +35,31 @@ _CHOICES = [parts for size in range(1, 5) for parts in itertools.combinations(PA
 class MotionFit:
     """The motion that imitates a record, and how well it does."""
 
-    arguments: dict[str, float] | None  # of sop_motion; None if the record is only noise
+    arguments: dict[str, Any] | None  # of sop_motion; None if the record is only noise
     noise: float  # the instrument's RMS angle, in radians
     worst_factor: float  # between the fit's mean squared change and the record's
     longest_lag: float  # up to which that was judged, in seconds
+    likeness: Likeness  # of its emulations to the record
     curve: DecayCurve = field(repr=False)
     relative_error: Array = field(repr=False)  # of such a record's change, at the curve's lags
     mixture: Mixture = field(repr=False)
     interval: float = field(repr=False)
+    emulated: Array | None = field(default=None, repr=False)  # the change of one with bands
 
     def distance(self, lag: ArrayLike) -> Array:
         """The mean squared change of motion and noise together, at lags in seconds."""
+        if self.emulated is not None:
+            logs = np.log(np.asarray(lag, float)), np.log(self.curve.lag), np.log(self.emulated)
+            return np.asarray(np.exp(np.interp(*logs)))
         return mixtures.distance(self.mixture, np.asarray(lag, float) / self.interval)
+
+    @property
+    def misfit(self) -> float:
+        """In units of 1 dB, a factor of 1.15 in the changes, and the promised factor."""
+        logs = np.log([self.likeness.worst_change, self.worst_factor]) / np.log(
+            [1.15, PROMISED_FACTOR]
+        )
+        return math.hypot(self.likeness.worst_db, *logs)
 
     @property
     def noise_share(self) -> float:
@@ -55,111 +71,105 @@ def _numbers(mixture: Mixture) -> int:
     return sum(map(len, mixture.values()))
 
 
-class _Search:
+def _simplest(
+    fitter: CurveFitter,
+    curve: DecayCurve,
+    freedoms: int,
+    judged: int,
+    choices: list[tuple[str, ...]],
+) -> Mixture:
     """Generalised least squares on the logarithm of the change, for every choice of parts."""
-
-    def __init__(
-        self,
-        fitter: CurveFitter,
-        curve: DecayCurve,
-        freedoms: int,
-        judged: int,
-        choices: list[tuple[str, ...]],
-    ) -> None:
-        self._fitter, self._judged, self._choices = fitter, judged, choices
-        rough = np.hypot(0.02, np.sqrt(curve.lag_rows / curve.pairs))
-        pilots = [
-            min(
-                (fitter.refine(start, lambda ratios: ratios / rough) for start in starts),
-                key=lambda found: found[0],
-            )
-            for parts in choices
-            if (starts := fitter.starts(parts, rough))
-        ]
-        pilot = min(pilots, key=lambda found: found[0] + _numbers(found[1]))[1]
-        scatter = curve.scatter / fitter.measured
-        covariance = relative_covariance(curve, pilot, freedoms) + scatter.T @ scatter
-        # The formula's sums are good to about a hundredth of each variance.
-        covariance += np.diag(_DETAIL**2 + 0.01 * np.diag(covariance))
-        self._whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-        self._fits = [fitter.refine(start, self._whiten.__matmul__) for _, start in pilots]
-
-    def worst(self, mixture: Mixture) -> float:
-        return float(abs(self._fitter.log_ratios(mixture)[: self._judged]).max())
-
-    def _drawn_in(self, cost: float, mixture: Mixture) -> Mixture:
-        """Towards this record, which chance may have put all to one side of its process.
-
-        Rising powers of the misfit lead towards the minimax fit, as in Polya's algorithm.
-        """
-
-        def weighting(power: int) -> Weighting:
-            return lambda ratios: np.concatenate(
-                [
-                    self._whiten @ ratios / math.sqrt(1 + cost / len(ratios)),
-                    (ratios[: self._judged] / _NEAR) ** power,
-                ]
-            )
-
-        for power in (1, 4, 10, 24):
-            if power == 1 or self.worst(mixture) > _CLOSE:
-                mixture = self._fitter.refine(mixture, weighting(power))[1]
-        return mixture
-
-    def simplest(self) -> Mixture:
-        # Where even the best fit is off by more than chance, that misfit is the yardstick.
-        least, fullest = min(self._fits, key=lambda found: found[0])
-        scale = max(least / max(len(self._whiten) - _numbers(fullest), 1), 1)
-        cost, chosen = min(self._fits, key=lambda fit: fit[0] / scale + _PRICE * _numbers(fit[1]))
-        chosen = self._drawn_in(cost, chosen)
-        if self.worst(chosen) <= _TOO_FAR:
-            return chosen
-        # The judged lags alone, all alike, start nearer to the minimax fit.
-        even = np.where(np.arange(len(self._whiten)) < self._judged, 1, 1e3)
-        starts = [start for parts in self._choices for start in self._fitter.starts(parts, even)]
-        tried = [chosen, *(self._drawn_in(cost, start) for start in starts)]
-        enough = max(_TOO_FAR, min(map(self.worst, tried)) + _DETAIL)
-        return min(
-            (one for one in tried if self.worst(one) <= enough),
-            key=lambda one: (_numbers(one), self.worst(one)),
+    rough = np.hypot(0.02, np.sqrt(curve.lag_rows / curve.pairs))
+    pilots = [
+        min(
+            (fitter.refine(start, lambda ratios: ratios / rough) for start in starts),
+            key=lambda found: found[0],
         )
+        for parts in choices
+        if (starts := fitter.starts(parts, rough))
+    ]
+    pilot = min(pilots, key=lambda found: found[0] + _numbers(found[1]))[1]
+    scatter = curve.scatter / fitter.measured
+    covariance = relative_covariance(curve, pilot, freedoms) + scatter.T @ scatter
+    # The formula's sums are good to about a hundredth of each variance.
+    covariance += np.diag(_DETAIL**2 + 0.01 * np.diag(covariance))
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+    fits = [fitter.refine(start, whiten.__matmul__) for _, start in pilots]
+    # Where even the best fit is off by more than chance, that misfit is the yardstick.
+    least, fullest = min(fits, key=lambda found: found[0])
+    scale = max(least / max(len(whiten) - _numbers(fullest), 1), 1)
+    cost, chosen = min(fits, key=lambda fit: fit[0] / scale + _PRICE * _numbers(fit[1]))
+
+    # Towards this record, which chance may have put all to one side of its process.
+    def drawn_in(ratios: Array) -> Array:
+        return np.append(
+            whiten @ ratios / math.sqrt(1 + cost / len(ratios)), ratios[:judged] / _NEAR
+        )
+
+    return fitter.refine(chosen, drawn_in)[1]
 
 
 def fit_motion(
-    curve: DecayCurve, rows: int, interval: float, freedoms: int, known: Mixture, moves: bool
+    curve: DecayCurve, record: Record, tones: Sequence[Tone], known: Mixture, moves: bool
 ) -> MotionFit:
     """`known` is what the verdict has found already. It stands, unless it fits badly.
 
-    A record that is seen to move is never put down to noise alone.
+    A record that is seen to move is never put down to noise alone. One that a walk, a turn and a
+    sway do not explain gets bands and bursts in their place.
     """
+    interval, freedoms = record.interval, 3 if record.has_jones else 2
     fitter = CurveFitter(curve, interval, 1e-6)
-    judged = int((curve.lag_rows <= last_judged(rows)).sum())
+    judged = int((curve.lag_rows <= last_judged(record.rows)).sum())
 
-    def factor(mixture: Mixture) -> float:
-        return math.exp(abs(fitter.log_ratios(mixture)[:judged]).max())
+    def factor(log_ratios: Array) -> float:
+        return math.exp(abs(log_ratios[:judged]).max())
 
     def error(mixture: Mixture) -> Array:
         return np.asarray(np.diag(relative_covariance(curve, mixture, freedoms)) ** 0.5)
 
     def stands(walk: Mixture) -> bool:
         # The verdict stops where the state decorrelates, and a wide sway shows only there.
-        off = abs(fitter.log_ratios(walk)) > np.maximum(5 * error(walk), 5 * _DETAIL)
-        return factor(walk) <= PROMISED_FACTOR and not (off & (curve.decay > 0.5)).any()
+        off = abs(ratios := fitter.log_ratios(walk)) > np.maximum(5 * error(walk), 5 * _DETAIL)
+        return factor(ratios) <= PROMISED_FACTOR and not (off & (curve.decay > 0.5)).any()
 
     if known and stands(known):
         mixture = known
     else:
-        # No motion can follow a tone into its dips, and trying would lose the tone's size.
+        # These parts cannot follow a tone into its dips, and trying would lose the tone's size.
         filled = CurveFitter(curve, interval, PROMISED_FACTOR**-2)
         choices = [parts for parts in _CHOICES if parts != ("noise",) or not moves]
-        mixture = _Search(filled, curve, freedoms, judged, choices).simplest()
-    return MotionFit(
-        mixtures.motion_arguments(mixture, interval) if set(mixture) != {"noise"} else None,
-        math.sqrt(mixture.get("noise", (0.0,))[0]),
-        factor(mixture),
+        mixture = _simplest(filled, curve, freedoms, judged, choices)
+    arguments = mixtures.motion_arguments(mixture, interval)
+    noise = math.sqrt(mixture.get("noise", (0.0,))[0])
+    plain = MotionFit(
+        arguments if set(mixture) != {"noise"} else None,
+        noise,
+        factor(fitter.log_ratios(mixture)),
         float(curve.lag[judged - 1]),
+        Likeness.of(record, record.emulations(arguments, noise)[0]),
         curve,
         error(mixture),
         mixture,
         interval,
     )
+    is_explained = plain.likeness.is_chance and plain.worst_factor <= PROMISED_FACTOR and not tones
+    # Bands are fitted on a flat sphere, where one step must be small.
+    if is_explained or record.rows < _FEWEST_ROWS_FOR_BANDS or curve.decay[0] > 0.05:
+        return plain
+    record = replace(record, places=None)  # bands follow the rows as they are
+    banded, noise = fit_bands(record, curve, tones, mixture)
+    runs, distances = record.emulations(banded, noise)
+    emulated = distances.mean(axis=0).clip(1e-300)
+    richer = replace(
+        plain,
+        arguments=banded,
+        noise=noise,
+        worst_factor=factor(np.log(emulated / fitter.measured)),
+        likeness=Likeness.of(record, runs),
+        relative_error=distances.std(axis=0) / emulated,
+        mixture={},
+        emulated=emulated,
+    )
+    # The spectrum of a log with no noise may be beyond any motion, and is not worth its drift.
+    keeps_drift = richer.worst_factor < PROMISED_FACTOR * max(plain.worst_factor, PROMISED_FACTOR)
+    return richer if keeps_drift and (tones or richer.misfit < 0.7 * plain.misfit) else plain

@@ -60,16 +60,37 @@ def _draw_motion(axes: Any, ratios: Any, motion: MotionFit, score: float) -> Non
     ratios.set_yticks([], minor=True)
 
 
+def _draw_spectrogram(
+    axes: Any, fit: LinewidthFit, frequency: Array, time: Array, power: Array
+) -> None:
+    level = 10 * np.log10(power.clip(1e-300))
+    low, high = np.percentile(level, [5, 99.9])
+    extent = 0, time[-1] + time[0], 0, frequency[-1]
+    image = axes.imshow(
+        level, origin="lower", aspect="auto", extent=extent, vmin=max(low, high - 80), vmax=high
+    )
+    axes.figure.colorbar(image, ax=axes, label="Speed's spectrum, dB of (rad/s)²/Hz")
+    counts = f"Tones: {len(fit.tones)}. Bursts: {len(fit.bursts)}."
+    axes.set_title(counts, fontsize="medium")
+    axes.set(xlabel="Time (s)", ylabel="Frequency (Hz)")
+
+
 def plot_fit(fit: LinewidthFit, path: PathLike, title: str = "") -> None:
     """The mean squared change against the lag, where a walk is a line of slope 1.
+    Beside it is a spectrogram.
 
     Each band holds a record as long as this one, at the fit's confidence, if its model is true.
     """
     motion, score = fit.motion, NormalDist().inv_cdf((1 + fit.confidence) / 2)
-    figure = new_figure(7.5, 6.2 if motion else 4.6)
-    heights = {"height_ratios": [3, 1] if motion else [1]}
-    panels = figure.subplots(2 if motion else 1, sharex=True, squeeze=False, gridspec_kw=heights)
-    axes, lowest = panels[0, 0], panels[-1, 0]
+    if spectrogram := fit.spectrogram():
+        figure = new_figure(13, 6.2)
+        panels = figure.subplot_mosaic("AS;AS;AS;RS")
+        axes, lowest = panels["A"], panels["R"]
+        lowest.sharex(axes)
+        _draw_spectrogram(panels["S"], fit, *spectrogram)
+    else:
+        figure = new_figure(7.5, 4.6)
+        axes = lowest = figure.subplots()
     axes.set(xscale="log", yscale="linear" if fit.verdict == "constant" else "log")
     curve = motion.curve if motion else fit.curve
     error = score * np.linalg.norm(curve.scatter, axis=0)

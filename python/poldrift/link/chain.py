@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import kernel, model
-from .._shared.checks import Array
+from .._shared.checks import Array, require_non_negative
 from . import truth
 from .carriers import Multiplexer, carriers
 from .noise import OSNR_BANDWIDTH, noise_voltage_from_osnr, noise_voltage_from_snr
@@ -91,6 +91,7 @@ class Chain:
         self.channel()
         self._fibre(self.link.mean_dgd)
         self._before_the_channel()
+        self._rotators()
         self._transceiver("rx")
 
     def channel(self) -> kernel.channel:
@@ -139,11 +140,20 @@ class Chain:
         return stages
 
     def _rotators(self) -> list[Any]:
-        link = self.link
-        if not link.rotation_rate:
-            return []
-        anywhere = kernel.channel(1.0, seed=(link.seed or 0) ^ 1).jones()[:, 0]
-        return [kernel.sop_rotator(link.samp_rate, link.rotation_rate, model.stokes(*anywhere))]
+        link, rotators = self.link, []
+
+        def rotator(rate: float, which: int) -> kernel.sop_rotator:
+            anywhere = kernel.channel(1.0, seed=(link.seed or 0) ^ which).jones()[:, 0]
+            return kernel.sop_rotator(link.samp_rate, rate, model.stokes(*anywhere))
+
+        if link.rotation_rate:
+            rotators.append(rotator(link.rotation_rate, 1))
+        if link.transient_speed:
+            require_non_negative("transient_at", link.transient_at)
+            rotators.append(struck := rotator(0.0, 2))
+            struck.set_transient_times(link.transient_rise, link.transient_decay)
+            struck.start_transient(link.transient_speed, link.transient_at)
+        return rotators
 
     def __call__(self, streams: Array, periodic: bool) -> Array:
         for stage in self._before_the_channel():

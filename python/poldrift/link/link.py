@@ -22,8 +22,8 @@ class Link(Settings):
     """All that happens to a signal between a transmitter and a receiver. Call it on an array.
 
     In order, the signal meets the transmitter's faults, its laser and its neighbours, a fibre
-    or amplified spans, dispersion, a steady rotation, the channel with its white noise, and the
-    receiver's faults. Each call starts afresh from `seed`, so it gives the same output.
+    or amplified spans, dispersion, a rotation and a transient, the channel with its white noise,
+    and the receiver's faults. Each call starts afresh from `seed`, so it gives the same output.
     `dataclasses.replace(link, snr_db=15)` makes a link that differs.
 
     Args:
@@ -56,10 +56,13 @@ class Link(Settings):
                     "signal_power must be finite and positive, or a pair with 0 for a dark "
                     f"stream, got {self.signal_power}"
                 )
+        require_positive("samp_rate", self.samp_rate)
+        for name in "rotation_rate", "transient_speed":
+            if not abs(value := getattr(self, name)) <= self.samp_rate:
+                raise ValueError(
+                    f"{name} must be within ±samp_rate ({self.samp_rate:g}), got {value}"
+                )
         Chain(self, self.signal_power).check()
-        if not abs(self.rotation_rate) <= self.samp_rate:
-            limit = f"±samp_rate ({self.samp_rate:g})"
-            raise ValueError(f"rotation_rate must be within {limit}, got {self.rotation_rate}")
 
     @property
     def osnr_db(self) -> float:

@@ -73,6 +73,12 @@ class Settings:
     rotation_rate: float = _setting(
         0.0, FIBRE, "RAD_PER_S", "a steady turn of the sphere, about a random axis"
     )
+    transient_speed: float = _setting(
+        0.0, FIBRE, "RAD_PER_S", "the peak speed of a sudden turn of the sphere, as from lightning"
+    )
+    transient_at: float = _setting(0.0, FIBRE, "SECONDS", "the time at which that turn begins")
+    transient_rise: float = _setting(1e-6, FIBRE, "SECONDS", "the time constant of its rise")
+    transient_decay: float = _setting(50e-6, FIBRE, "SECONDS", "the time constant of its return")
     neighbours: int = _setting(
         0, FIBRE, "N", "WDM channels on each side, which are copies of the signal"
     )

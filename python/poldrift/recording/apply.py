@@ -111,7 +111,7 @@ def apply_channel(
     phase_file: PathLike | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
-    motion: Mapping[str, float] | None = None,
+    motion: Mapping[str, Any] | None = None,
     replay: tuple[Array, Array] | None = None,
     speedup: float = 1.0,
     repeat: bool = False,
@@ -142,7 +142,8 @@ def apply_channel(
     if motion is not None:
         require_positive("speedup", speedup)
         motions.append(kernel.sop_motion(link.samp_rate / speedup, **motion, seed=link.seed))
-        settings |= {"motion": {key: float(motion[key]) for key in motion}, "speedup": speedup}
+        plain = {key: np.asarray(value, float).tolist() for key, value in motion.items()}
+        settings |= {"motion": plain, "speedup": speedup}
     if replay is not None:
         motions.append(kernel.sop_replay(link.samp_rate, *replay, speedup, repeat))
         rows, seconds = len(replay[0]), float(np.ptp(replay[0]))

@@ -3,14 +3,16 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 from .._shared.files import PathLike
 
 LARGEST_FILE = 10**7  # bytes
-_KEYS = ("pol_linewidth", "speed", "speed_time", "sway", "sway_time")
+_LISTS = ("frequencies", "widths", "angles", "bursts")
+_KEYS = ("pol_linewidth", "speed", "speed_time", "sway", "sway_time", *_LISTS, "burst_time")
 
 
-def read_motion(path: PathLike) -> dict[str, float]:
+def read_motion(path: PathLike) -> dict[str, Any]:
     """Keyword arguments of `sop_motion`, from a fit, or from a JSON object of them alone."""
     with Path(path).open("rb") as file:
         content = file.read(LARGEST_FILE + 1)
@@ -33,6 +35,9 @@ def read_motion(path: PathLike) -> dict[str, float]:
     for key, value in motion.items():
         if key not in _KEYS:
             raise ValueError(f"{path}: a key must be one of {', '.join(_KEYS)}, got {key!r:.60}")
-        if not isinstance(value, float):
+        if key in _LISTS:
+            if not (isinstance(value, list) and all(isinstance(one, float) for one in value)):
+                raise ValueError(f"{path}: {key} must be a list of numbers, got {value!r:.60}")
+        elif not isinstance(value, float):
             raise ValueError(f"{path}: {key} must be a number, got {value!r:.60}")
     return motion

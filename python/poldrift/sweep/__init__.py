@@ -8,6 +8,7 @@ from .point import Point
 from .receivers import RECEIVERS
 from .results import Result, load_results
 from .run import run_sweep
+from .tolerance import Tolerance, tolerances
 
 __all__ = [
     "RECEIVERS",
@@ -15,8 +16,10 @@ __all__ = [
     "Point",
     "Result",
     "Sweep",
+    "Tolerance",
     "load_results",
     "penalties",
     "plot_sweep",
     "run_sweep",
+    "tolerances",
 ]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One burst of a point: from random symbols, through the link and the receiver, to counts."""
 
+import dataclasses
 import hashlib
 import math
 import numbers
@@ -68,6 +69,10 @@ def run_burst(sweep: Sweep, task: Task, burst: int, counted: int, drawn: int) ->
     points = point.constellation
     sent = random_symbols(points, _padded(point, settling + drawn), data_seed)[:, :padded]
     link = point.link(sweep.simulated_sps(point, task.receiver.sps), channel_seed)
+    if link.transient_speed:  # its time counts from the first symbol that is counted
+        link = dataclasses.replace(
+            link, transient_at=link.transient_at + sweep.settling_symbols / point.symbol_rate
+        )
     sps = None if sweep.sps is None else int(sweep.sps)
 
     soft = _soft_symbols(task, Transmission(point, link, sent, settling, sps))

@@ -23,6 +23,7 @@ AXES = {
     "wavelength": Axis("λ", "Wavelength", "nm"),
     "freq_offset": Axis("offset", "Frequency offset", "Hz", timed=True),
     "rotation_rate": Axis("rotation", "Rotation rate", "rad/s", timed=True),
+    "transient_speed": Axis("transient", "Transient's peak speed", "rad/s", timed=True),
     "snr_db": Axis("SNR", "SNR", "dB"),
     "symbol_rate": Axis("rate", "Symbol rate", "Bd", timed=True),
     "rolloff": Axis("roll-off", "Roll-off", ""),

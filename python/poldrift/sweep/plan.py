@@ -200,6 +200,14 @@ class Sweep:
             1,
             MOST_SIMULATED_SPS,
         )
+        if point.transient_speed:
+            counted = min(self.burst, self.symbols) / point.symbol_rate
+            if not (point.transient_at < counted and point.transient_rise * point.symbol_rate >= 1):
+                raise ValueError(
+                    f"a transient must begin within a burst, which lasts {counted:g} s, and rise "
+                    f"for a symbol or more, got transient_at {point.transient_at:g} and "
+                    f"transient_rise {point.transient_rise:g}: check the symbol rate"
+                )
         limits = {"freq_offset": sps * point.symbol_rate / 2, "rotation_rate": point.symbol_rate}
         for name, most in limits.items():
             if not abs(value := getattr(point, name)) <= most:

@@ -97,4 +97,5 @@ class Point(Conditions):
     def is_a_draw(self) -> bool:
         """Whether a burst's errors depend on a fibre or a start that it hardly moves away from."""
         receives_faultily = any(name.startswith("rx_") for name in self.faults)
-        return bool(self.mean_dgd or self.mean_pdl_db or self.rotation_rate or receives_faultily)
+        turns = self.rotation_rate or self.transient_speed
+        return bool(self.mean_dgd or self.mean_pdl_db or turns or receives_faultily)

@@ -59,7 +59,8 @@ class Tuning:
     @property
     def turn(self) -> float:
         """The RMS of those angles' steady rates."""
-        return abs(self.point.rotation_rate) / self.point.symbol_rate / math.sqrt(12)
+        fastest = abs(self.point.rotation_rate) + abs(self.point.transient_speed)
+        return float(fastest) / self.point.symbol_rate / math.sqrt(12)
 
     @property
     def taps_share(self) -> float:

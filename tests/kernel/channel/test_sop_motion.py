@@ -141,7 +141,7 @@ def test_format_1_still_opens():
 @pytest.mark.parametrize(
     ("key", "value"),
     [
-        ("format", 2),
+        ("format", 3),
         ("into_frame", 512),
         ("exact_frames", 17),
         ("walk", [1, 1, 0, 0]),

@@ -47,7 +47,7 @@ def test_each_mixture_is_recovered_with_no_other_part(arguments, noise):
     result = fit.fit_stokes(log_of(arguments, noise, len(arguments)), 0.1)
     assert_recovered(result.motion.arguments, arguments)
     assert result.motion.noise == pytest.approx(noise, rel=0.1, abs=0 if noise else 1e-3)
-    assert (result.tones, result.burst, result.unusable_rows) == ((), None, 0)
+    assert (result.tones, result.bursts, result.unusable_rows) == ((), (), 0)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_jones_matrices_and_uneven_rows():
     kept = (np.random.default_rng(0).random(ROWS) < 0.6) & (abs(TIME - 2000) > 200)
     result = fit.fit_stokes(log_of(TURN | SWAY)[kept], times=TIME[kept])
     assert_recovered(result.motion.arguments, TURN | SWAY)
-    assert (result.tones, result.burst) == ((), None)
+    assert (result.tones, result.bursts) == ((), ())
 
 
 @pytest.mark.parametrize(("rows", "noise"), [(40, 0), (300, 0.01), (3000, 0), (3000, 0.03)])
@@ -78,7 +78,7 @@ def test_a_walk_stays_a_walk(rows, noise):
     for seed in range(8):
         result = fit.fit_stokes(log_of({"pol_linewidth": 1e-4}, noise, seed, rows), 0.1)
         found = result.motion.arguments
-        assert (found["speed"], found["sway"], result.tones, result.burst) == (0, 0, (), None)
+        assert (found["speed"], found["sway"], result.tones, result.bursts) == (0, 0, (), ())
         if result.random_walk:
             assert found["pol_linewidth"] == pytest.approx(result.linewidth)
             assert result.motion.noise == pytest.approx(result.noise)
@@ -165,21 +165,23 @@ def test_a_tone_is_found(frequency, uneven):
 
 
 @pytest.mark.parametrize("period", [3, 16, 100])
-def test_a_pure_vibration_gets_a_motion_of_its_size_and_no_promise(period):
+def test_a_vibration_is_played_at_its_frequency_and_size(period):
     angle = 0.05 * np.sin(2 * np.pi * np.arange(20_000) / period)
     result = fit.fit_stokes(np.c_[np.cos(angle), np.sin(angle), 0 * angle], 1.0)
-    assert result.tones[0].frequency == pytest.approx(1 / period, rel=0.01)
-    assert result.motion.arguments is not None
-    assert result.motion.worst_factor > fit.PROMISED_FACTOR
-    if period < 50:  # a slower one's smooth rise needs a turn, which goes on
-        assert 0.5 < result.motion.distance(400) / 0.05**2 < 2
+    again = fit.fit_stokes(simulated(400_000, **result.motion.arguments), 1.0)
+    for tone in result.tones[0], again.tones[0]:
+        assert tone.frequency == pytest.approx(1 / period, rel=0.01)
+    assert result.tones[0].amplitude == pytest.approx(0.05, rel=0.02)
+    assert np.hypot.reduce([tone.angle for tone in again.tones]) == pytest.approx(0.035, rel=0.2)
 
 
 @pytest.mark.parametrize(("rows", "angle"), [(1, 0.5), (10, 0.5), (60, 0.5)])
 def test_a_burst_is_found_and_kept(rows, angle):
     ramp = angle * np.clip((np.arange(ROWS) - 7000) / rows, 0, 1)
     result = fit.fit_stokes(turned(log_of(SWAY, 0.01), np.outer(ramp, [0, 0, 1])), 0.1)
-    assert result.burst.time == pytest.approx(700, abs=7)
+    (burst,) = result.bursts
+    assert burst.time == pytest.approx(700 + rows / 20, abs=0.4 + rows / 20)
+    assert burst.angle == pytest.approx(angle, abs=0.2)
     assert result.unusable_rows == 0
 
 
@@ -236,11 +238,11 @@ def test_command(tmp_path):
     for key in facts["motion"]:
         assert getattr(pasted, key)() == pytest.approx(getattr(made, key)(), rel=1e-3)
     assert facts["python"] in cli("fit", log, "--interval", 0.1)[1]
-    assert all(name in (tmp_path / "fit.svg").read_text() for name in ("walk", "motion", "bands"))
+    assert all(name in (tmp_path / "fit.svg").read_text() for name in ("walk", "motion", "Tones"))
 
     np.save(log, turned(stokes, np.outer(0.3 * np.sin(TIME[:20_000]), [0, 0.6, 0.8])))
     assert "tone at 159 mHz" in (text := cli("fit", log, "--interval", 0.1)[1])
-    assert "--replay" in text
+    assert "widths=[" in text
 
 
 @pytest.mark.parametrize("values", [np.ones((64, 3)), np.arange(64.0) ** 0.5])

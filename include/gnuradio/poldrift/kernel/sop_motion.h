@@ -9,12 +9,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace gr::poldrift::kernel {
 
 //! Moves the polarization as a fibre in the field does: by a random walk, a smooth turn
 //! and a sway, which are independent and isotropic. The turn alone is a laboratory's
-//! polarization scrambler.
+//! polarization scrambler. Bands and tones add a spectrum of any shape, which may come in
+//! bursts.
 //!
 //! `poldrift fit` gives the arguments that imitate a polarimeter's log. A walk or a turn
 //! starts anywhere alike. A sway alone rests at the identity.
@@ -38,6 +40,23 @@ public:
         std::array<double, 3> velocity; //!< the turn's, in its standard deviations
     };
 
+    //! The constructor's last arguments, which cannot change.
+    struct spectrum {
+        std::vector<double> frequencies;
+        std::vector<double> widths;
+        std::vector<double> angles;
+        std::vector<double> bursts;
+        double burst_time = 1.0;
+    };
+
+    //! The bands' rotation is worked out at knots, between which it glides.
+    struct band_state {
+        std::array<double, 4> rotation{ 1, 0, 0, 0 }; //!< at the last knot
+        double start = 0;                             //!< the time of knot 0, in s
+        uint64_t knot = 0;
+        uint64_t into_knot = 0; //!< samples
+    };
+
     //! All that is needed to continue a stream bit for bit.
     struct snapshot {
         parameters params;
@@ -47,6 +66,8 @@ public:
         uint32_t into_frame;   //!< how many of its samples have passed
         uint32_t exact_frames; //!< still to be worked out in full, after a change
         state start;           //!< of the frame
+        spectrum shape{};
+        band_state bands{};
     };
 
     //! \param samp_rate      Samples per second.
@@ -60,13 +81,27 @@ public:
     //! \param sway_time      The sway's correlation time, in s.
     //! \param seed           Each value repeats its run, 0 too. With None, it draws a
     //!                       fresh one, which seed() returns.
+    //! \param frequencies    The centre of each band of the spectrum, in Hz. There may be
+    //! 256.
+    //! \param widths         Each band's width at half its power, in Hz, or 0 for a tone.
+    //! \param angles         The RMS angle on the sphere by which each moves a state, in
+    //! rad.
+    //! \param bursts         Gains on the bands' speed, at the levels -4 to 4 of a slow
+    //! Gaussian
+    //!                       process, evenly spaced. With none, the gain is 1.
+    //! \param burst_time     The correlation time of that process, in s.
     explicit sop_motion(double samp_rate,
                         double pol_linewidth = 0.0,
                         double speed = 0.0,
                         double speed_time = 1.0,
                         double sway = 0.0,
                         double sway_time = 1.0,
-                        optional_seed seed = std::nullopt);
+                        optional_seed seed = std::nullopt,
+                        const std::vector<double>& frequencies = {},
+                        const std::vector<double>& widths = {},
+                        const std::vector<double>& angles = {},
+                        const std::vector<double>& bursts = {},
+                        double burst_time = 1.0);
     explicit sop_motion(const snapshot& saved);
     sop_motion(const sop_motion& other);
     sop_motion(sop_motion&& other) noexcept;
@@ -101,6 +136,12 @@ public:
     double sway() const { return params().sway; }
     double sway_time() const { return params().sway_time; }
 
+    std::vector<double> frequencies() const { return d_now.shape.frequencies; }
+    std::vector<double> widths() const { return d_now.shape.widths; }
+    std::vector<double> angles() const { return d_now.shape.angles; }
+    std::vector<double> bursts() const { return d_now.shape.bursts; }
+    double burst_time() const { return d_now.shape.burst_time; }
+
     uint64_t seed() const { return d_now.seed; }
     //! The number of samples since construction or reset().
     uint64_t sample_index() const { return d_now.sample_index; }
@@ -114,11 +155,13 @@ public:
 
 private:
     class frame;
+    class band_motion;
 
     void start_frame();
 
     snapshot d_now;
-    std::unique_ptr<frame> d_frame; // a cache: d_now alone decides its contents
+    std::unique_ptr<frame> d_frame;       // a cache: d_now alone decides its contents
+    std::unique_ptr<band_motion> d_bands; // another
 };
 
 } // namespace gr::poldrift::kernel

@@ -20,6 +20,8 @@ public:
         double rate;
         stokes_vector axis;
         double angle;
+        double transient_rise = 1e-6;
+        double transient_decay = 50e-6;
     };
 
     //! \param samp_rate  Samples per second.
@@ -47,6 +49,19 @@ public:
     void set_axis(const stokes_vector& axis);
     void set_angle(double angle);
 
+    //! Adds an angle of A (exp(-t / decay) - exp(-t / rise)), as lightning does. It
+    //! begins
+    //! \p delay seconds after the next sample, at its peak \p speed in rad/s on the
+    //! sphere. What is left of earlier transients dies away with it.
+    void start_transient(double speed, double delay = 0.0);
+    //! Sets a transient's time constants in seconds. The \p rise must be shorter than the
+    //! \p decay.
+    void set_transient_times(double rise, double decay);
+    //! A transient's rise time in seconds, at first 1e-6.
+    double transient_rise() const { return d_params.transient_rise; }
+    //! A transient's decay time in seconds, at first 50e-6.
+    double transient_decay() const { return d_params.transient_decay; }
+
     const parameters& params() const { return d_params; }
     double samp_rate() const { return d_params.samp_rate; }
     double rate() const { return d_params.rate; }
@@ -64,10 +79,24 @@ private:
 
     static constexpr size_t span = 64; // samples between exact sines
 
+    //! The angle is slow - fast, each of which decays.
+    struct transient {
+        double slow = 0;
+        double fast = 0;
+        double coming = 0; //!< the A of one that has yet to start
+        double wait = 0;   //!< for that, in samples
+    };
+
     void start_span();
+    void start_what_is_due();
+    //! Returns half of this sample's angle as a phasor.
+    sample step_transient();
 
     parameters d_params{};
     stokes_vector d_unit_axis{};
+    transient d_transient;
+    double d_slow_kept = 1; // from one sample to the next
+    double d_fast_kept = 1;
     cycles d_offset = 0;
     cycles d_step = 0;
     cycles d_turned = 0; // at the span's start

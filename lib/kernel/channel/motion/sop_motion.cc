@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/sop_motion.h>
 
+#include "band_motion.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
 #include "motion_frame.h"
@@ -21,6 +22,9 @@ void check(const sop_motion::snapshot& saved)
     require_between("exact_frames", saved.exact_frames, 0, exact_frames_after_change);
     require_between("the length of walk", length(saved.start.walk), 1 - 1e-9, 1 + 1e-9);
     require_between("the length of turn", length(saved.start.turn), 1 - 1e-9, 1 + 1e-9);
+    require_between(
+        "the length of band_rotation", length(saved.bands.rotation), 1 - 1e-9, 1 + 1e-9);
+    require_non_negative("band_start", saved.bands.start);
     for (size_t i = 0; i < 3; ++i) { // a hundred deviations, or nearly
         require_between("sway_vector", saved.start.sway[i], -100, 100);
         require_between("velocity", saved.start.velocity[i], -100, 100);
@@ -41,24 +45,33 @@ sop_motion::sop_motion(double samp_rate,
                        double speed_time,
                        double sway,
                        double sway_time,
-                       optional_seed seed)
+                       optional_seed seed,
+                       const std::vector<double>& frequencies,
+                       const std::vector<double>& widths,
+                       const std::vector<double>& angles,
+                       const std::vector<double>& bursts,
+                       double burst_time)
     : d_now{}
 {
     d_now.params = { samp_rate, pol_linewidth, speed, speed_time, sway, sway_time };
     d_frame = std::make_unique<frame>(d_now.params);
+    d_now.shape = { frequencies, widths, angles, bursts, burst_time };
+    d_bands = std::make_unique<band_motion>(d_now.shape);
     reset(seed);
 }
 
 sop_motion::sop_motion(const snapshot& saved)
     : d_now(saved),
-      d_frame(std::make_unique<frame>(saved.params))
+      d_frame(std::make_unique<frame>(saved.params)),
+      d_bands(std::make_unique<band_motion>(saved.shape))
 {
     check(saved);
 }
 
 sop_motion::sop_motion(const sop_motion& other)
     : d_now(other.d_now),
-      d_frame(std::make_unique<frame>(*other.d_frame))
+      d_frame(std::make_unique<frame>(*other.d_frame)),
+      d_bands(std::make_unique<band_motion>(*other.d_bands))
 {
 }
 
@@ -94,6 +107,7 @@ void sop_motion::process(const sample* x_in,
             d_now.exact_frames -= d_now.exact_frames > 0 ? 1 : 0;
         }
     }
+    d_bands->process(d_now, x_out, y_out, count, jones);
 }
 
 void sop_motion::start_frame()
@@ -113,6 +127,10 @@ void sop_motion::set_params(const parameters& params)
     }
     const motion_plan plan(params);
     start_frame();
+    if (params.samp_rate != samp_rate()) {
+        d_now.bands = d_bands->settled(d_now);
+        d_bands->invalidate();
+    }
     d_now.params = params;
     d_now.exact_frames = exact_frames_after_change;
     d_frame->set_plan(plan);
@@ -151,7 +169,9 @@ void sop_motion::set_sway_time(double sway_time)
 void sop_motion::reset(optional_seed seed)
 {
     const uint64_t chosen = seed_or_fresh(seed);
-    d_now = { d_now.params, chosen, 0, 0, 0, 0, d_frame->started(chosen) };
+    d_now = { d_now.params,          chosen, 0, 0, 0, 0, d_frame->started(chosen),
+              std::move(d_now.shape) };
+    d_bands->invalidate();
     d_frame->invalidate();
 }
 
@@ -159,7 +179,8 @@ jones_matrix sop_motion::jones() const
 {
     const state here = d_frame->reached(d_now);
     const quaternion swayed = rotation_by({ here.sway[0], here.sway[1], here.sway[2] });
-    return to_jones({ multiply(here.walk, multiply(swayed, here.turn)), 0.0 });
+    const quaternion plain = multiply(here.walk, multiply(swayed, here.turn));
+    return to_jones({ multiply(d_bands->reached(d_now), plain), 0.0 });
 }
 
 } // namespace gr::poldrift::kernel

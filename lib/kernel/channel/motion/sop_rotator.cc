@@ -43,7 +43,17 @@ void sop_rotator::set_params(const parameters& params)
     const double length = std::hypot(params.axis[0], params.axis[1], params.axis[2]);
     require_positive("the length of axis", length);
     require_finite("rate / samp_rate", params.rate / params.samp_rate);
+    require_positive("transient_rise", params.transient_rise);
+    require_finite("transient_decay", params.transient_decay);
+    if (params.transient_decay <= params.transient_rise) {
+        reject("transient_decay",
+               "longer than transient_rise (" + to_text(params.transient_rise) + ")",
+               params.transient_decay);
+    }
 
+    d_transient.wait *= d_transient.wait > 0 ? params.samp_rate / d_params.samp_rate : 1;
+    d_slow_kept = std::exp(-1 / (params.transient_decay * params.samp_rate));
+    d_fast_kept = std::exp(-1 / (params.transient_rise * params.samp_rate));
     d_params = params;
     d_unit_axis = { params.axis[0] / length,
                     params.axis[1] / length,
@@ -77,8 +87,50 @@ void sop_rotator::set_angle(double angle)
     set_params(with(d_params, &parameters::angle, angle));
 }
 
+void sop_rotator::set_transient_times(double rise, double decay)
+{
+    set_params(with(with(d_params, &parameters::transient_rise, rise),
+                    &parameters::transient_decay,
+                    decay));
+}
+
+void sop_rotator::start_transient(double speed, double delay)
+{
+    require_finite("transient_speed", speed);
+    require_non_negative("the transient's delay", delay);
+    const double size = speed / (1 / transient_rise() - 1 / transient_decay());
+    require_finite("the transient's angle", size);
+    d_transient.coming = size;
+    d_transient.wait = delay * samp_rate();
+    start_what_is_due();
+}
+
+void sop_rotator::start_what_is_due()
+{
+    transient& now = d_transient;
+    if (now.coming != 0 && now.wait <= 0) {
+        now.slow += now.coming * std::pow(d_slow_kept, -now.wait);
+        now.fast += now.coming * std::pow(d_fast_kept, -now.wait);
+        now.coming = 0;
+    }
+}
+
+sample sop_rotator::step_transient()
+{
+    constexpr double settled = 1e-9; // rad
+    transient& now = d_transient;
+    const double half = (now.slow - now.fast) / 2;
+    const bool lasts = std::abs(now.slow) + std::abs(now.fast) > settled;
+    now.slow *= lasts ? d_slow_kept : 0;
+    now.fast *= lasts ? d_fast_kept : 0;
+    now.wait -= 1;
+    start_what_is_due();
+    return std::polar(1.0F, static_cast<float>(half - two_pi * std::rint(half / two_pi)));
+}
+
 void sop_rotator::reset()
 {
+    d_transient = {};
     d_turned = 0;
     start_span();
 }
@@ -91,7 +143,8 @@ void sop_rotator::start_span()
 
 jones_matrix sop_rotator::jones() const
 {
-    const auto half = half_angle_phasor(d_offset + d_turned + d_step * d_into_span);
+    const auto half = half_angle_phasor(d_offset + d_turned + d_step * d_into_span) *
+                      std::polar(1.0, (d_transient.slow - d_transient.fast) / 2);
     const auto& [a1, a2, a3] = d_unit_axis;
     return to_jones(
         { { half.real(), half.imag() * a1, half.imag() * a2, half.imag() * a3 }, 0.0 });
@@ -111,7 +164,10 @@ void sop_rotator::process(const sample* x_in,
         0.0F, static_cast<float>(-a1), static_cast<float>(a3), static_cast<float>(-a2)
     };
     for (size_t k = 0; k < count; ++k) {
-        const sample half = d_span_start * d_within_span[d_into_span];
+        sample half = d_span_start * d_within_span[d_into_span];
+        if (d_transient.slow != 0 || d_transient.coming != 0) {
+            half *= step_transient();
+        }
         const symbol_pair column(quad{ 1, 0, 0, 0 } * half.real() +
                                  generator * half.imag());
         const symbol_pair turned(

@@ -26,6 +26,8 @@ constexpr double least_near_share = 0.17;
 // more.
 constexpr double harmless_kurtosis = 3.5;
 constexpr double negligible_error = 0.03;
+// Where a lock ends, their mean fourth power is 0.04 to 0.05.
+constexpr double most_fourth = 0.06;
 
 // With I and Q exchanged on one input, the taps can clear one axis. The other is then
 // spread evenly, which gives 1/12.
@@ -175,7 +177,8 @@ sightings::symbols symbol_checks::judge_errors(size_t stream)
     const bool is_noise =
         bias < harmless_bias * count + by_chance &&
         near_share > least_near_share - std::sqrt(0.2 * surprise / count) / 4 &&
-        (noise < negligible_error || fourth < harmless_kurtosis * noise * noise);
+        (noise < negligible_error ||
+         fourth < std::min(harmless_kurtosis * noise * noise, most_fourth));
     return is_noise ? sightings::symbols::right : sightings::symbols::poor;
 }
 

@@ -58,6 +58,8 @@ class MonitorWidget(QGroupBox):
         super().__init__(title)
         self._readings, self._lock = readings, lock
         grid = QGridLayout(self)
+        grid.setVerticalSpacing(2)
+        grid.setContentsMargins(8, 4, 8, 0)
         self.labels = {name: QLabel(NOTHING) for name in readings.texts()}
         for index, (name, label) in enumerate(self.labels.items()):
             label.setMinimumWidth(self.fontMetrics().averageCharWidth() * (22 if index < 4 else 11))

@@ -1,0 +1,162 @@
+id: poldrift_sop_controller
+label: Polarization Control
+category: '[Polarization Drift]/Receiver'
+flags: [python, cpp]
+
+parameters:
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: real
+    default: samp_rate / 1000
+-   id: target
+    label: Target (s1, s2, s3)
+    dtype: real_vector
+    default: '[1, 0, 0]'
+-   id: delay
+    label: Delay (s)
+    dtype: real
+    default: '0.0'
+-   id: max_speed
+    label: Max Speed (rad/s)
+    dtype: raw
+    default: None
+    hide: part
+-   id: noise
+    label: Noise (rad RMS)
+    dtype: real
+    default: '0.0'
+    hide: part
+-   id: hold
+    label: Hold
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+-   id: seed
+    label: Seed
+    dtype: raw
+    default: None
+    hide: part
+-   id: truth
+    label: Jones Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   id: cmd
+    domain: message
+    optional: true
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+-   label: y
+    domain: stream
+    dtype: complex
+-   label: jones
+    domain: stream
+    dtype: complex
+    vlen: 4
+    hide: ${ not truth }
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ bandwidth > 0 }
+- ${ len(target) == 3 and any(target) }
+- ${ 0 <= 4 * bandwidth * delay < 1 }
+- ${ max_speed is None or max_speed > 0 }
+- ${ 0 <= noise <= 1 }
+- ${ seed is None or 0 <= seed < 2**64 }
+
+templates:
+    imports: from gnuradio import poldrift
+    make: |-
+        poldrift.sop_controller(
+            samp_rate=${samp_rate},
+            bandwidth=${bandwidth},
+            target=(${target}),
+            delay=${delay},
+            max_speed=${max_speed},
+            noise=${noise},
+            seed=${seed})
+        self.${id}.set_hold(${hold})
+    callbacks:
+    - poldrift.set_or_log(self.${id}).set_samp_rate(${samp_rate})
+    - poldrift.set_or_log(self.${id}).set_bandwidth(${bandwidth})
+    - poldrift.set_or_log(self.${id}).set_target((${target}))
+    - poldrift.set_or_log(self.${id}).set_delay(${delay})
+    - poldrift.set_or_log(self.${id}).set_max_speed(${max_speed})
+    - poldrift.set_or_log(self.${id}).set_noise(${noise})
+    - poldrift.set_or_log(self.${id}).set_hold(${hold})
+
+cpp_templates:
+    includes: ['#include <gnuradio/poldrift/sop_controller.h>']
+    declarations: poldrift::sop_controller::sptr ${id};
+    make: |-
+        <% from gnuradio.poldrift import _cpp_text as cpp %>\
+        this->${id} = poldrift::sop_controller::make(
+            ${samp_rate},
+            ${bandwidth},
+            ${cpp.array(target)},
+            ${delay},
+            ${max_speed},
+            ${noise},
+            ${seed});
+        this->${id}->set_hold(${hold});
+    callbacks:
+    - set_or_log([&](auto& kernel_) { kernel_.set_samp_rate(${samp_rate}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_bandwidth(${bandwidth}); })
+    - <% from gnuradio.poldrift import _cpp_text as cpp %>set_or_log([&](auto& kernel_) { kernel_.set_target(${cpp.array(target)}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_delay(${delay}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_max_speed(${max_speed}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_noise(${noise}); })
+    - set_or_log([&](auto& kernel_) { kernel_.set_hold(${hold}); })
+    packages: [gnuradio-poldrift]
+    link: ['gnuradio::gnuradio-poldrift']
+    translations:
+        'None': 'std::nullopt'
+        'True': 'true'
+        'False': 'false'
+
+documentation: |-
+    This block is an endless polarization controller, with its polarimeter and its feedback loop inside, because a flowgraph cannot close a loop. It turns its input so that the output stays at one state of polarization. Use it to find what bandwidth and delay a quantum link or a sensor needs on a drifting fibre.
+
+    It needs polarized light, such as a reference laser or a signal on one polarization. It never runs out of range, and does not stick at the state opposite to its target.
+
+    Input:
+        x, y: The two polarizations.
+        cmd: A command that sets hold, samp_rate, bandwidth, target, delay, max_speed or noise.
+
+    Output:
+        x, y: The corrected streams, with no delay. Tags stay on their own stream.
+        jones: The Jones matrix that each sample saw, row by row, with which other streams can get the same correction. This port is optional, and Jones Output shows it.
+
+    Parameters:
+        Sample Rate: The rate of the streams in Hz, above 0.
+        Bandwidth: The bandwidth B of the first-order loop in Hz. An error decays with the time constant 1/(2πB).
+        Target: The Stokes vector (s1, s2, s3) at which to hold the output. It may have any length but 0.
+        Delay: The seconds by which the loop sees its output late. It must be under 1/(4B), at which the loop would oscillate. The streams themselves are not delayed.
+        Max Speed: The fastest that it can turn the sphere, in rad/s. With None there is no limit.
+        Noise: The polarimeter's RMS error within the loop's bandwidth, up to 1 rad on the sphere. With no delay, the output wanders by that angle.
+        Seed: A whole number from 0 to 2⁶⁴ − 1 for that noise. With None, each run draws a fresh one.
+        Hold: While this is on, the matrix stands still and the input is not measured, as when quantum data takes its turn with the reference. In Python, call set_hold.
+        Jones Output: This shows the jones port.
+
+    The manual has an example and the limits in docs/blocks/sop_controller.md.
+
+file_format: 1

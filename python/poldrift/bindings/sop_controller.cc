@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/kernel_binding.h"
+
+#include <gnuradio/poldrift/kernel/sop_controller.h>
+
+namespace gr::poldrift::bindings {
+
+void bind_sop_controller(py::module_& into)
+{
+    using k = kernel::sop_controller;
+    kernel_binding<k>(into, "sop_controller")
+        .init<double,
+              double,
+              stokes_vector,
+              double,
+              std::optional<double>,
+              double,
+              optional_seed>("samp_rate"_a,
+                             "bandwidth"_a,
+                             "target"_a = py::make_tuple(1, 0, 0),
+                             "delay"_a = 0.0,
+                             "max_speed"_a = py::none(),
+                             "noise"_a = 0.0,
+                             "seed"_a = py::none())
+        .parameter("samp_rate", &k::samp_rate, &k::set_samp_rate)
+        .parameter("bandwidth", &k::bandwidth, &k::set_bandwidth)
+        .parameter("target", &k::target, &k::set_target)
+        .parameter("delay", &k::delay, &k::set_delay)
+        .parameter("max_speed", &k::max_speed, &k::set_max_speed)
+        .parameter("noise", &k::noise, &k::set_noise)
+        .method("hold", &k::hold)
+        .method("set_hold", &k::set_hold, "hold"_a)
+        .method("seed", &k::seed)
+        .method("jones", &k::jones)
+        .method("reset", &k::reset, "seed"_a)
+        .process()
+        .process_with_state<matrix_port>(
+            "As process(), with each sample's matrix: (x, y, jones).");
+}
+
+} // namespace gr::poldrift::bindings
