@@ -29,7 +29,6 @@ TOLERANCE_GRIDS = [
     ("tracker", "64qam", "laser-linewidth", 1.5e-5),
     ("tracker", "64qam", "pol-linewidth", 2.5e-6),
     ("equalizer", "qpsk", "pol-linewidth", 7e-6),
-    ("equalizer", "16qam", "pol-linewidth", 9e-7),
     ("full", "qpsk", "laser-linewidth", 6e-4),
     ("full", "qpsk", "pol-linewidth", 1.3e-4),
     ("full", "16qam", "laser-linewidth", 9e-5),

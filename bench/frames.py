@@ -125,7 +125,7 @@ def frames(seeds: int = 20) -> None:
         losses, locks = zip(*(loss_db(case, seed) for seed in range(seeds)), strict=True)
         print(
             f"| {case.name} | {case.snr_db} | {1e12 * case.dgd:.0f} | {case.allowed_db} "
-            f"| {np.median(losses):.2f} | {max(losses):.2f} | {max(locks):,} |",
+            f"| {np.median(losses):.2f} | {max(losses):.2f} | {max(0, *locks):,} |",
             flush=True,
         )
     # The logarithm of the rate is all but straight over so short a span.
