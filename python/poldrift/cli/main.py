@@ -92,7 +92,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         streamed = any(is_pipe(Path(name)) for name in facts.get("files", ()))
         print(text, file=sys.stderr if streamed else sys.stdout, flush=True)
     except BrokenPipeError:  # the reader has all that it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that Python's last flush is quiet too
+        for standard in 1, 2:  # so that Python's last flush is quiet too
+            os.dup2(os.open(os.devnull, os.O_WRONLY), standard)
     except KeyboardInterrupt:
         print(f"poldrift {arguments.command}: interrupted", file=sys.stderr)
         return 130

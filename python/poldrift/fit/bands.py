@@ -125,7 +125,8 @@ class _Bands:
             design, wanted = (columns * scale).T / sizes, (self._measured - self._known) * scale
             ridge = 0.02 * np.eye(len(sizes))  # shares the power among neighbours
             found = (
-                nnls(np.r_[design, ridge], np.r_[wanted, np.zeros(len(sizes))], 10_000)[0] / sizes
+                nnls(np.r_[design, ridge], np.r_[wanted, np.zeros(len(sizes))], maxiter=10_000)[0]
+                / sizes
             )
             fitted = (found @ columns + self._known).clip(1e-3 * self._measured)
         return found, float(np.mean((weights * np.log(fitted / self._measured)) ** 2))

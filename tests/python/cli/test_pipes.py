@@ -64,6 +64,7 @@ def test_two_named_pipes_in_and_one_out():
     with started("apply", "x", "y", "-o", "out", *DRIFT) as command:
         threading.Thread(target=send, daemon=True).start()
         out = Path("out").read_bytes()
+        assert b"Wrote 150001 samples" in command.communicate()[1]
     assert command.returncode == 0
     assert out == piped(FIELD.tobytes(), "apply", "-", "-o", "-", *DRIFT)[0]
 
