@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures by which a motion is held against a record, and the emulations that give them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,7 +69,6 @@ class Record:
     rows: int
     interval: float
     has_jones: bool
-    lag_rows: Array
     places: Array | None = None  # of uneven rows, each in intervals from the one before
 
     def emulation(self, arguments: Mapping[str, Any], noise: float, seed: int, rows: int) -> Array:
@@ -90,27 +89,25 @@ class Record:
         path = np.ascontiguousarray(vectors.reshape(rows, -1).T)
         return np.asarray(path / np.linalg.norm(path, axis=0))
 
-    def emulations(self, arguments: Mapping[str, Any], noise: float) -> tuple[Array, Array]:
-        """Each run's figures, and its mean squared change at the lags."""
+    def emulations(
+        self, arguments: Mapping[str, Any], noise: float, lags: Sequence[int] = ()
+    ) -> tuple[Array, Array]:
+        """Each run's figures, and its mean squared change at `lags` in rows."""
         rows, values, distances = min(self.rows, _MOST_ROWS), [], []
+        strides = [(min(lag, rows // 2), lag // 8 + 1) for lag in lags]
         for seed in range(np.clip(_ALL_ROWS // rows, _FEWEST_RUNS, _MOST_RUNS)):
             path = self.emulation(arguments, noise, seed, rows)
             values.append(Figures.of(path, self.figures.length).values)
-            ahead = ((path[:, lag::step], path[:, :-lag:step]) for lag, step in self._lags(rows))
+            ahead = ((path[:, lag::step], path[:, :-lag:step]) for lag, step in strides)
             distances.append([np.square(a - b).sum(axis=0).mean() for a, b in ahead])
         return np.array(values), np.array(distances)
-
-    def _lags(self, rows: int) -> list[tuple[int, int]]:
-        return [(min(lag, rows // 2), lag // 8 + 1) for lag in self.lag_rows.tolist()]
 
 
 @dataclass(frozen=True)
 class Likeness:
     """The emulations' mean against the record."""
 
-    octaves_db: tuple[
-        float, ...
-    ]  # of the steps' power, from the octave below half the row rate down
+    octaves_db: tuple[float, ...]  # of the steps' power, from the highest octave down
     change_factors: tuple[float, ...]  # the median and the 99.9% point over 1 row, and over 10
     is_chance: bool  # whether a run of the motion could well differ from that mean as much
 

@@ -66,9 +66,7 @@ class LinewidthFit:
         places = (
             np.rint(apart[apart <= BRIDGED * self.interval] / self.interval).astype(int).clip(1)
         )
-        record = Record(
-            figures, self.rows, self.interval, self._freedoms == 3, curve.lag_rows, places
-        )
+        record = Record(figures, self.rows, self.interval, self._freedoms == 3, places)
         return fit_motion(curve, record, self.tones, known, moves)
 
     def spectrogram(self) -> tuple[Array, Array, Array] | None:

@@ -158,7 +158,7 @@ def fit_motion(
         return plain
     record = replace(record, places=None)  # bands follow the rows as they are
     banded, noise = fit_bands(record, curve, tones, mixture)
-    runs, distances = record.emulations(banded, noise)
+    runs, distances = record.emulations(banded, noise, curve.lag_rows.tolist())
     emulated = distances.mean(axis=0).clip(1e-300)
     richer = replace(
         plain,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band_motion.h"
 
+#include "jones_column.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
-#include "kernel/core/symbol_pair.h"
 
 #include <algorithm>
 #include <utility>
@@ -192,10 +192,10 @@ void sop_motion::band_motion::process(
     band_state& at = now.bands;
     for (size_t k = 0; k < count; ++k) {
         const knot& next = next_knot(now);
-        const auto [q0, q1, q2, q3] = between(
-            at.rotation, next.rotation, share * static_cast<double>(at.into_knot));
         const quad column =
-            symbol_pair(sample(std::complex(q0, -q1)), sample(std::complex(q3, -q2)))
+            first_column(between(at.rotation,
+                                 next.rotation,
+                                 share * static_cast<double>(at.into_knot)))
                 .parts;
         const auto turn = [&](sample& upper, sample& lower) {
             const symbol_pair turned(rotate(column, symbol_pair(upper, lower).parts));

@@ -12,9 +12,6 @@ constexpr uint32_t for_samples = 1;
 // A sway that is left to settle ends below this, in rad.
 constexpr double settled = 1e-12;
 
-vector3 as_vector(const std::array<double, 3>& v) { return { v[0], v[1], v[2] }; }
-std::array<double, 3> as_array(const vector3& v) { return { v.x, v.y, v.z }; }
-
 template <size_t N>
 quaternion quaternion_in(const four_rows<N>& table, size_t column)
 {

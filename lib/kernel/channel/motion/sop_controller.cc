@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/sop_controller.h>
 
+#include "jones_column.h"
 #include "kernel/channel/walk/rotation_vector.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/flush_denormals.h"
-#include "kernel/core/symbol_pair.h"
 #include "kernel/random/gaussians.h"
 
 #include <algorithm>
@@ -18,8 +18,6 @@ namespace {
 constexpr double least_steps = 256;
 // The delay is under pi / 2 time constants.
 constexpr size_t ring_length = 1024;
-
-vector3 from_stokes(const stokes_vector& s) { return { s[0], s[1], s[2] }; }
 
 //! The shortest rotation from \p seen to the unit vector \p target, or none with no
 //! light. It is the whole angle and not its sine, so that the pull is strongest at the
@@ -58,7 +56,7 @@ void sop_controller::set_params(const parameters& params)
 {
     require_positive("samp_rate", params.samp_rate);
     require_positive("bandwidth", params.bandwidth);
-    require_positive("the length of target", length(from_stokes(params.target)));
+    require_positive("the length of target", length(as_vector(params.target)));
     require_non_negative("delay", params.delay);
     if (4 * params.bandwidth * params.delay >= 1) {
         reject("delay",
@@ -154,15 +152,15 @@ stokes_vector sop_controller::next_noise()
 void sop_controller::step()
 {
     const vector3 target =
-        1 / length(from_stokes(d_params.target)) * from_stokes(d_params.target);
-    vector3 error = error_of(from_stokes(d_sum), target);
+        1 / length(as_vector(d_params.target)) * as_vector(d_params.target);
+    vector3 error = error_of(as_vector(d_sum), target);
     if (d_params.noise > 0) {
         // The loop passes gain / (2 - gain) of its power, on each of two axes.
         error = error + d_params.noise * std::sqrt(1 / d_gain - 0.5) *
-                            cross(from_stokes(next_noise()), target);
+                            cross(as_vector(next_noise()), target);
     }
-    d_errors[d_steps % ring_length] = { error.x, error.y, error.z };
-    vector3 turn = d_gain * from_stokes(d_errors[(d_steps++ - d_lag) % ring_length]);
+    d_errors[d_steps % ring_length] = as_array(error);
+    vector3 turn = d_gain * as_vector(d_errors[(d_steps++ - d_lag) % ring_length]);
     if (d_params.max_speed) {
         const double most =
             *d_params.max_speed * static_cast<double>(d_step_length) / d_params.samp_rate;
@@ -185,9 +183,7 @@ void sop_controller::process(const sample* x_in,
         const size_t part =
             d_is_held ? count - k
                       : std::min<uint64_t>(count - k, d_step_length - d_into_step);
-        const auto& [q0, q1, q2, q3] = d_rotation;
-        const symbol_pair column(sample(std::complex(q0, -q1)),
-                                 sample(std::complex(q3, -q2)));
+        const symbol_pair column = first_column(d_rotation);
         stokes_vector sum = d_sum;
         for (const size_t end = k + part; k < end; ++k) {
             const symbol_pair turned(
@@ -199,10 +195,7 @@ void sop_controller::process(const sample* x_in,
                     sum[1] + mixed.real(),
                     sum[2] + mixed.imag() };
             if (jones != nullptr) {
-                *jones++ = column.x();
-                *jones++ = -std::conj(column.y());
-                *jones++ = column.y();
-                *jones++ = std::conj(column.x());
+                jones = write_matrix(column, jones);
             }
         }
         if (!d_is_held) {

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/poldrift/kernel/sop_rotator.h>
 
+#include "jones_column.h"
 #include "kernel/core/angles.h"
 #include "kernel/core/checks.h"
 #include "kernel/core/cycles.h"
 #include "kernel/core/flush_denormals.h"
 #include "kernel/core/quaternion.h"
-#include "kernel/core/symbol_pair.h"
 
 namespace gr::poldrift::kernel {
 namespace {
@@ -175,10 +175,7 @@ void sop_rotator::process(const sample* x_in,
         x_out[k] = turned.x();
         y_out[k] = turned.y();
         if (jones != nullptr) {
-            *jones++ = column.x();
-            *jones++ = -std::conj(column.y());
-            *jones++ = column.y();
-            *jones++ = std::conj(column.x());
+            jones = write_matrix(column, jones);
         }
         if (++d_into_span == span) {
             d_turned += d_step * span;

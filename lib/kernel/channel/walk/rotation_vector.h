@@ -34,6 +34,9 @@ struct vector3 {
     friend double length(const vector3& a) { return std::sqrt(dot(a, a)); }
 };
 
+inline vector3 as_vector(const std::array<double, 3>& v) { return { v[0], v[1], v[2] }; }
+inline std::array<double, 3> as_array(const vector3& v) { return { v.x, v.y, v.z }; }
+
 inline vector3 vector_part(const quaternion& q) { return { q[1], q[2], q[3] }; }
 
 inline quaternion undone(const quaternion& q) { return { q[0], -q[1], -q[2], -q[3] }; }
